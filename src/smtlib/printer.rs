@@ -1,0 +1,308 @@
+//! Terms to text. A large subterm that is used twice is printed once, in a `let`.
+
+use crate::term::{Fun, FunKind, Number, Op, Sort, SortKind, Term, Terms, deep};
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::borrow::Cow;
+use std::fmt::Write;
+
+/// A shared subterm of more nodes than this gets a name.
+const SHARE_ABOVE: u32 = 12;
+
+/// How uninterpreted symbols and sorts are called.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Style {
+    /// As the script calls them.
+    User,
+    /// By number: short, free of sort parameters, and never a word that a solver reserves.
+    Numbered,
+}
+
+pub struct Printer<'a> {
+    terms: &'a Terms,
+    style: Style,
+    /// What a variable, a shared subterm or an element is called.
+    names: FxHashMap<Term, String>,
+    in_scope: FxHashSet<String>,
+    counter: u32,
+    out: String,
+}
+
+/// A symbol, with bars where it needs them.
+pub fn quote_symbol(name: &str) -> Cow<'_, str> {
+    const RESERVED: &str = "_ ! as let exists forall match par lambda assert echo exit pop push reset simplify include \
+        is const BINARY DECIMAL HEXADECIMAL NUMERAL STRING";
+    let plain = |c: char| c.is_ascii_alphanumeric() || "~!@$%^&*_-+=<>.?/".contains(c);
+    let numeric = name.strip_prefix('-').unwrap_or(name).starts_with(|c: char| c.is_ascii_digit());
+    let command =
+        ["check-", "declare-", "define-", "get-", "set-", "reset-"].iter().any(|start| name.starts_with(start));
+    if name.is_empty() || numeric || command || !name.chars().all(plain) || RESERVED.split(' ').any(|word| word == name)
+    {
+        Cow::Owned(format!("|{name}|"))
+    } else {
+        Cow::Borrowed(name)
+    }
+}
+
+pub fn quote_string(text: &str) -> String {
+    format!("\"{}\"", text.replace('"', "\"\""))
+}
+
+impl<'a> Printer<'a> {
+    pub fn new(terms: &'a Terms) -> Self {
+        Printer::with_style(terms, Style::User)
+    }
+
+    pub fn with_style(terms: &'a Terms, style: Style) -> Self {
+        Printer {
+            terms,
+            style,
+            names: FxHashMap::default(),
+            in_scope: FxHashSet::default(),
+            counter: 0,
+            out: String::new(),
+        }
+    }
+
+    /// Prints `term` as `text` from now on.
+    pub fn call(&mut self, term: Term, text: String) {
+        self.names.insert(term, text);
+    }
+
+    pub fn sort(&self, sort: Sort) -> String {
+        let terms = self.terms;
+        let head = match terms.kind(sort) {
+            SortKind::Bool => "Bool".into(),
+            SortKind::Int => "Int".into(),
+            SortKind::Real => "Real".into(),
+            SortKind::BitVec(width) => return format!("(_ BitVec {width})"),
+            SortKind::Param(index) => return format!("T{index}"),
+            SortKind::Array(..) => "Array".into(),
+            SortKind::Declared(..) if self.style == Style::Numbered => return format!("S{}", sort.index()),
+            SortKind::Declared(name, _) | SortKind::Datatype(name, ..) => quote_symbol(terms.text(*name)),
+            SortKind::Theory(name, _) => terms.text(*name).into(),
+        };
+        let args: Vec<String> = terms.sort_args(sort).into_iter().map(|arg| deep(|| self.sort(arg))).collect();
+        if args.is_empty() { head.into_owned() } else { format!("({head} {})", args.join(" ")) }
+    }
+
+    pub fn symbol(&self, fun: Fun) -> Cow<'a, str> {
+        let info = self.terms.fun(fun);
+        match info.kind {
+            FunKind::Declared | FunKind::Fresh if self.style == Style::Numbered => format!("f{}", fun.index()).into(),
+            FunKind::Tester { constructor } => format!("(_ is {})", self.symbol(constructor)).into(),
+            _ => quote_symbol(&info.name),
+        }
+    }
+
+    pub fn declaration(&self, fun: Fun) -> String {
+        let info = self.terms.fun(fun);
+        let params: Vec<String> = info.params.iter().map(|&param| self.sort(param)).collect();
+        format!("(declare-fun {} ({}) {})", self.symbol(fun), params.join(" "), self.sort(info.result))
+    }
+
+    pub fn term(&mut self, term: Term) -> String {
+        self.counter = 0;
+        self.shared(term);
+        std::mem::take(&mut self.out)
+    }
+
+    /// The start of a term, for a message.
+    pub fn brief(&mut self, term: Term) -> String {
+        let text = self.term(term);
+        match text.char_indices().nth(100) {
+            Some((end, _)) => format!("{}...", &text[..end]),
+            None => text,
+        }
+    }
+
+    /// A list of sorted variables, and a term in their scope.
+    pub fn abstraction(&mut self, params: &[Term], body: Term) -> (String, String) {
+        self.within(params, |printer| (std::mem::take(&mut printer.out), printer.term(body)))
+    }
+
+    /// Prints a list of sorted variables and runs `inside` in their scope.
+    fn within<T>(&mut self, vars: &[Term], inside: impl FnOnce(&mut Self) -> T) -> T {
+        let mut hidden = Vec::new();
+        self.out.push('(');
+        for (position, &var) in vars.iter().enumerate() {
+            let name = self.unused_name(if self.style == Style::Numbered { "v" } else { self.terms.var_name(var) });
+            let sort = self.sort(self.terms.sort(var));
+            let _ = write!(self.out, "{}({name} {sort})", if position == 0 { "" } else { " " });
+            hidden.push((var, self.names.insert(var, name)));
+        }
+        self.out.push(')');
+        let result = inside(self);
+        hidden.into_iter().rev().for_each(|(var, outer)| self.release(var, outer));
+        result
+    }
+
+    fn release(&mut self, term: Term, outer: Option<String>) {
+        let name = match outer {
+            Some(outer) => self.names.insert(term, outer),
+            None => self.names.remove(&term),
+        };
+        name.map(|name| self.in_scope.remove(&name));
+    }
+
+    /// A name like `wish` that hides no symbol and no variable.
+    fn unused_name(&mut self, wish: &str) -> String {
+        const OPERATORS: [&str; 12] =
+            ["and", "or", "not", "ite", "true", "false", "distinct", "select", "store", "div", "mod", "abs"];
+        let mut name = wish.to_owned();
+        while self.terms.is_taken(&name)
+            || OPERATORS.contains(&&*name)
+            || !self.in_scope.insert(quote_symbol(&name).into_owned())
+        {
+            self.counter += 1;
+            name = format!("{wish}!{}", self.counter);
+        }
+        quote_symbol(&name).into_owned()
+    }
+
+    /// Prints a term inside the `let`s for its shared subterms.
+    fn shared(&mut self, root: Term) {
+        let mut uses = FxHashMap::default();
+        let mut order = Vec::new();
+        self.count_uses(root, &mut uses, &mut order);
+        let mut bound = Vec::new();
+        if uses.values().any(|&count| count > 1) {
+            let mut sizes: FxHashMap<Term, u32> = FxHashMap::default();
+            for term in order {
+                let parts = self.terms.children(term).iter().map(|child| sizes.get(child).copied().unwrap_or(1));
+                let own = if self.terms.binder(term).is_some() { SHARE_ABOVE } else { 1 };
+                let size = parts.fold(own, u32::saturating_add);
+                let nameable = self.terms.free(term).iter().all(|var| self.names.contains_key(var));
+                if uses[&term] > 1 && size > SHARE_ABOVE && nameable {
+                    let name = self.unused_name("t");
+                    let _ = write!(self.out, "(let (({name} ");
+                    self.write(term);
+                    self.out.push_str(")) ");
+                    self.names.insert(term, name);
+                    bound.push(term);
+                } else {
+                    sizes.insert(term, size);
+                }
+            }
+        }
+        self.write(root);
+        for term in bound {
+            self.out.push(')');
+            self.release(term, None);
+        }
+    }
+
+    /// Counts the uses of each compound subterm. The body of a binder has `let`s of its own.
+    fn count_uses(&self, term: Term, uses: &mut FxHashMap<Term, u32>, order: &mut Vec<Term>) {
+        if self.terms.args(term).is_empty() || self.names.contains_key(&term) {
+            return;
+        }
+        let count = uses.entry(term).or_default();
+        *count += 1;
+        if *count == 1 {
+            let children = self.terms.children(term).iter();
+            let nested = |child: Term| self.terms.binder(term).is_some() && self.terms.has_binder(child);
+            deep(|| children.filter(|&&child| !nested(child)).for_each(|&child| self.count_uses(child, uses, order)));
+            order.push(term);
+        }
+    }
+
+    fn write(&mut self, term: Term) {
+        let terms = self.terms;
+        if let Some(name) = self.names.get(&term) {
+            return self.out.push_str(name);
+        }
+        if let Some(value) = terms.as_number(term) {
+            return write_number(&mut self.out, value, terms.sort(term));
+        }
+        let head = self.head(term);
+        let args = terms.args(term);
+        if args.is_empty() {
+            return self.out.push_str(&head);
+        }
+        self.out.push('(');
+        self.out.push_str(&head);
+        deep(|| match terms.binder(term) {
+            Some(binder) => {
+                self.out.push(' ');
+                self.within(binder.vars, |printer| printer.write_body(binder.body, binder.notes));
+            }
+            None => self.write_args(args),
+        });
+        self.out.push(')');
+    }
+
+    fn write_args(&mut self, args: &[Term]) {
+        for &arg in args {
+            self.out.push(' ');
+            self.write(arg);
+        }
+    }
+
+    /// Prints a binder's body and patterns. Marks are never printed.
+    fn write_body(&mut self, body: Term, notes: &[Term]) {
+        let terms = self.terms;
+        let patterns = notes.iter().filter(|&&note| terms.op(note) == Op::Pattern);
+        let patterns: Vec<&[Term]> = patterns.map(|&note| terms.args(note)).filter(|parts| !parts.is_empty()).collect();
+        self.out.push_str(if patterns.is_empty() { " " } else { " (! " });
+        self.shared(body);
+        for parts in &patterns {
+            self.out.push_str(" :pattern (");
+            self.write(parts[0]);
+            self.write_args(&parts[1..]);
+            self.out.push(')');
+        }
+        self.out.push_str(if patterns.is_empty() { "" } else { ")" });
+    }
+
+    fn head(&self, term: Term) -> Cow<'a, str> {
+        let terms = self.terms;
+        let sort = terms.sort(term);
+        Cow::Borrowed(match terms.op(term) {
+            Op::App(fun) if terms.fun(fun).kind == FunKind::Constructor && terms.fun(fun).result != sort => {
+                return format!("(as {} {})", self.symbol(fun), self.sort(sort)).into();
+            }
+            Op::App(fun) | Op::Symbol(fun) => return self.symbol(fun),
+            Op::Var(name, _) => return quote_symbol(terms.text(name)),
+            Op::Element(index) => return format!("lte!element!{}!{index}", sort.index()).into(),
+            Op::ConstArray => return format!("(as const {})", self.sort(sort)).into(),
+            Op::Literal(name) | Op::Opaque(name) | Op::Theory(name) => terms.text(name),
+            Op::True => "true",
+            Op::False => "false",
+            Op::Not => "not",
+            Op::And => "and",
+            Op::Or => "or",
+            Op::Implies => "=>",
+            Op::Eq => "=",
+            Op::Distinct => "distinct",
+            Op::Ite => "ite",
+            Op::Add => "+",
+            Op::Sub | Op::Neg => "-",
+            Op::Mul => "*",
+            Op::Div => "/",
+            Op::IntDiv => "div",
+            Op::Mod => "mod",
+            Op::Le => "<=",
+            Op::Lt => "<",
+            Op::ToReal => "to_real",
+            Op::ToInt => "to_int",
+            Op::Select => "select",
+            Op::Store => "store",
+            Op::Forall => "forall",
+            Op::Exists => "exists",
+            Op::Lambda => "lambda",
+            Op::Num(_) | Op::Vars | Op::Pattern | Op::Local | Op::Stable | Op::Psi(_) | Op::Line(_) => "",
+        })
+    }
+}
+
+fn write_number(out: &mut String, value: &Number, sort: Sort) {
+    let negative = *value < Number::ZERO;
+    let numerator = dashu_base::UnsignedAbs::unsigned_abs(value.numerator().clone());
+    out.push_str(if negative { "(- " } else { "" });
+    let _ = match value.denominator() {
+        _ if sort == Sort::INT => write!(out, "{numerator}"),
+        one if one.is_one() => write!(out, "{numerator}.0"),
+        denominator => write!(out, "(/ {numerator}.0 {denominator}.0)"),
+    };
+    out.push_str(if negative { ")" } else { "" });
+}

@@ -1,0 +1,205 @@
+//! Parses one command with smt2parser.
+//!
+//! smt2parser's grammar of commands lacks most of what z3 and verifiers add to the standard, but its
+//! grammar of attribute values takes any s-expression without reserved words. So a command is handed
+//! over as an attribute value, with those words quoted, and one path serves every dialect.
+
+use super::token::Tokens;
+use super::{ReadError, to_text};
+use crate::term::deep;
+use smt2parser::CommandStream;
+use smt2parser::concrete::{self, AttributeValue, Constant, SyntaxBuilder};
+use std::cell::RefCell;
+use std::collections::VecDeque;
+use std::io::{self, BufRead, Read};
+use std::sync::mpsc::{Receiver, Sender, channel};
+
+/// The deepest nesting of parentheses that is read.
+const MAX_DEPTH: usize = 1_000_000;
+
+/// The words that head a special form. They are keywords here, so that `|let|` stays a symbol.
+const SPECIAL: [&[u8]; 8] = [b"_", b"!", b"as", b"let", b"exists", b"forall", b"match", b"par"];
+const SPECIAL_PREFIX: &str = "^";
+
+#[derive(Debug)]
+pub enum SExpr {
+    Constant(Constant),
+    Symbol(String),
+    /// Without its colon.
+    Keyword(String),
+    /// One of `_ ! as let exists forall match par`.
+    Special(String),
+    /// A list, and the number of line breaks before it in the command.
+    List(Vec<SExpr>, u32),
+}
+
+impl SExpr {
+    pub fn symbol(&self) -> Option<&str> {
+        match self {
+            SExpr::Symbol(name) => Some(name),
+            _ => None,
+        }
+    }
+
+    pub fn list(&self) -> Option<&[SExpr]> {
+        match self {
+            SExpr::List(members, _) => Some(members),
+            _ => None,
+        }
+    }
+
+    /// The special word at the head of a list, and the members after it.
+    pub fn special(&self) -> Option<(&str, &[SExpr])> {
+        match self.list()? {
+            [SExpr::Special(word), rest @ ..] => Some((word, rest)),
+            _ => None,
+        }
+    }
+
+    pub fn small_number(&self) -> Option<u32> {
+        match self {
+            SExpr::Constant(Constant::Numeral(value)) => u32::try_from(value).ok(),
+            _ => None,
+        }
+    }
+}
+
+impl Drop for SExpr {
+    fn drop(&mut self) {
+        if let SExpr::List(members, _) = self {
+            deep(|| members.clear());
+        }
+    }
+}
+
+/// Feeds one long-lived parser, as a new one costs ten times a typical command.
+struct Feed {
+    chunks: Receiver<Vec<u8>>,
+    current: VecDeque<u8>,
+}
+
+impl Read for Feed {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.fill_buf()?;
+        self.current.read(buffer)
+    }
+}
+
+impl BufRead for Feed {
+    #[inline]
+    fn fill_buf(&mut self) -> io::Result<&[u8]> {
+        if self.current.is_empty() {
+            self.current = self.chunks.try_recv().unwrap_or_default().into();
+        }
+        self.current.fill_buf()
+    }
+
+    #[inline]
+    fn consume(&mut self, amount: usize) {
+        self.current.consume(amount);
+    }
+}
+
+type Parser = (Sender<Vec<u8>>, CommandStream<Feed, SyntaxBuilder>);
+
+thread_local! {
+    static PARSER: RefCell<Option<Parser>> = const { RefCell::new(None) };
+}
+
+/// Parses one s-expression.
+pub fn parse(text: &[u8]) -> Result<SExpr, ReadError> {
+    let (quoted, lines, depth) = quote(text)?;
+    // After an error the parser stands inside the command, so it is only put back after a success.
+    let (sender, mut stream) = PARSER.take().unwrap_or_else(|| {
+        let (sender, chunks) = channel();
+        (sender, CommandStream::new(Feed { chunks, current: VecDeque::new() }, SyntaxBuilder, None))
+    });
+    sender.send(quoted).map_err(|_| ReadError::malformed("the text"))?;
+    // On an error smt2parser drops its tree by recursion.
+    let room = 64 * 1024 + depth * 256;
+    match stacker::maybe_grow(room, 2 * room, || stream.next()) {
+        Some(Ok(concrete::Command::SetInfo { value: AttributeValue::SExpr(mut values), .. })) if values.len() == 1 => {
+            PARSER.set(Some((sender, stream)));
+            Ok(convert(values.remove(0), &mut lines.into_iter()))
+        }
+        _ => Err(ReadError::new("a numeral, string or keyword is malformed")),
+    }
+}
+
+/// The text for smt2parser, the line of each list, and the depth.
+fn quote(text: &[u8]) -> Result<(Vec<u8>, Vec<u32>, usize), ReadError> {
+    let mut quoted = Vec::with_capacity(text.len() + text.len() / 2 + 32);
+    quoted.extend_from_slice(b"(set-info :c (");
+    let (mut lines, mut line, mut counted) = (Vec::new(), 0, 0);
+    let (mut depth, mut deepest) = (0_usize, 0);
+    for token in Tokens::new(text) {
+        let word = &text[token.clone()];
+        match word {
+            b"(" => {
+                line += text[counted..token.start].iter().filter(|&&byte| byte == b'\n').count() as u32;
+                counted = token.start;
+                lines.push(line);
+                depth += 1;
+                deepest = deepest.max(depth);
+                if depth > MAX_DEPTH {
+                    return Err(ReadError::new(format!("the nesting is deeper than the limit of {MAX_DEPTH} levels")));
+                }
+                quoted.push(b'(');
+                continue;
+            }
+            b")" => {
+                depth = depth.checked_sub(1).ok_or_else(|| ReadError::malformed("a list"))?;
+                quoted.push(b')');
+                continue;
+            }
+            [b'|' | b'"', ..] => quoted.extend_from_slice(to_text(word).as_bytes()),
+            _ if !word.iter().all(u8::is_ascii_graphic) => {
+                let shown = String::from_utf8_lossy(word).escape_debug().to_string();
+                return Err(ReadError::about(
+                    &to_text(word),
+                    format!("`{shown}` holds a character that needs |...| around it"),
+                ));
+            }
+            [b'0'..=b'9' | b'#', rest @ ..] if !is_literal(word[0], rest) => {
+                return Err(ReadError::about(&to_text(word), format!("`{}` is no number", to_text(word))));
+            }
+            [b'0'..=b'9' | b'#' | b':', ..] => quoted.extend_from_slice(word),
+            _ if SPECIAL.contains(&word) => {
+                quoted.extend([b":", SPECIAL_PREFIX.as_bytes(), word].into_iter().flatten())
+            }
+            _ => {
+                quoted.push(b'|');
+                quoted.extend_from_slice(word);
+                quoted.push(b'|');
+            }
+        }
+        quoted.push(b' ');
+    }
+    quoted.extend_from_slice(b"))");
+    Ok((quoted, lines, deepest))
+}
+
+/// Whether smt2parser takes the word as one token; it would cut `1x` into two.
+fn is_literal(first: u8, rest: &[u8]) -> bool {
+    match (first, rest) {
+        (b'#', [b'x', digits @ ..]) => digits.iter().all(u8::is_ascii_hexdigit),
+        (b'#', [b'b', digits @ ..]) => digits.iter().all(|digit| matches!(digit, b'0' | b'1')),
+        (b'#', _) => false,
+        _ => rest.splitn(2, |&byte| byte == b'.').all(|digits| digits.iter().all(u8::is_ascii_digit)),
+    }
+}
+
+fn convert(expr: concrete::SExpr, lines: &mut std::vec::IntoIter<u32>) -> SExpr {
+    match expr {
+        concrete::SExpr::Constant(constant) => SExpr::Constant(constant),
+        concrete::SExpr::Symbol(symbol) => SExpr::Symbol(symbol.0),
+        concrete::SExpr::Keyword(keyword) => match keyword.0.strip_prefix(SPECIAL_PREFIX) {
+            Some(word) => SExpr::Special(word.to_owned()),
+            None => SExpr::Keyword(keyword.0),
+        },
+        concrete::SExpr::Application(members) => {
+            let line = lines.next().unwrap_or_default();
+            SExpr::List(deep(|| members.into_iter().map(|member| convert(member, lines)).collect()), line)
+        }
+    }
+}
