@@ -1,0 +1,82 @@
+//! Ends our solvers when this process ends, even by SIGKILL.
+//!
+//! A small forked process holds the read end of a pipe and a list of process groups. When the pipe
+//! closes, which the kernel sees to, it kills the groups and exits.
+
+use std::io::{PipeWriter, Write};
+use std::os::fd::{AsRawFd, RawFd};
+use std::sync::OnceLock;
+
+const MAX_GROUPS: usize = 4096;
+
+static PIPE: OnceLock<Option<PipeWriter>> = OnceLock::new();
+
+/// Has the process group killed if this process ends before `release`.
+pub fn watch(group: u32) {
+    send(group as i32);
+}
+
+/// Forgets a process group. Call it before the leader is reaped, as its id may then be reused.
+pub fn release(group: u32) {
+    send(-(group as i32));
+}
+
+/// Sends a signal to a process group that `watch` was told about.
+pub fn signal(group: u32, signal: i32) {
+    // SAFETY: kill takes no pointer.
+    unsafe { libc::kill(-(group as i32), signal) };
+}
+
+fn send(message: i32) {
+    if let Some(mut pipe) = PIPE.get_or_init(start).as_ref() {
+        // Without the guard, solvers still end on every exit that runs destructors.
+        let _ = pipe.write_all(&message.to_ne_bytes());
+    }
+}
+
+fn start() -> Option<PipeWriter> {
+    let (reader, writer) = std::io::pipe().ok()?;
+    // SAFETY: the child calls only async-signal-safe functions, and never returns.
+    match unsafe { libc::fork() } {
+        0 => unsafe { run(reader.as_raw_fd()) },
+        -1 => None,
+        _ => Some(writer),
+    }
+}
+
+/// # Safety
+///
+/// Only for the child of a fork.
+unsafe fn run(pipe: RawFd) -> ! {
+    unsafe {
+        libc::setpgid(0, 0);
+        for signal in [libc::SIGINT, libc::SIGTERM, libc::SIGHUP, libc::SIGQUIT] {
+            libc::signal(signal, libc::SIG_IGN);
+        }
+        libc::dup2(pipe, 0);
+        #[cfg(target_os = "linux")]
+        let closed = {
+            libc::prctl(libc::PR_SET_NAME, c"lte-guard".as_ptr());
+            libc::syscall(libc::SYS_close_range, 1, u32::MAX, 0) == 0
+        };
+        #[cfg(not(target_os = "linux"))]
+        let closed = false;
+        if !closed {
+            for descriptor in 1..4096 {
+                libc::close(descriptor);
+            }
+        }
+        let mut groups = [0_i32; MAX_GROUPS];
+        let mut message = 0_i32;
+        while libc::read(0, (&raw mut message).cast(), 4) == 4 {
+            let (old, new) = if message > 0 { (0, message) } else { (-message, 0) };
+            if let Some(slot) = groups.iter_mut().find(|group| **group == old) {
+                *slot = new;
+            }
+        }
+        for &group in groups.iter().filter(|&&group| group > 0) {
+            libc::kill(-group, libc::SIGKILL);
+        }
+        libc::_exit(0)
+    }
+}

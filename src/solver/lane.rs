@@ -1,0 +1,104 @@
+//! Lets a schedule pause, resume and cancel one engine together with the solver that it waits for.
+
+use super::{SolverError, guard};
+use crate::term::lock;
+use std::sync::{Condvar, Mutex, PoisonError};
+use std::time::{Duration, Instant};
+
+#[derive(Debug)]
+pub struct Lane {
+    state: Mutex<State>,
+    changed: Condvar,
+}
+
+#[derive(Debug, Default)]
+struct State {
+    /// When the lane was last resumed; `None` while it is paused.
+    since: Option<Instant>,
+    earlier: Duration,
+    cancelled: bool,
+    /// The process group at work for this lane, and the lane's time when the wait began.
+    waiting: Option<(u32, Duration)>,
+    in_solver: Duration,
+}
+
+impl State {
+    fn used(&self) -> Duration {
+        self.earlier + self.since.map_or(Duration::ZERO, |since| since.elapsed())
+    }
+
+    fn signal(&self, signal: i32) {
+        if let Some((group, _)) = self.waiting {
+            guard::signal(group, signal);
+        }
+    }
+}
+
+impl Default for Lane {
+    /// A lane that runs.
+    fn default() -> Lane {
+        Lane { state: Mutex::new(State { since: Some(Instant::now()), ..State::default() }), changed: Condvar::new() }
+    }
+}
+
+impl Lane {
+    pub fn set_running(&self, running: bool) {
+        let mut state = lock(&self.state);
+        if running != state.since.is_some() {
+            state.earlier = state.used();
+            state.since = running.then(Instant::now);
+            state.signal(if running { libc::SIGCONT } else { libc::SIGSTOP });
+            self.changed.notify_all();
+        }
+    }
+
+    /// Ends the lane's work. A solver is killed only if it is busy, so an idle one can serve the next check.
+    pub fn cancel(&self) {
+        let mut state = lock(&self.state);
+        state.cancelled = true;
+        state.signal(libc::SIGKILL);
+        self.changed.notify_all();
+    }
+
+    /// Blocks while the lane is paused, and fails once it is cancelled.
+    pub fn checkpoint(&self) -> Result<(), SolverError> {
+        let paused = |state: &mut State| state.since.is_none() && !state.cancelled;
+        let state = self.changed.wait_while(lock(&self.state), paused).unwrap_or_else(PoisonError::into_inner);
+        if state.cancelled { Err(SolverError::Cancelled) } else { Ok(()) }
+    }
+
+    /// How long the lane has run, pauses left out.
+    pub fn used(&self) -> Duration {
+        lock(&self.state).used()
+    }
+
+    /// The part of `used` that was spent waiting for a solver.
+    pub fn in_solver(&self) -> Duration {
+        let state = lock(&self.state);
+        state.in_solver + state.waiting.map_or(Duration::ZERO, |(_, start)| state.used() - start)
+    }
+
+    /// Names the process group that works for the lane from now on.
+    pub fn begin_wait(&self, group: u32) {
+        let mut state = lock(&self.state);
+        state.waiting = Some((group, state.used()));
+        match (state.cancelled, state.since) {
+            (true, _) => state.signal(libc::SIGKILL),
+            (false, None) => state.signal(libc::SIGSTOP),
+            _ => {}
+        }
+    }
+
+    /// Ends a wait. Returns whether the lane was cancelled, which may have killed the process.
+    pub fn end_wait(&self) -> bool {
+        let mut state = lock(&self.state);
+        if state.since.is_none() {
+            state.signal(libc::SIGCONT);
+        }
+        if let Some((_, start)) = state.waiting.take() {
+            let waited = state.used() - start;
+            state.in_solver += waited;
+        }
+        state.cancelled
+    }
+}

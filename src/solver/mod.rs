@@ -1,0 +1,34 @@
+//! Child processes, and each solver's peculiarities.
+
+pub mod guard;
+mod lane;
+mod process;
+mod program;
+mod response;
+mod session;
+mod values;
+
+pub use lane::Lane;
+pub use process::Process;
+pub use program::{CHAIN_VARIABLE, Dialect, Program};
+pub use response::Responses;
+pub use session::{Answer, Preamble, Session};
+
+/// Why a solver gave no answer.
+#[derive(Clone, Debug, thiserror::Error)]
+pub enum SolverError {
+    #[error("{0}")]
+    Missing(String),
+    /// The process crashed, could not start, or does not speak SMT-LIB.
+    #[error("{0}")]
+    Failed(String),
+    /// The solver does not take the problem, as when it lacks a theory.
+    #[error("{0}")]
+    Rejected(String),
+    /// The time for one question ran out.
+    #[error("the solver ran out of time")]
+    OutOfTime,
+    /// The answer is no longer wanted.
+    #[error("cancelled")]
+    Cancelled,
+}
