@@ -117,7 +117,15 @@ impl<'a> Printer<'a> {
 
     /// A list of sorted variables, and a term in their scope.
     pub fn abstraction(&mut self, params: &[Term], body: Term) -> (String, String) {
-        self.within(params, |printer| (std::mem::take(&mut printer.out), printer.term(body)))
+        self.in_scope(params, |printer, list| (list, printer.term(body)))
+    }
+
+    /// Runs `inside` in the scope of some variables, with the text of their sorted list.
+    pub fn in_scope<T>(&mut self, vars: &[Term], inside: impl FnOnce(&mut Self, String) -> T) -> T {
+        self.within(vars, |printer| {
+            let list = std::mem::take(&mut printer.out);
+            inside(printer, list)
+        })
     }
 
     /// Prints a list of sorted variables and runs `inside` in their scope.

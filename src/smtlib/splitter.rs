@@ -52,8 +52,8 @@ impl<R: Read> Splitter<R> {
         Splitter { input, buffer: vec![0; 1 << 16].into(), at: 0, end: 0, line: 1 }
     }
 
-    /// The next piece. `before_wait` runs before each read, which may block.
-    pub fn next(&mut self, before_wait: &mut dyn FnMut()) -> Result<Piece, SplitError> {
+    /// The next piece. `before_wait` runs before each read, which may block, and returns whether to read on.
+    pub fn next(&mut self, before_wait: &mut dyn FnMut() -> bool) -> Result<Piece, SplitError> {
         let mut bytes = Vec::new();
         if let Some(piece) = self.skip_lead(&mut bytes, before_wait)? {
             return Ok(piece);
@@ -97,7 +97,11 @@ impl<R: Read> Splitter<R> {
     }
 
     /// Reads up to an opening parenthesis, or returns what comes in its place.
-    fn skip_lead(&mut self, bytes: &mut Vec<u8>, before_wait: &mut dyn FnMut()) -> Result<Option<Piece>, SplitError> {
+    fn skip_lead(
+        &mut self,
+        bytes: &mut Vec<u8>,
+        before_wait: &mut dyn FnMut() -> bool,
+    ) -> Result<Option<Piece>, SplitError> {
         let mut state = State::Code;
         let mut word: Vec<u8> = Vec::new();
         loop {
@@ -147,9 +151,11 @@ impl<R: Read> Splitter<R> {
     }
 
     /// Makes a byte available, unless the input has ended.
-    fn fill(&mut self, before_wait: &mut dyn FnMut()) -> io::Result<bool> {
+    fn fill(&mut self, before_wait: &mut dyn FnMut() -> bool) -> io::Result<bool> {
         while self.at == self.end {
-            before_wait();
+            if !before_wait() {
+                return Ok(false);
+            }
             match self.input.read(&mut self.buffer) {
                 Ok(0) => return Ok(false),
                 Ok(count) => (self.at, self.end) = (0, count),
@@ -195,7 +201,7 @@ mod tests {
 
     fn pieces(text: &str) -> Vec<String> {
         let mut splitter = Splitter::new(text.as_bytes());
-        std::iter::from_fn(|| match splitter.next(&mut || {}).unwrap() {
+        std::iter::from_fn(|| match splitter.next(&mut || true).unwrap() {
             Piece::Command(command) => Some(format!("{}:{}", command.line, String::from_utf8_lossy(command.text()))),
             Piece::Stray { line, cause, .. } => Some(format!("{line}:{cause}")),
             Piece::End(_) => None,

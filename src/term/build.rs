@@ -212,6 +212,7 @@ impl Terms {
                 Some(Term::from_bool(OrderedSet::from_iter(args).len() == args.len()))
             }
             (Op::Forall | Op::Exists, &[_, body @ (Term::TRUE | Term::FALSE), ..]) => Some(body),
+            (Op::Theory(name), &[left, right]) => self.fold_unsigned(self.text(name), left, right),
             (Op::App(fun), &[arg]) => self.fold_destructor(fun, arg),
             (Op::Add | Op::Sub | Op::Neg | Op::Mul | Op::Div | Op::IntDiv | Op::Mod | Op::ToReal | Op::ToInt, _) => {
                 let values: Option<Vec<Number>> = args.iter().map(|&arg| self.as_number(arg).cloned()).collect();
@@ -223,6 +224,18 @@ impl Terms {
             _ => None,
         };
         folded.unwrap_or_else(|| self.make(op, args, sort))
+    }
+
+    fn fold_unsigned(&self, name: &str, left: Term, right: Term) -> Option<Term> {
+        let (Op::Literal(left), Op::Literal(right)) = (self.op(left), self.op(right)) else { return None };
+        let order = self.text(left).cmp(self.text(right));
+        Some(Term::from_bool(match name {
+            "bvule" => order.is_le(),
+            "bvult" => order.is_lt(),
+            "bvuge" => order.is_ge(),
+            "bvugt" => order.is_gt(),
+            _ => return None,
+        }))
     }
 
     fn fold_destructor(&self, fun: Fun, arg: Term) -> Option<Term> {

@@ -189,6 +189,7 @@ pub struct Terms {
     funs: boxcar::Vec<FunInfo>,
     datatypes: boxcar::Vec<OnceLock<Datatype>>,
     naming: Mutex<Naming>,
+    auxiliaries: Mutex<FxHashMap<(&'static str, Term, Sort), Fun>>,
 }
 
 struct Naming {
@@ -208,6 +209,7 @@ impl Default for Terms {
             sorts: Interner::new(),
             funs: boxcar::Vec::new(),
             datatypes: boxcar::Vec::new(),
+            auxiliaries: Mutex::default(),
             naming: Mutex::new(Naming {
                 taken: FxHashSet::default(),
                 prefix: "lte!".to_owned(),
@@ -415,6 +417,24 @@ impl Terms {
 
     pub fn fresh_constant(&self, hint: &str, sort: Sort) -> Term {
         self.apply(self.fresh(hint, Vec::new(), sort), &[])
+    }
+
+    /// A fresh constant that is the same whenever `hint`, `about` and `sort` are.
+    pub fn auxiliary(&self, hint: &'static str, about: Term, sort: Sort) -> Term {
+        let fresh = || self.fresh(hint, Vec::new(), sort);
+        self.apply(*lock(&self.auxiliaries).entry((hint, about, sort)).or_insert_with(fresh), &[])
+    }
+
+    /// Makes `auxiliary` and `dummy_atom` use new symbols from now on.
+    pub fn forget_auxiliaries(&self) {
+        lock(&self.auxiliaries).clear();
+    }
+
+    /// An atom that mentions the term and says nothing about it.
+    pub fn dummy_atom(&self, term: Term) -> Term {
+        let sort = self.sort(term);
+        let fresh = || self.fresh("term", vec![sort], Sort::BOOL);
+        self.apply(*lock(&self.auxiliaries).entry(("term", Term::TRUE, sort)).or_insert_with(fresh), &[term])
     }
 
     /// A new variable, distinct from all others of this name.

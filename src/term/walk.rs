@@ -32,6 +32,11 @@ impl<'a> Substitution<'a> {
         }
         let result = deep(|| match terms.binder(term) {
             Some(binder) if self.collides(binder.vars) => self.apply_renamed(term, binder.vars),
+            _ if terms.op(term) == Op::Ite => match self.apply(terms.args(term)[0]) {
+                Term::TRUE => self.apply(terms.args(term)[1]),
+                Term::FALSE => self.apply(terms.args(term)[2]),
+                _ => terms.map_args(term, |arg| self.apply(arg)),
+            },
             _ => terms.map_args(term, |arg| self.apply(arg)),
         });
         self.memo.insert(term, result);

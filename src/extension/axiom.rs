@@ -1,0 +1,194 @@
+//! One universal formula with its marks, cut so that each part has one set of extension terms.
+
+use super::clause::{Clause, clauses};
+use super::{Symbol, equivalent};
+use crate::term::{FunKind, Op, OrderedMap, OrderedSet, Substitution, Term, Terms};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+/// The most combinations of the patterns of nested quantifiers.
+const MAX_PATTERNS: usize = 16;
+
+/// `condition => forall vars. body`
+#[derive(Clone, Debug)]
+pub struct Axiom {
+    pub vars: Vec<Term>,
+    /// The variables of its outermost quantifier.
+    pub outer: Vec<Term>,
+    pub body: Term,
+    /// The body again, as clauses.
+    pub clauses: Vec<Clause>,
+    pub condition: Term,
+    pub line: u32,
+    pub marked: bool,
+    pub named: Vec<Symbol>,
+    pub stable: bool,
+    /// Its `:psi` notes.
+    pub psi: Vec<Term>,
+    /// The user's own instance scheme, or nothing.
+    pub pattern: Vec<Term>,
+    /// How it was replaced by an equivalent axiom, if it was.
+    pub replaced: Option<&'static str>,
+}
+
+impl Axiom {
+    /// The axioms for `body` under the universal `binders`.
+    pub(super) fn from_piece(
+        terms: &Terms,
+        binders: &[Term],
+        body: Term,
+        condition: Term,
+        assume_local: bool,
+    ) -> Vec<Axiom> {
+        let body = read_through_stores(terms, body);
+        let binders: Vec<_> = binders.iter().filter_map(|&binder| terms.binder(binder)).collect();
+        let mut whole = Axiom {
+            vars: binders.iter().flat_map(|binder| binder.vars).copied().collect(),
+            outer: binders.first().map_or(Vec::new(), |binder| binder.vars.to_vec()),
+            body,
+            clauses: clauses(terms, body),
+            condition,
+            line: 0,
+            marked: assume_local,
+            named: Vec::new(),
+            stable: false,
+            psi: Vec::new(),
+            pattern: Vec::new(),
+            replaced: None,
+        };
+        let mut patterns = vec![Vec::new()];
+        for binder in &binders {
+            binder.notes.iter().for_each(|&note| whole.take_note(terms, note));
+            let own: Vec<Term> = binder.notes.iter().copied().filter(|&note| terms.op(note) == Op::Pattern).collect();
+            if !own.is_empty() {
+                let extend =
+                    |start: &Vec<Term>| own.iter().map(|&note| [start, terms.args(note)].concat()).collect::<Vec<_>>();
+                patterns = patterns.iter().flat_map(extend).take(MAX_PATTERNS + 1).collect();
+            }
+        }
+        let parts = whole.split(terms);
+        patterns
+            .iter_mut()
+            .for_each(|pattern| pattern.retain(|&part| terms.free(part).iter().any(|&v| terms.mentions(body, v))));
+        let own_scheme = whole.marked
+            && patterns.len() <= MAX_PATTERNS
+            && parts.iter().all(|part| part.replaced.is_none())
+            && patterns.iter().all(|pattern| is_own_scheme(terms, pattern, body));
+        if !own_scheme {
+            return parts;
+        }
+        patterns.into_iter().map(|pattern| Axiom { pattern, ..whole.clone() }.without_unused(terms)).collect()
+    }
+
+    fn take_note(&mut self, terms: &Terms, note: Term) {
+        self.marked |= terms.has_mark(note);
+        match terms.op(note) {
+            Op::Line(line) if self.line == 0 => self.line = line,
+            Op::Stable => self.stable = true,
+            Op::Psi(_) => self.psi.push(note),
+            Op::Local => self.named.extend(terms.args(note).iter().map(|&name| match terms.op(name) {
+                Op::Symbol(fun) => Symbol::Fun(fun),
+                _ => Symbol::Array(name),
+            })),
+            _ => {}
+        }
+    }
+
+    /// One axiom for each set of clauses with the same function terms and variables. An instance needs all of an
+    /// axiom's trigger terms, so a clause must not wait for the terms of another.
+    fn split(&self, terms: &Terms) -> Vec<Axiom> {
+        let mut parts = Vec::new();
+        let mut sets: OrderedMap<Vec<Term>, Vec<Clause>> = OrderedMap::default();
+        for clause in &self.clauses {
+            let formula = terms.or(clause.iter().copied());
+            if let Some((vars, body, how)) = equivalent::local_form(terms, clause) {
+                let clauses = clauses(terms, body);
+                parts.push(Axiom { outer: vars.clone(), vars, body, clauses, replaced: Some(how), ..self.clone() });
+                continue;
+            }
+            let mut key = function_terms(terms, formula);
+            if !key.is_empty() {
+                key.extend(terms.free(formula));
+            }
+            key.sort_unstable();
+            sets.entry(key).or_default().push(clause.clone());
+        }
+        if parts.is_empty() && sets.len() == 1 {
+            return vec![self.clone().without_unused(terms)];
+        }
+        for clauses in sets.into_values() {
+            let body = terms.and(clauses.iter().map(|clause| terms.or(clause.iter().copied())));
+            parts.push(Axiom { body, clauses, ..self.clone() }.without_unused(terms));
+        }
+        parts
+    }
+
+    fn without_unused(mut self, terms: &Terms) -> Axiom {
+        let used = |var: &Term| self.pattern.iter().chain([&self.body]).any(|&part| terms.mentions(part, *var));
+        self.vars = self.vars.iter().copied().filter(used).collect();
+        self
+    }
+
+    /// The applications of extension symbols that have a variable, inner ones first.
+    pub fn extension_terms(&self, terms: &Terms, named: &FxHashSet<Symbol>) -> Vec<Term> {
+        let is_extension = |term: &Term| {
+            Symbol::of(terms, *term)
+                .is_some_and(|(symbol, _)| !symbol.is_base_predicate(terms) || named.contains(&symbol))
+                && !is_skolem(terms, *term)
+                && terms.free(*term).iter().all(|var| self.vars.contains(var))
+        };
+        terms.open_subterms(self.body).into_iter().filter(is_extension).collect()
+    }
+
+    /// The axiom with `from` replaced by `to` throughout, where `from` may hold terms as well as variables.
+    pub(super) fn map(&self, terms: &Terms, from: &[Term], to: &[Term]) -> Axiom {
+        let mut substitution = Substitution::new(terms, from, to);
+        let mut all = |parts: &[Term]| parts.iter().map(|&part| substitution.apply(part)).collect::<Vec<Term>>();
+        let (pattern, body) = (all(&self.pattern), all(&[self.body])[0]);
+        Axiom { pattern, body, clauses: self.clauses.iter().map(|clause| all(clause)).collect(), ..self.clone() }
+    }
+
+    /// The axiom as a formula, without marks and patterns.
+    pub fn formula(&self, terms: &Terms) -> Term {
+        terms.implies(self.condition, terms.forall(&self.vars, self.body))
+    }
+
+    /// The instance for some of the variables. The others stay quantified.
+    pub fn instance(&self, terms: &Terms, body: Term, vars: &[Term], values: &[Term]) -> Term {
+        let body = terms.substitute(body, vars, values);
+        terms.implies(self.condition, terms.forall(terms.free(body), body))
+    }
+}
+
+pub(super) fn is_skolem(terms: &Terms, term: Term) -> bool {
+    terms.uninterpreted(term).is_some_and(|fun| terms.fun(fun).kind == FunKind::Fresh && !terms.args(term).is_empty())
+}
+
+/// The applications with a variable, of uninterpreted symbols other than the predicates of the base theory.
+pub(super) fn function_terms(terms: &Terms, formula: Term) -> Vec<Term> {
+    let is_function =
+        |term: &Term| Symbol::of(terms, *term).is_some_and(|(symbol, _)| !symbol.is_base_predicate(terms));
+    terms.open_subterms(formula).into_iter().filter(is_function).collect()
+}
+
+/// Whether a pattern can be matched here, and says something other than "the extension terms".
+fn is_own_scheme(terms: &Terms, pattern: &[Term], body: Term) -> bool {
+    let parts = terms.open_subterms(terms.note(Op::Pattern, pattern));
+    let covers = terms.free(body).iter().all(|var| parts.contains(var));
+    let readable = |part: &Term| !terms.has_binder(*part) && read_through_stores(terms, *part) == *part;
+    let applications: OrderedSet<Term> =
+        parts.iter().copied().filter(|&part| Symbol::of(terms, part).is_some()).collect();
+    let interpreted = terms.free(body).iter().all(|&var| !terms.is_declared(terms.sort(var)));
+    let usual = interpreted && applications == OrderedSet::from_iter(function_terms(terms, body));
+    covers && pattern.iter().all(|&part| Symbol::of(terms, part).is_some()) && pattern.iter().all(readable) && !usual
+}
+
+/// Rewrites `(select (store a k v) i)` with a variable `i`, so that axioms read arrays and not updates of them.
+fn read_through_stores(terms: &Terms, formula: Term) -> Term {
+    if !terms.open_subterms(formula).iter().any(|&term| terms.op(term) == Op::Select) {
+        return formula;
+    }
+    terms.rewrite(formula, &mut FxHashMap::default(), &mut |_, term| match (terms.op(term), terms.args(term)) {
+        (Op::Select, &[array, index]) if !terms.is_ground(term) => terms.read(array, index),
+        _ => term,
+    })
+}

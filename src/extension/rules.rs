@@ -1,0 +1,167 @@
+//! The rules of the Psi closure: the user's own, and those that the axioms imply.
+
+use super::axiom::is_skolem;
+use super::{Atom, Extension, Range, Scheme, Symbol, Trigger};
+use crate::term::{Op, OrderedSet, Term, Terms};
+use petgraph::unionfind::UnionFind;
+use rustc_hash::FxHashSet;
+
+/// For each match of the trigger, the conclusions count as ground terms.
+#[derive(Debug)]
+pub struct Rule {
+    pub trigger: Trigger,
+    pub conclusions: Vec<Term>,
+    pub kind: RuleKind,
+    pub scheme: usize,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum RuleKind {
+    /// A `:psi` rule. It matches terms as they are written.
+    User,
+    /// The terms of an axiom's instances. It takes every argument that may be equal to the one it asks for.
+    Implied,
+    /// Like `Implied`, but it would not end, so it skips the terms that such a rule has led to.
+    Once,
+}
+
+/// The rules, those of higher levels first.
+pub fn all(terms: &Terms, extension: &Extension, named: &FxHashSet<Symbol>) -> Vec<Rule> {
+    let open: Vec<Vec<Atom>> = (extension.schemes.iter())
+        .map(|scheme| {
+            scheme.axiom.extension_terms(terms, named).into_iter().filter_map(|t| Atom::new(terms, t)).collect()
+        })
+        .collect();
+    let flat = flat_components(terms, extension, &open);
+    let mut order: Vec<usize> = (0..extension.schemes.len()).collect();
+    order.sort_by_key(|&index| std::cmp::Reverse(extension.schemes[index].group));
+    let mut rules = Vec::new();
+    let mut seen = FxHashSet::default();
+    for index in order {
+        let scheme = &extension.schemes[index];
+        let mut add = |trigger: Trigger, conclusions: Vec<Term>, kind: RuleKind| {
+            rules.push(Rule { trigger, conclusions, kind, scheme: index });
+        };
+        for &note in scheme.axiom.psi.iter().filter(|&&note| seen.insert(note)) {
+            if let Op::Psi(count) = terms.op(note) {
+                let (premises, conclusions) = terms.args(note).split_at(count as usize);
+                add(user_trigger(terms, premises), conclusions.to_vec(), RuleKind::User);
+            }
+        }
+        for (term, kind) in handed_down(terms, extension, scheme, &open[index]) {
+            add(scheme.trigger.clone(), vec![term], kind);
+        }
+        if scheme.axiom.pattern.is_empty() && !scheme.trigger.atoms.is_empty() {
+            let across_levels = scheme.axiom.named.is_empty() && scheme.group.is_some_and(|group| flat[group]);
+            for (from, to, kind) in shared(terms, extension, scheme, &open[index], across_levels) {
+                add(Trigger { atoms: vec![from], ..Trigger::default() }, vec![to], kind);
+            }
+        }
+    }
+    rules
+}
+
+fn user_trigger(terms: &Terms, premises: &[Term]) -> Trigger {
+    let parts = premises.iter().flat_map(|&premise| terms.open_subterms(premise).into_iter().chain([premise]));
+    let atoms = parts.collect::<OrderedSet<Term>>().into_iter().filter_map(|part| Atom::new(terms, part)).collect();
+    let mut trigger = Trigger { atoms, ..Trigger::default() };
+    let bare: OrderedSet<Term> = premises.iter().copied().filter(|&p| terms.is_var(p) && !trigger.binds(p)).collect();
+    trigger.ranged = bare.into_iter().map(|var| (var, Range::Given)).collect();
+    trigger
+}
+
+/// The terms of an instance that its trigger does not vouch for.
+fn handed_down(terms: &Terms, extension: &Extension, scheme: &Scheme, open: &[Atom]) -> Vec<(Term, RuleKind)> {
+    let trigger = &scheme.trigger;
+    let bound = trigger.variables(terms);
+    let is_new = |term: Term| {
+        let is_compound = !terms.is_var(term) && terms.is_declared(terms.sort(term));
+        (is_compound || is_skolem(terms, term) || open.iter().any(|atom| atom.term == term))
+            && !trigger.atoms.iter().any(|atom| atom.term == term)
+            && !terms.has_binder(term)
+            && terms.free(term).iter().all(|var| bound.contains(var))
+    };
+    let kind = |term: Term| {
+        let over_terms = trigger.ranged.iter().any(|&(var, range)| range != Range::Values && terms.mentions(term, var));
+        let feeds_back = terms.open_subterms(term).into_iter().filter_map(|part| Atom::new(terms, part)).any(|atom| {
+            let group = extension.group_of.get(&atom.symbol).copied();
+            let is_matched = trigger.atoms.iter().any(|own| own.symbol == atom.symbol);
+            (is_matched || (group.is_some() && group == scheme.group)) && !atom.is_flat(terms)
+        });
+        let is_finite = trigger.atoms.is_empty() && !over_terms;
+        if !is_finite && (over_terms || (feeds_back && depends_on_own(terms, extension, scheme, term))) {
+            RuleKind::Once
+        } else {
+            RuleKind::Implied
+        }
+    };
+    terms
+        .open_subterms(scheme.axiom.body)
+        .into_iter()
+        .filter(|&term| is_new(term))
+        .map(|term| (term, kind(term)))
+        .collect()
+}
+
+/// Whether new terms of this shape can lead to more matches of the variables in it.
+fn depends_on_own(terms: &Terms, extension: &Extension, scheme: &Scheme, term: Term) -> bool {
+    let lowest = |symbol: Symbol| extension.group_of.get(&symbol).copied();
+    let sources = scheme
+        .trigger
+        .atoms
+        .iter()
+        .filter(|atom| atom.args.iter().any(|&arg| terms.is_var(arg) && terms.mentions(term, arg)));
+    let sources: Vec<Option<usize>> = sources.map(|atom| lowest(atom.symbol)).collect();
+    let parts = terms.open_subterms(term).into_iter().filter_map(|part| Symbol::of(terms, part));
+    parts
+        .filter_map(|(symbol, _)| lowest(symbol))
+        .any(|made| sources.iter().any(|&source| source.is_some_and(|s| s <= made)))
+}
+
+/// Pairs of terms of one axiom such that a ground term for the first calls for one for the second. Without them,
+/// `f(x) <= g(x)` would say nothing about an argument that only one of the two functions is applied to.
+fn shared(
+    terms: &Terms,
+    extension: &Extension,
+    scheme: &Scheme,
+    open: &[Atom],
+    across_levels: bool,
+) -> Vec<(Atom, Term, RuleKind)> {
+    let is_own = |atom: &Atom| extension.group_of.get(&atom.symbol).copied() == scheme.group;
+    let is_plain = |atom: &&Atom| atom.args.iter().all(|&arg| terms.is_var(arg));
+    let mut pairs = Vec::new();
+    for from in open.iter().filter(is_plain).filter(|from| across_levels || is_own(from)) {
+        for to in open.iter().filter(|to| to.term != from.term && is_own(to)) {
+            let is_determined = terms.free(to.term).iter().all(|var| from.args.contains(var));
+            if is_determined && is_plain(&to) {
+                pairs.push((from.clone(), to.term, RuleKind::Implied));
+            } else if is_determined && scheme.axiom.psi.is_empty() {
+                pairs.push((from.clone(), to.term, RuleKind::Once));
+            }
+        }
+    }
+    for inverse in scheme.axiom.clauses.iter().filter_map(|clause| super::Inverse::of(terms, clause)) {
+        let inner = open.iter().filter(is_plain).find(|atom| atom.symbol == inverse.inner);
+        pairs.extend(inner.map(|inner| (inner.clone(), inverse.outer.apply(terms, &[inner.term]), RuleKind::Once)));
+    }
+    pairs
+}
+
+/// For each group, whether no axiom connected to it has a nested term or a rule of its own. Then no rule makes a
+/// new argument, and terms can be passed up the chain as well as down.
+fn flat_components(terms: &Terms, extension: &Extension, open: &[Vec<Atom>]) -> Vec<bool> {
+    let count = extension.groups.len();
+    let mut sets = UnionFind::<usize>::new(count);
+    for (index, group) in extension.groups.iter().enumerate() {
+        for &lower in &group.below {
+            sets.union(index, lower);
+        }
+    }
+    let mut flat = vec![true; count];
+    for (scheme, open) in extension.schemes.iter().zip(open) {
+        if let Some(group) = scheme.group {
+            flat[sets.find(group)] &= scheme.axiom.psi.is_empty() && open.iter().all(|atom| atom.is_flat(terms));
+        }
+    }
+    (0..count).map(|group| flat[sets.find(group)]).collect()
+}

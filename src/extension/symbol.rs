@@ -1,0 +1,64 @@
+//! What an axiom can constrain: a function, or an array read as a function.
+
+use crate::smtlib::Printer;
+use crate::term::{Fun, Op, Sort, Term, Terms};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Symbol {
+    Fun(Fun),
+    /// `select` on this ground array.
+    Array(Term),
+    /// A theory operator, applied to nothing. Only the left side of a `:psi` rule matches one.
+    Builtin(Term),
+}
+
+impl Symbol {
+    /// The symbol at the head of an application, and its arguments.
+    pub fn of(terms: &Terms, term: Term) -> Option<(Symbol, &[Term])> {
+        match (terms.op(term), terms.args(term)) {
+            (_, []) => None,
+            (Op::Select, [array, index @ ..]) if terms.is_ground(*array) => Some((Symbol::Array(*array), index)),
+            (_, args) => terms.uninterpreted(term).map(|fun| (Symbol::Fun(fun), args)),
+        }
+    }
+
+    /// Like `of`, for theory operators too.
+    pub fn of_any(terms: &Terms, term: Term) -> Option<(Symbol, &[Term])> {
+        let args = terms.args(term);
+        let builtin = || (Symbol::Builtin(terms.make(terms.op(term), &[], terms.sort(term))), args);
+        Symbol::of(terms, term).or_else(|| (!args.is_empty()).then(builtin))
+    }
+
+    pub fn apply(self, terms: &Terms, args: &[Term]) -> Term {
+        match self {
+            Symbol::Fun(fun) => terms.apply(fun, args),
+            Symbol::Array(array) => terms.select(array, args[0]),
+            Symbol::Builtin(head) => terms.make(terms.op(head), args, terms.sort(head)),
+        }
+    }
+
+    /// The sorts of the arguments, and of the result.
+    pub fn signature(self, terms: &Terms) -> (Vec<Sort>, Sort) {
+        match self {
+            Symbol::Fun(fun) => (terms.fun(fun).params.clone(), terms.fun(fun).result),
+            Symbol::Array(term) | Symbol::Builtin(term) => match terms.as_array(terms.sort(term)) {
+                Some((index, element)) => (vec![index], element),
+                None => (Vec::new(), terms.sort(term)),
+            },
+        }
+    }
+
+    /// A predicate over an uninterpreted sort. It belongs to the base theory unless a mark names it.
+    pub fn is_base_predicate(self, terms: &Terms) -> bool {
+        let Symbol::Fun(fun) = self else { return false };
+        let info = terms.fun(fun);
+        info.result == Sort::BOOL && info.params.iter().any(|&sort| terms.is_declared(sort))
+    }
+
+    pub fn name(self, terms: &Terms) -> String {
+        match self {
+            Symbol::Fun(fun) => terms.fun(fun).name.clone(),
+            Symbol::Array(term) | Symbol::Builtin(term) => Printer::new(terms).brief(term),
+        }
+    }
+}

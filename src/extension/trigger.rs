@@ -1,0 +1,252 @@
+//! Chooses what binds each variable of an axiom, and notes shapes that are known not to be local.
+
+use super::axiom::is_skolem;
+use super::levels::offset_variable;
+use super::{Axiom, Doubt, Extension, Fragment, Inverse, Pair, Scheme, Symbol};
+use crate::smtlib::Printer;
+use crate::term::{Linear, Op, OrderedSet, Size, Sort, Term, Terms};
+use rustc_hash::FxHashSet;
+
+/// The most instances that an axiom over finite sorts is expanded to.
+const MAX_FINITE: usize = 4096;
+
+/// A term that has to equal a ground term. It binds the variables that are its direct arguments.
+#[derive(Clone, Debug)]
+pub struct Atom {
+    pub term: Term,
+    pub symbol: Symbol,
+    pub args: Vec<Term>,
+}
+
+/// What a variable that no atom binds ranges over.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Range {
+    /// Every ground term of its sort.
+    Terms,
+    /// The ground terms of its sort that no such range has led to. This is stable locality.
+    Given,
+    /// Every value of a small sort.
+    Values,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Trigger {
+    /// Inner terms first.
+    pub atoms: Vec<Atom>,
+    pub ranged: Vec<(Term, Range)>,
+    /// The variables that stay quantified.
+    pub leftover: Vec<Term>,
+}
+
+impl Atom {
+    pub fn new(terms: &Terms, term: Term) -> Option<Atom> {
+        Symbol::of_any(terms, term).map(|(symbol, args)| Atom { term, symbol, args: args.to_vec() })
+    }
+
+    pub fn is_flat(&self, terms: &Terms) -> bool {
+        self.args.iter().all(|&arg| terms.is_var(arg) || terms.is_ground(arg))
+    }
+}
+
+impl Trigger {
+    pub fn binds(&self, var: Term) -> bool {
+        self.atoms.iter().any(|atom| atom.args.contains(&var))
+    }
+
+    /// The variables that get a ground term.
+    pub fn variables(&self, terms: &Terms) -> Vec<Term> {
+        let direct = self.atoms.iter().flat_map(|atom| &atom.args).copied().filter(|&arg| terms.is_var(arg));
+        direct.chain(self.ranged.iter().map(|&(var, _)| var)).collect::<OrderedSet<Term>>().into_iter().collect()
+    }
+}
+
+/// The predicates of the base theory that instances make new atoms of. A pattern on one has no fixed set of matches.
+pub fn generated_predicates(terms: &Terms, axioms: &[&Axiom]) -> FxHashSet<Symbol> {
+    let parts = axioms.iter().flat_map(|axiom| terms.open_subterms(axiom.body));
+    parts.filter_map(|part| Some(Symbol::of(terms, part)?.0)).filter(|symbol| symbol.is_base_predicate(terms)).collect()
+}
+
+pub struct Context<'a> {
+    pub terms: &'a Terms,
+    pub extension: &'a Extension,
+    pub named: &'a FxHashSet<Symbol>,
+    pub generated: &'a FxHashSet<Symbol>,
+}
+
+impl Context<'_> {
+    pub fn scheme(&self, axiom: &Axiom, origin: usize, group: Option<usize>) -> Scheme {
+        let terms = self.terms;
+        let fragment =
+            group.and_then(|group| self.extension.groups[group].fragment).map(|f| &self.extension.fragments[f]);
+        let sizes = axiom.vars.iter().map(|&var| terms.values_of(terms.sort(var)).map(|values| values.len()));
+        let finite = sizes
+            .into_iter()
+            .try_fold(1_usize, |product, size| product.checked_mul(size?))
+            .is_some_and(|n| n <= MAX_FINITE);
+        let stable = axiom.stable || matches!(fragment, Some(Fragment::Pointers { .. }));
+        let mut scheme =
+            Scheme { axiom: axiom.clone(), origin, group, trigger: Trigger::default(), standard: true, doubt: None };
+        if finite || stable {
+            let range = if finite { Range::Values } else { Range::Given };
+            scheme.trigger.ranged = axiom.vars.iter().map(|&var| (var, range)).collect();
+            scheme.standard =
+                finite || fragment.is_some() || group.is_none_or(|g| self.extension.groups[g].below.is_empty());
+            scheme.doubt = self.array_doubt(&scheme).or_else(|| self.sort_doubt(&scheme)).filter(|_| !finite);
+            return scheme;
+        }
+        while let Some(better) = self.expose_variable(&scheme.axiom, &self.atoms(&scheme.axiom, group)) {
+            scheme.axiom = better;
+        }
+        let trigger = &mut scheme.trigger;
+        trigger.atoms = self.atoms(&scheme.axiom, group);
+        for &var in &scheme.axiom.vars {
+            match terms.sort(var) {
+                _ if trigger.binds(var) => {}
+                sort if terms.is_declared(sort) => trigger.ranged.push((var, Range::Terms)),
+                sort if terms.values_of(sort).is_some() => trigger.ranged.push((var, Range::Values)),
+                _ => trigger.leftover.push(var),
+            }
+        }
+        if !axiom.pattern.is_empty() {
+            let usual = self.atoms(&Axiom { pattern: Vec::new(), ..scheme.axiom.clone() }, group);
+            scheme.standard = trigger.atoms.iter().all(|atom| usual.iter().any(|other| other.term == atom.term))
+                && trigger.atoms.len() == usual.len();
+        }
+        scheme.doubt = self.doubt(&scheme).or_else(|| self.array_doubt(&scheme)).or_else(|| self.sort_doubt(&scheme));
+        scheme
+    }
+
+    fn is_own(&self, symbol: Symbol, group: Option<usize>) -> bool {
+        group.is_some() && self.extension.group_of.get(&symbol).copied() == group
+    }
+
+    fn atoms(&self, axiom: &Axiom, group: Option<usize>) -> Vec<Atom> {
+        let terms = self.terms;
+        let matchable = |term: &Term| !terms.open_subterms(*term).iter().any(|&part| is_skolem(terms, part));
+        let atoms = |found: Vec<Term>| {
+            found.into_iter().filter(matchable).filter_map(|t| Atom::new(terms, t)).collect::<Vec<_>>()
+        };
+        let open = atoms(axiom.extension_terms(terms, self.named));
+        let is_fixed = |symbol: Symbol| !self.generated.contains(&symbol) || self.named.contains(&symbol);
+        let mut given = atoms(terms.open_subterms(terms.note(Op::Pattern, &axiom.pattern)).into_iter().collect());
+        given.retain(|atom| !matches!(atom.symbol, Symbol::Builtin(_)) && is_fixed(atom.symbol));
+        if axiom.pattern.is_empty() {
+            given = open.iter().filter(|atom| self.is_own(atom.symbol, group)).cloned().collect();
+        }
+        // Variables that these do not reach are bound by the terms of lower levels.
+        let reached = |var: &Term| {
+            let mut args = given.iter().flat_map(|atom| &atom.args);
+            args.any(|&arg| arg == *var || offset_variable(terms, arg) == Some(*var))
+        };
+        let more = open.iter().filter(|atom| !terms.free(atom.term).iter().all(reached));
+        let all: OrderedSet<Term> = given.iter().chain(more).map(|atom| atom.term).collect();
+        let ordered = terms.open_subterms(terms.note(Op::Pattern, &Vec::from_iter(all.iter().copied())));
+        atoms(ordered.into_iter().filter(|term| all.contains(term)).collect())
+    }
+
+    /// Makes one more argument a variable, if it has a variable that is a direct argument nowhere. For `f(x + 1)` that
+    /// is a change of variable; otherwise the argument gets a name.
+    fn expose_variable(&self, axiom: &Axiom, atoms: &[Atom]) -> Option<Axiom> {
+        let terms = self.terms;
+        let args = || atoms.iter().flat_map(|atom| &atom.args).copied();
+        let arg = args().find(|&arg| terms.free(arg).iter().any(|&var| !args().any(|other| other == var)))?;
+        let sort = terms.sort(arg);
+        let old = offset_variable(terms, arg);
+        let new = terms.variable(old.map_or("y", |old| terms.var_name(old)), sort);
+        let inverse =
+            old.and_then(|old| Some((old, Linear::difference(terms, arg, new).solve_for(old)?.to_term(terms, sort)?)));
+        Some(match inverse {
+            Some((old, value)) => {
+                let swap = |vars: &[Term]| vars.iter().map(|&var| if var == old { new } else { var }).collect();
+                Axiom {
+                    vars: swap(&axiom.vars),
+                    outer: swap(&axiom.outer),
+                    ..axiom.map(terms, &[arg, old], &[new, value])
+                }
+            }
+            None => {
+                let mut axiom = axiom.map(terms, &[arg], &[new]);
+                let link = terms.eq(new, arg);
+                axiom.vars.push(new);
+                axiom.body = terms.implies(link, axiom.body);
+                axiom.clauses.iter_mut().for_each(|clause| clause.push(terms.not(link)));
+                axiom
+            }
+        })
+    }
+
+    fn doubt(&self, scheme: &Scheme) -> Option<Doubt> {
+        let (terms, axiom) = (self.terms, &scheme.axiom);
+        let show = |term: Term| Printer::new(terms).brief(term);
+        let is_atom = |term: Term| scheme.trigger.atoms.iter().any(|atom| atom.term == term);
+        let is_inverse = axiom.clauses.iter().all(|clause| Inverse::of(terms, clause).is_some());
+        let has_rules = !axiom.psi.is_empty();
+        let open = axiom.extension_terms(terms, self.named);
+        for atom in open.iter().filter_map(|&term| Atom::new(terms, term)) {
+            let arithmetic = atom.args.iter().any(|&arg| !terms.is_ground(arg) && !terms.is_var(arg) && !is_atom(arg));
+            let matched = is_atom(atom.term) && !arithmetic && (is_inverse || !axiom.pattern.is_empty());
+            if self.is_own(atom.symbol, scheme.group) && !atom.is_flat(terms) && !matched && !has_rules {
+                let cause = format!("each instance needs the new term {}, at the axiom's own level", show(atom.term));
+                return Some(Doubt {
+                    cause,
+                    way_out: "state the property for all pairs, or list the terms that suffice with :psi",
+                });
+            }
+        }
+        let parts = terms.open_subterms(axiom.body);
+        let grows = |&&term: &&Term| {
+            let over = |var: &Term| {
+                scheme.trigger.leftover.contains(var) || scheme.trigger.ranged.contains(&(*var, super::Range::Terms))
+            };
+            (is_skolem(terms, term) || open.contains(&term)) && terms.free(term).iter().any(over) && !has_rules
+        };
+        if parts.iter().any(|term| grows(&term)) {
+            let cause = "an existential quantifier makes a new element for every element".to_owned();
+            return Some(Doubt { cause, way_out: "name the witness by a function, and give that function an axiom" });
+        }
+        let own =
+            scheme.trigger.atoms.first().map(|atom| atom.symbol).filter(|&symbol| self.is_own(symbol, scheme.group))?;
+        axiom.clauses.iter().filter_map(|clause| Pair::of(terms, clause, own)).find_map(|pair| pair_doubt(terms, &pair))
+    }
+
+    fn sort_doubt(&self, scheme: &Scheme) -> Option<Doubt> {
+        let sorts = scheme.trigger.ranged.iter().map(|&(var, _)| self.terms.sort(var));
+        let sort = sorts
+            .into_iter()
+            .find(|sort| self.terms.is_declared(*sort) && self.extension.nested_sorts.contains(sort))?;
+        let name = Printer::new(self.terms).sort(sort);
+        let cause = format!("arrays or datatypes hold elements of {name} that no ground term names");
+        Some(Doubt { cause, way_out: "use functions in place of arrays and datatypes over this sort" })
+    }
+
+    fn array_doubt(&self, scheme: &Scheme) -> Option<Doubt> {
+        let group = &self.extension.groups[scheme.group?];
+        let is_constrained = |base: &&Term| group.symbols.contains(&Symbol::Array(**base));
+        let class = self.extension.arrays.iter().find(|class| {
+            let constrained = class.bases.iter().filter(is_constrained).count();
+            constrained > 0 && (class.escapes || (class.linked && (constrained > 1 || class.has_constant)))
+        })?;
+        let name = Printer::new(self.terms).brief(*class.bases.iter().find(is_constrained)?);
+        let cause =
+            format!("the array {name} is also used as a whole, so its cells are not independent of other arrays");
+        group.fragment.is_none().then_some(Doubt { cause, way_out: "compare arrays cell by cell, in an axiom" })
+    }
+}
+
+fn pair_doubt(terms: &Terms, pair: &Pair) -> Option<Doubt> {
+    let (domain, codomain) = (terms.sort(pair.xs[0]), terms.sort(pair.left));
+    let too_small = match (terms.size(domain), terms.size(codomain)) {
+        (Size::Finite(arguments), Size::Finite(values)) => values < arguments,
+        (Size::Countable | Size::Continuum, Size::Finite(_)) | (Size::Continuum, Size::Countable) => true,
+        _ => false,
+    };
+    if too_small && pair.range.is_empty() && pair.separates(terms) == Some(0) {
+        let cause = "the function is injective, but its result sort has fewer values than its argument sort".to_owned();
+        return Some(Doubt { cause, way_out: "restrict the axiom to a range that fits, or use a larger result sort" });
+    }
+    let strict = pair.slopes(terms)?.iter().any(|slope| slope.strict);
+    (strict && codomain == Sort::INT).then(|| Doubt {
+        cause: "the function is strictly monotone into Int, which has no room between two values".to_owned(),
+        way_out: "use an interval of Int as its range, or Real as its result sort",
+    })
+}

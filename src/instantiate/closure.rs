@@ -1,0 +1,228 @@
+//! The Psi closure: the ground terms of a problem, and those that its rules add.
+
+use super::{Columns, Query, Structure};
+use crate::extension::{Extension, Fragment, Range, Rule, RuleKind, Symbol};
+use crate::term::{OrderedMap, OrderedSet, Sort, Substitution, Term, Terms};
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::ops::ControlFlow;
+
+/// The most terms that the closure adds.
+const MAX_TERMS: usize = 200_000;
+/// The most passes over the rules, beyond two for each level of the chain.
+const MAX_PASSES: usize = 200;
+/// The most matches of one rule in one pass.
+const MAX_MATCHES: usize = 2_000_000;
+
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("the Psi closure does not end within the limits of {MAX_TERMS} new terms and {MAX_PASSES} rounds")]
+pub struct ClosureError {
+    /// The axiom whose rule added the last term.
+    pub scheme: usize,
+}
+
+/// A set of ground terms that holds the arguments of each.
+#[derive(Clone, Debug, Default)]
+pub struct GroundTerms {
+    /// Each after its arguments.
+    pub all: OrderedSet<Term>,
+    /// How many of them the problem itself has.
+    pub original: usize,
+    /// The terms that a rule made, and the axiom that the rule belongs to.
+    pub made: OrderedMap<Term, usize>,
+    /// The terms that rules which would not end have led to.
+    pub derived: FxHashSet<Term>,
+    applications: FxHashMap<Symbol, Vec<Term>>,
+    by_sort: FxHashMap<Sort, Vec<Term>>,
+    /// Grows with every change.
+    version: usize,
+}
+
+impl GroundTerms {
+    pub fn new(terms: &Terms, extension: &Extension) -> Result<GroundTerms, ClosureError> {
+        GroundTerms::from_seeds(terms, extension, extension.terms.iter().copied())
+    }
+
+    /// The closure of other terms than the problem's own.
+    pub fn from_seeds(
+        terms: &Terms,
+        extension: &Extension,
+        seeds: impl IntoIterator<Item = Term>,
+    ) -> Result<GroundTerms, ClosureError> {
+        let mut ground = GroundTerms::default();
+        seeds.into_iter().for_each(|term| ground.insert(terms, term, false));
+        ground.original = ground.all.len();
+        // No sort is empty, so a variable that ranges over terms needs one.
+        for (index, scheme) in extension.schemes.iter().enumerate() {
+            for sort in scheme
+                .trigger
+                .ranged
+                .iter()
+                .filter(|(_, range)| *range != Range::Values)
+                .map(|&(var, _)| terms.sort(var))
+            {
+                if ground.of_sort(sort).is_empty() {
+                    ground.add(terms, terms.auxiliary("some", Term::TRUE, sort), false, index);
+                }
+            }
+        }
+        ground.close(terms, extension)?;
+        Ok(ground)
+    }
+
+    /// The applications of a symbol.
+    pub fn applications(&self, symbol: Symbol) -> &[Term] {
+        self.applications.get(&symbol).map_or(&[], Vec::as_slice)
+    }
+
+    pub fn of_sort(&self, sort: Sort) -> &[Term] {
+        self.by_sort.get(&sort).map_or(&[], Vec::as_slice)
+    }
+
+    /// Adds a term and its subterms. Call `close` afterwards.
+    pub fn insert(&mut self, terms: &Terms, term: Term, derived: bool) {
+        let known = self.all.contains(&term);
+        if (known && (derived || !self.derived.remove(&term))) || terms.has_binder(term) {
+            return;
+        }
+        crate::term::deep(|| terms.args(term).iter().for_each(|&arg| self.insert(terms, arg, derived)));
+        self.version += 1;
+        if !known {
+            self.all.insert(term);
+            self.by_sort.entry(terms.sort(term)).or_default().push(term);
+            self.derived.extend(derived.then_some(term));
+            if let Some((symbol, _)) = Symbol::of(terms, term) {
+                self.applications.entry(symbol).or_default().push(term);
+            }
+        }
+    }
+
+    fn add(&mut self, terms: &Terms, term: Term, derived: bool, scheme: usize) {
+        if !self.all.contains(&term) {
+            self.made.insert(term, scheme);
+        }
+        self.insert(terms, term, derived);
+    }
+
+    /// Applies the rules until none adds a term.
+    pub fn close(&mut self, terms: &Terms, extension: &Extension) -> Result<(), ClosureError> {
+        let mut inputs = vec![None; extension.rules.len()];
+        for _ in 0..MAX_PASSES + 2 * extension.groups.len() {
+            let before = self.version;
+            for (rule, last) in extension.rules.iter().zip(&mut inputs) {
+                let input = Some(self.input_size(terms, rule));
+                if input != *last {
+                    *last = input;
+                    self.apply(terms, rule)?;
+                }
+            }
+            self.share_array_reads(terms, extension);
+            self.fill_index_sets(terms, extension)?;
+            if self.version == before {
+                return Ok(());
+            }
+        }
+        Err(ClosureError { scheme: self.made.last().map_or(0, |(_, &scheme)| scheme) })
+    }
+
+    /// Changes whenever the rule may have new matches.
+    fn input_size(&self, terms: &Terms, rule: &Rule) -> (usize, usize) {
+        let atoms = rule.trigger.atoms.iter().map(|atom| match atom.symbol {
+            Symbol::Builtin(_) => self.all.len(),
+            symbol => self.applications(symbol).len(),
+        });
+        let ranges = rule.trigger.ranged.iter().map(|&(var, _)| self.of_sort(terms.sort(var)).len());
+        (atoms.chain(ranges).sum(), self.version - self.all.len())
+    }
+
+    fn apply(&mut self, terms: &Terms, rule: &Rule) -> Result<(), ClosureError> {
+        let mut structure = Structure::default();
+        let query = if rule.kind == RuleKind::User {
+            for &term in &self.all {
+                structure.assign(terms, term, term);
+                Symbol::of_any(terms, term).into_iter().for_each(|parts| structure.enter(term, parts, true));
+                if !self.derived.contains(&term) {
+                    structure.offer(terms, term, Range::Given);
+                }
+            }
+            // A ground argument that is no ground term of the problem equals none as written.
+            let fixed = rule.trigger.atoms.iter().flat_map(|atom| &atom.args).filter(|&&arg| terms.is_ground(arg));
+            fixed.for_each(|&arg| structure.assign(terms, arg, arg));
+            Query::new(terms, &rule.trigger, &[])
+        } else {
+            let columns = Columns { terms, ground: self, classes: None, skip_derived: rule.kind == RuleKind::Once };
+            Query::product(terms, columns.of(&rule.trigger, terms.free(rule.conclusions[0])))
+        };
+        let over_terms = rule.kind == RuleKind::User && !rule.trigger.ranged.is_empty();
+        let mut matches = 0;
+        let flow = query.each(terms, &structure, &mut |values| {
+            let derived =
+                rule.kind == RuleKind::Once || over_terms || values.iter().any(|value| self.derived.contains(value));
+            let mut substitution = Substitution::new(terms, &query.vars, values);
+            for &conclusion in &rule.conclusions {
+                let term = substitution.apply(conclusion);
+                if terms.is_ground(term) {
+                    self.add(terms, term, derived, rule.scheme);
+                }
+            }
+            matches += 1;
+            if matches > MAX_MATCHES || self.is_full() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        });
+        if flow.is_break() { Err(ClosureError { scheme: rule.scheme }) } else { Ok(()) }
+    }
+
+    fn is_full(&self) -> bool {
+        self.all.len() - self.original > MAX_TERMS
+    }
+
+    fn share_array_reads(&mut self, terms: &Terms, extension: &Extension) {
+        for class in &extension.arrays {
+            let reads = class.members.iter().flat_map(|&member| self.applications(Symbol::Array(member)));
+            let indices: OrderedSet<Term> =
+                reads.map(|&read| terms.args(read)[1]).chain(class.written.iter().copied()).collect();
+            let groups = class.bases.iter().filter_map(|&base| extension.group_of.get(&Symbol::Array(base)));
+            let scheme = groups.flat_map(|&group| extension.groups[group].schemes.first()).next().copied().unwrap_or(0);
+            // Bases that only an `ite` joins are independent, and one may be defined from the other at an offset.
+            let is_shared = |index: &Term| class.linked || class.bases.len() == 1 || extension.terms.contains(index);
+            for &base in &class.bases {
+                for &index in indices.iter().filter(|index| is_shared(index)) {
+                    let derived = self.derived.contains(&index);
+                    self.add(terms, terms.select(base, index), derived, scheme);
+                }
+            }
+        }
+    }
+
+    fn fill_index_sets(&mut self, terms: &Terms, extension: &Extension) -> Result<(), ClosureError> {
+        for (number, fragment) in extension.fragments.iter().enumerate() {
+            let Fragment::Arrays { symbols, sort, indices } = fragment else { continue };
+            let groups = extension.groups.iter().filter(|group| group.fragment == Some(number));
+            let scheme = groups.flat_map(|group| group.schemes.first()).next().copied().unwrap_or(0);
+            let reads = symbols.iter().flat_map(|&symbol| self.applications(symbol));
+            let read = reads.filter_map(|&term| Symbol::of(terms, term)).flat_map(|(_, args)| args);
+            let mut set: OrderedSet<Term> = read.chain(indices).copied().collect();
+            if set.is_empty() {
+                set.insert(terms.integer(0, *sort));
+            }
+            for &symbol in symbols {
+                let vars: Vec<Term> = symbol.signature(terms).0.iter().map(|&sort| terms.variable("i", sort)).collect();
+                let column = |&var: &Term| super::Column {
+                    vars: vec![var],
+                    tuples: set.iter().map(|&index| vec![index]).collect(),
+                };
+                let flow = Query::product(terms, vars.iter().map(column).collect()).each(
+                    terms,
+                    &Structure::default(),
+                    &mut |args| {
+                        let derived = args.iter().any(|arg| self.derived.contains(arg));
+                        self.add(terms, symbol.apply(terms, args), derived, scheme);
+                        if self.is_full() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+                    },
+                );
+                if flow.is_break() {
+                    return Err(ClosureError { scheme });
+                }
+            }
+        }
+        Ok(())
+    }
+}

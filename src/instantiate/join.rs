@@ -1,0 +1,272 @@
+//! The join. Each step binds some variables, and a literal is evaluated as soon as its variables are bound,
+//! so a clause that is already true ends the search below it.
+
+use super::program::{FALSE, Machine, Program, TRUE};
+use super::{Column, Structure};
+use crate::extension::{Atom, Range, Symbol, Trigger};
+use crate::term::{Sort, Term, Terms};
+use std::ops::ControlFlow;
+
+#[derive(Debug)]
+enum Step {
+    /// Scans a table. Each argument binds a slot, or has to equal the value of a node.
+    Scan {
+        symbol: Symbol,
+        binds: Vec<(usize, usize)>,
+        before: Vec<(usize, u32)>,
+        after: Vec<(usize, u32)>,
+    },
+    Range {
+        slot: usize,
+        sort: Sort,
+        range: Range,
+    },
+    /// Takes each tuple of a column as it is.
+    Tuples {
+        slots: Vec<usize>,
+        tuples: Vec<Vec<Term>>,
+    },
+}
+
+/// A trigger and a clause, compiled once.
+#[derive(Debug, Default)]
+pub struct Query {
+    pub vars: Vec<Term>,
+    nodes: Vec<u32>,
+    steps: Vec<Step>,
+    /// The literals to evaluate after each number of steps.
+    literals: Vec<Vec<u32>>,
+    program: Program,
+}
+
+/// Terms for a query's variables, for which the clause is not known to be true.
+pub struct Match<'a> {
+    pub terms: &'a [Term],
+    pub values: &'a [Term],
+    /// Whether the clause is false. Otherwise some literal has no value.
+    pub falsified: bool,
+}
+
+impl Query {
+    /// Finds the matches of the trigger that do not satisfy the disjunction of `literals`.
+    /// A ranged variable that the literals lack is left out.
+    pub fn new(terms: &Terms, trigger: &Trigger, literals: &[Term]) -> Query {
+        let mut query = Query::default();
+        trigger.atoms.iter().for_each(|atom| query.bind_atom(terms, atom));
+        let is_used = |var: Term| literals.is_empty() || literals.iter().any(|&literal| terms.mentions(literal, var));
+        let mut ranged: Vec<(Term, Range)> = trigger.ranged.iter().copied().filter(|&(var, _)| is_used(var)).collect();
+        // The next variable is the one that brings the most literals closest to a value.
+        while let Some(best) = (0..ranged.len()).rev().max_by_key(|&index| query.gain(terms, ranged[index].0, literals))
+        {
+            let (var, range) = ranged.remove(best);
+            let slot = query.slot(terms, var);
+            query.steps.push(Step::Range { slot, sort: terms.sort(var), range });
+        }
+        query.add_checks(terms, &trigger.atoms, literals.is_empty());
+        query.schedule(terms, literals)
+    }
+
+    /// Finds every combination of one tuple from each column.
+    pub fn product(terms: &Terms, columns: Vec<Column>) -> Query {
+        let mut query = Query::default();
+        for Column { vars, tuples } in columns {
+            let slots = vars.iter().map(|&var| query.slot(terms, var)).collect();
+            query.steps.push(Step::Tuples { slots, tuples });
+        }
+        query.schedule(terms, &[])
+    }
+
+    fn slot(&mut self, terms: &Terms, var: Term) -> usize {
+        self.nodes.push(self.program.variable(terms, var, self.steps.len() as u32 + 1));
+        self.vars.push(var);
+        self.vars.len() - 1
+    }
+
+    fn gain(&self, terms: &Terms, var: Term, literals: &[Term]) -> usize {
+        let unbound = |literal: Term| terms.free(literal).iter().filter(|var| !self.vars.contains(var)).count();
+        literals
+            .iter()
+            .filter(|&&literal| terms.mentions(literal, var))
+            .map(|&literal| 1 << (12 - 3 * unbound(literal).min(4)))
+            .sum()
+    }
+
+    fn bind_atom(&mut self, terms: &Terms, atom: &Atom) {
+        let mut binds = Vec::new();
+        for (position, &arg) in atom.args.iter().enumerate() {
+            if terms.is_var(arg) && !self.vars.contains(&arg) {
+                binds.push((position, self.slot(terms, arg)));
+            }
+        }
+        self.steps.push(Step::Scan { symbol: atom.symbol, binds, before: Vec::new(), after: Vec::new() });
+    }
+
+    /// Compiles the arguments that bind nothing. One whose variables a later step binds gets a scan of its own at the end.
+    fn add_checks(&mut self, terms: &Terms, atoms: &[Atom], syntactic: bool) {
+        for (index, atom) in atoms.iter().enumerate() {
+            let nodes: Vec<u32> = atom.args.iter().map(|&arg| self.program.add(terms, arg, syntactic)).collect();
+            let Step::Scan { binds, before, after, .. } = &mut self.steps[index] else { continue };
+            let mut late = false;
+            for (position, &node) in
+                nodes.iter().enumerate().filter(|(at, _)| binds.iter().all(|(bound, _)| bound != at))
+            {
+                match self.program.depth(node) as usize {
+                    depth if depth <= index => before.push((position, node)),
+                    depth if depth == index + 1 => after.push((position, node)),
+                    _ => late = true,
+                }
+            }
+            if late {
+                let before = nodes.into_iter().enumerate().collect();
+                self.steps.push(Step::Scan { symbol: atom.symbol, binds: Vec::new(), before, after: Vec::new() });
+            }
+        }
+    }
+
+    fn schedule(mut self, terms: &Terms, literals: &[Term]) -> Query {
+        self.literals = vec![Vec::new(); self.steps.len() + 1];
+        for &literal in literals {
+            let node = self.program.add(terms, literal, false);
+            self.literals[self.program.depth(node) as usize].push(node);
+        }
+        self
+    }
+
+    /// Whether the query can be run on a model: values that differ in spelling must differ.
+    pub fn compares_exactly(&self, terms: &Terms) -> bool {
+        self.program.compares_exactly(terms)
+    }
+
+    /// Calls `visit` for each match. `is_false` tells the predicates whose atoms are false where the structure has
+    /// none. `poll` is called now and then, and may end the search as `visit` may.
+    pub fn run<B>(
+        &self,
+        terms: &Terms,
+        structure: &Structure,
+        is_false: &dyn Fn(Symbol) -> bool,
+        poll: &mut dyn FnMut() -> ControlFlow<B>,
+        visit: &mut dyn FnMut(Match) -> ControlFlow<B>,
+    ) -> ControlFlow<B> {
+        let domain = |step: &Step| match *step {
+            Step::Range { sort, range, .. } => structure.domain(terms, sort, range),
+            _ => Vec::new(),
+        };
+        let domains: Vec<Vec<(Term, Term)>> = self.steps.iter().map(domain).collect();
+        let mut search = Search {
+            terms,
+            query: self,
+            structure,
+            domains: &domains,
+            machine: Machine::new(terms, &self.program, structure, is_false),
+            chosen: vec![Term::TRUE; self.vars.len()],
+            values: vec![Term::TRUE; self.vars.len()],
+            visited: 0,
+            poll,
+            visit,
+        };
+        search.descend(0, true)
+    }
+
+    /// `run` for a query without literals: calls `visit` with the terms of each match.
+    pub fn each<B>(
+        &self,
+        terms: &Terms,
+        structure: &Structure,
+        visit: &mut dyn FnMut(&[Term]) -> ControlFlow<B>,
+    ) -> ControlFlow<B> {
+        self.run(terms, structure, &|_| false, &mut || ControlFlow::Continue(()), &mut |found| visit(found.terms))
+    }
+}
+
+struct Search<'a, B> {
+    terms: &'a Terms,
+    query: &'a Query,
+    structure: &'a Structure,
+    domains: &'a [Vec<(Term, Term)>],
+    machine: Machine<'a>,
+    chosen: Vec<Term>,
+    values: Vec<Term>,
+    visited: u32,
+    poll: &'a mut dyn FnMut() -> ControlFlow<B>,
+    visit: &'a mut dyn FnMut(Match) -> ControlFlow<B>,
+}
+
+impl<B> Search<'_, B> {
+    #[inline]
+    fn bind(&mut self, slot: usize, value: Term, term: Term) {
+        (self.chosen[slot], self.values[slot]) = (term, value);
+        self.machine.bind(self.query.nodes[slot], value);
+    }
+
+    fn descend(&mut self, depth: usize, mut falsified: bool) -> ControlFlow<B> {
+        let query = self.query;
+        self.visited = self.visited.wrapping_add(1);
+        if self.visited.is_multiple_of(1 << 14) {
+            (self.poll)()?;
+        }
+        for &literal in &query.literals[depth] {
+            match self.machine.eval(literal) {
+                TRUE => return ControlFlow::Continue(()),
+                value => falsified &= value == FALSE,
+            }
+        }
+        match query.steps.get(depth) {
+            None => (self.visit)(Match { terms: &self.chosen, values: &self.values, falsified })?,
+            Some(Step::Range { slot, .. }) => {
+                for &(value, term) in &self.domains[depth] {
+                    self.bind(*slot, value, term);
+                    self.descend(depth + 1, falsified)?;
+                }
+            }
+            Some(Step::Tuples { slots, tuples }) => {
+                for tuple in tuples {
+                    slots.iter().zip(tuple).for_each(|(&slot, &term)| self.bind(slot, term, term));
+                    self.descend(depth + 1, falsified)?;
+                }
+            }
+            Some(Step::Scan { symbol, binds, before, after }) => {
+                self.scan(depth, falsified, *symbol, binds, [before, after])?
+            }
+        }
+        ControlFlow::Continue(())
+    }
+
+    fn scan(
+        &mut self,
+        depth: usize,
+        falsified: bool,
+        symbol: Symbol,
+        binds: &[(usize, usize)],
+        [before, after]: [&[(usize, u32)]; 2],
+    ) -> ControlFlow<B> {
+        let Some(table) = self.structure.table(symbol) else { return ControlFlow::Continue(()) };
+        // An argument without a value may equal anything, so it rules out no row.
+        let mut wanted = Vec::new();
+        for &(position, node) in before {
+            match self.machine.key(node) {
+                Ok(value) => wanted.push((position, value)),
+                Err(true) => return ControlFlow::Continue(()),
+                Err(false) => {}
+            }
+        }
+        for row in 0..table.len() {
+            let args = table.args(row);
+            let Some(term) = table.matched(row).filter(|_| wanted.iter().all(|&(at, value)| args[at] == value)) else {
+                continue;
+            };
+            if binds.is_empty() {
+                return self.descend(depth + 1, falsified);
+            }
+            let written = self.terms.args(term);
+            let written = &written[written.len() - args.len()..];
+            binds.iter().for_each(|&(position, slot)| self.bind(slot, args[position], written[position]));
+            if after
+                .iter()
+                .all(|&(at, node)| self.machine.key(node).map_or_else(|known| !known, |value| value == args[at]))
+            {
+                self.descend(depth + 1, falsified)?;
+            }
+        }
+        ControlFlow::Continue(())
+    }
+}

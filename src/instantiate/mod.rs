@@ -1,0 +1,12 @@
+//! One matcher for every engine: a join over indexed ground terms, modulo an equivalence.
+
+mod closure;
+mod columns;
+mod join;
+mod program;
+mod structure;
+
+pub use closure::{ClosureError, GroundTerms};
+pub use columns::{Column, Columns, Eager};
+pub use join::{Match, Query};
+pub use structure::{Structure, Table};

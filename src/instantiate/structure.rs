@@ -1,0 +1,125 @@
+//! Ground terms as tables over their values. A value is a model's value, or the term that stands for a class.
+
+use crate::extension::{Range, Symbol};
+use crate::term::{Number, OrderedMap, Sort, Term, Terms};
+use hashbrown::HashTable;
+use rustc_hash::{FxHashMap, FxHasher};
+use std::hash::{Hash, Hasher};
+
+/// The applications of one symbol, one for each tuple of argument values.
+#[derive(Debug, Default)]
+pub struct Table {
+    arity: usize,
+    args: Vec<Term>,
+    results: Vec<Term>,
+    /// The ground term that a trigger matches, or `None` for a row that only gives a value.
+    matched: Vec<Option<Term>>,
+    index: HashTable<u32>,
+}
+
+fn hash(args: &[Term]) -> u64 {
+    let mut hasher = FxHasher::default();
+    args.iter().for_each(|arg| arg.hash(&mut hasher));
+    hasher.finish()
+}
+
+impl Table {
+    pub fn len(&self) -> usize {
+        self.results.len()
+    }
+
+    #[inline]
+    pub fn args(&self, row: usize) -> &[Term] {
+        &self.args[row * self.arity..][..self.arity]
+    }
+
+    #[inline]
+    pub fn result(&self, row: usize) -> Term {
+        self.results[row]
+    }
+
+    #[inline]
+    pub fn matched(&self, row: usize) -> Option<Term> {
+        self.matched[row]
+    }
+
+    #[inline]
+    pub fn find(&self, args: &[Term]) -> Option<usize> {
+        self.index.find(hash(args), |&row| self.args(row as usize) == args).map(|&row| row as usize)
+    }
+
+    fn insert(&mut self, args: &[Term], result: Term, matched: Option<Term>) {
+        self.arity = args.len();
+        match self.find(args) {
+            Some(row) => self.matched[row] = self.matched[row].or(matched),
+            None => {
+                let (all, arity) = (&self.args, self.arity);
+                self.index.insert_unique(hash(args), self.results.len() as u32, |&row| {
+                    hash(&all[row as usize * arity..][..arity])
+                });
+                self.args.extend_from_slice(args);
+                self.results.push(result);
+                self.matched.push(matched);
+            }
+        }
+    }
+}
+
+#[derive(Debug, Default)]
+pub struct Structure {
+    values: FxHashMap<Term, Term>,
+    tables: OrderedMap<Symbol, Table>,
+    /// For each value, the first term that has it.
+    domains: FxHashMap<(Sort, Range), OrderedMap<Term, Term>>,
+    numbers: FxHashMap<(Sort, Number), Term>,
+}
+
+impl Structure {
+    /// Records a term's value. Terms come after their arguments.
+    pub fn assign(&mut self, terms: &Terms, term: Term, value: Term) {
+        self.values.insert(term, value);
+        if let Some(number) = terms.as_number(value) {
+            self.numbers.entry((terms.sort(value), number.clone())).or_insert(value);
+        }
+    }
+
+    /// Enters an application whose value and arguments are assigned. Triggers see it only if it is `matchable`.
+    pub fn enter(&mut self, term: Term, (symbol, args): (Symbol, &[Term]), matchable: bool) {
+        let values: Option<Vec<Term>> = args.iter().map(|&arg| self.value(arg)).collect();
+        if let Some((values, result)) = values.zip(self.value(term)) {
+            self.tables.entry(symbol).or_default().insert(&values, result, matchable.then_some(term));
+        }
+    }
+
+    /// Lets variables range over an assigned term.
+    pub fn offer(&mut self, terms: &Terms, term: Term, range: Range) {
+        if let Some(value) = self.value(term) {
+            self.domains.entry((terms.sort(term), range)).or_default().entry(value).or_insert(term);
+        }
+    }
+
+    pub fn value(&self, term: Term) -> Option<Term> {
+        self.values.get(&term).copied()
+    }
+
+    pub fn table(&self, symbol: Symbol) -> Option<&Table> {
+        self.tables.get(&symbol)
+    }
+
+    pub fn tables(&self) -> impl Iterator<Item = (Symbol, &Table)> {
+        self.tables.iter().map(|(&symbol, table)| (symbol, table))
+    }
+
+    /// Each value that a variable can take, with a term for it.
+    pub fn domain(&self, terms: &Terms, sort: Sort, range: Range) -> Vec<(Term, Term)> {
+        match range {
+            Range::Values => terms.values_of(sort).into_iter().flatten().map(|value| (value, value)).collect(),
+            _ => self.domains.get(&(sort, range)).into_iter().flatten().map(|(&value, &term)| (value, term)).collect(),
+        }
+    }
+
+    /// The value that is this number, if some term has it.
+    pub fn number(&self, sort: Sort, number: &Number) -> Option<Term> {
+        self.numbers.get(&(sort, number.clone())).copied()
+    }
+}

@@ -1,0 +1,54 @@
+//! Which marked axioms the filter must not confine to ground terms, as nobody checks a piped `sat`.
+
+use crate::extension::{Doubt, Extension, Range, Scheme, Symbol};
+use crate::term::{Sort, Term, Terms};
+use rustc_hash::FxHashSet;
+
+/// For each axiom, why it has to reach the solver in full, if it does. An unmarked axiom always does.
+/// `unreadable` is the doubt that an assertion which could not be read casts on all of them.
+pub fn exposures(terms: &Terms, extension: &Extension, unreadable: Option<Doubt>) -> Vec<Option<Doubt>> {
+    let unmarked = |scheme: &Scheme| Doubt {
+        cause: format!("the unmarked axiom at line {} reads the same symbols at other arguments", scheme.axiom.line),
+        way_out: "mark that axiom too if both are local together, or use `lte-prep solve`",
+    };
+    let everywhere = unreadable.or_else(|| extension.hidden.clone());
+    let mut causes: Vec<Option<Doubt>> = (extension.schemes.iter())
+        .map(|scheme| {
+            if scheme.axiom.marked {
+                scheme.doubt.clone().or_else(|| everywhere.clone())
+            } else {
+                Some(unmarked(scheme))
+            }
+        })
+        .collect();
+    // An axiom that the solver instantiates freely reads its own and lower symbols anywhere.
+    let mut of_group: Vec<Option<Doubt>> = vec![None; extension.groups.len()];
+    for (index, group) in extension.groups.iter().enumerate().rev() {
+        let cause = of_group[index].clone().or_else(|| group.schemes.iter().find_map(|&scheme| causes[scheme].clone()));
+        for &scheme in &group.schemes {
+            causes[scheme] = causes[scheme].take().or_else(|| cause.clone());
+        }
+        for &lower in &group.below {
+            of_group[lower] = of_group[lower].take().or_else(|| cause.clone());
+        }
+    }
+    // It may also make new elements, which a variable that ranges over ground terms misses.
+    let mut grown: FxHashSet<Sort> = FxHashSet::default();
+    let mut first = None;
+    for (scheme, cause) in extension.schemes.iter().zip(&causes).filter(|(_, cause)| cause.is_some()) {
+        let made = terms.open_subterms(scheme.axiom.body).into_iter().filter(|&term| Symbol::of(terms, term).is_some());
+        let sorts: Vec<Sort> = made.map(|term| terms.sort(term)).filter(|&sort| terms.is_declared(sort)).collect();
+        first = first.or(cause.clone().filter(|_| !sorts.is_empty()));
+        grown.extend(sorts);
+    }
+    let misses = |&(var, range): &(Term, Range)| range != Range::Values && grown.contains(&terms.sort(var));
+    if extension
+        .schemes
+        .iter()
+        .zip(&causes)
+        .any(|(scheme, cause)| cause.is_none() && scheme.trigger.ranged.iter().any(misses))
+    {
+        causes.iter_mut().for_each(|cause| *cause = cause.take().or_else(|| first.clone()));
+    }
+    causes
+}
