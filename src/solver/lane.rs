@@ -2,7 +2,7 @@
 
 use super::{SolverError, guard};
 use crate::term::lock;
-use std::sync::{Condvar, Mutex, PoisonError};
+use std::sync::{Arc, Condvar, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 #[derive(Debug)]
@@ -58,6 +58,15 @@ impl Lane {
         state.cancelled = true;
         state.signal(libc::SIGKILL);
         self.changed.notify_all();
+    }
+
+    /// Cancels the lane once this much time has passed, if it is still in use.
+    pub fn cancel_after(self: &Arc<Lane>, limit: Duration) {
+        let lane = Arc::downgrade(self);
+        std::thread::spawn(move || {
+            std::thread::sleep(limit);
+            lane.upgrade().iter().for_each(|lane| lane.cancel());
+        });
     }
 
     /// Blocks while the lane is paused, and fails once it is cancelled.

@@ -4,6 +4,7 @@ pub mod guard;
 mod lane;
 mod process;
 mod program;
+mod prover;
 mod response;
 mod session;
 mod values;
@@ -11,6 +12,7 @@ mod values;
 pub use lane::Lane;
 pub use process::Process;
 pub use program::{CHAIN_VARIABLE, Dialect, Program};
+pub use prover::{Prover, Search};
 pub use response::Responses;
 pub use session::{Answer, Preamble, Session};
 

@@ -1,0 +1,201 @@
+//! Injective functions. They are local if the result sort has a free value for every argument, within any bounds.
+
+use super::subject::Limit;
+use super::{Context, Finding, Found, Subject, monotone};
+use crate::extension::{Bound, Relation};
+use crate::model::Model;
+use crate::solver::SolverError;
+use crate::term::{Number, Op, Size, Sort, Term, Terms};
+use dashu_base::Abs;
+
+const CLASS: &str = "injective";
+
+pub fn recognise(context: &mut Context, subject: Subject) -> Found {
+    let terms = context.terms;
+    let separated: Vec<usize> = subject.pairs.iter().filter_map(|pair| pair.separates(terms)).collect();
+    let Some(range) = subject.common_range(terms) else { return Ok(monotone::combination()) };
+    let Some(limits) = subject.limits(terms).filter(|_| (0..subject.params.len()).all(|at| separated.contains(&at)))
+    else {
+        return Ok(Finding::unclassified());
+    };
+    let finding = match has_room(context, &subject, &range, &limits)? {
+        Some(true) => Finding::local(CLASS),
+        Some(false) => Finding::failed(
+            CLASS,
+            "the function may have more arguments than its result sort, within its bounds, has values",
+            "restrict the axiom to a range that fits, or allow more values",
+        ),
+        None => Finding::unclassified(),
+    };
+    Ok(finding.completed_by(move |terms, model| {
+        if let Some(value) = fresh_values(terms, model, &subject, &range, &limits) {
+            model.complete(terms, subject.symbol, &subject.params, value);
+        }
+    }))
+}
+
+/// Whether a sort of this size has a value for each of another's.
+pub fn fits(arguments: Size, values: Size) -> Option<bool> {
+    match (arguments, values) {
+        (Size::Unknown, _) | (_, Size::Unknown) => None,
+        (Size::Finite(arguments), Size::Finite(values)) => Some(arguments <= values),
+        (_, Size::Finite(_)) | (Size::Continuum, Size::Countable) => Some(false),
+        _ => Some(true),
+    }
+}
+
+/// An upper bound on the size of a sort in some model. An uninterpreted one is countable if nothing injects into it.
+pub fn size_at_most(terms: &Terms, sort: Sort) -> Size {
+    if terms.is_declared(sort) { Size::Countable } else { terms.size(sort) }
+}
+
+fn product(left: Size, right: Size) -> Size {
+    match (left, right) {
+        (Size::Unknown, _) | (_, Size::Unknown) => Size::Unknown,
+        (Size::Finite(left), Size::Finite(right)) => left.checked_mul(right).map_or(Size::Countable, Size::Finite),
+        (Size::Continuum, _) | (_, Size::Continuum) => Size::Continuum,
+        _ => Size::Countable,
+    }
+}
+
+/// The ground bounds of an interval of one variable: the lower ones and the upper ones. Over Int they are inclusive.
+fn ends(terms: &Terms, x: Term, range: &[Term]) -> [Vec<Term>; 2] {
+    let mut ends = [Vec::new(), Vec::new()];
+    for bound in range.iter().filter_map(|&literal| Bound::of(terms, literal)).map(|bound| bound.non_strict(terms)) {
+        let end = bound.form.solve_for(x).and_then(|form| form.to_term(terms, terms.sort(x)));
+        if let Some((above, end)) = bound.bounds_above(terms, x).zip(end) {
+            ends[usize::from(above)].push(end);
+        }
+    }
+    ends
+}
+
+fn has_room(
+    context: &mut Context,
+    subject: &Subject,
+    range: &[Term],
+    limits: &[Limit],
+) -> Result<Option<bool>, SolverError> {
+    let terms = context.terms;
+    let (x, sort) = (subject.params[0], subject.sort(terms));
+    let arguments =
+        subject.params.iter().map(|&param| size_at_most(terms, terms.sort(param))).fold(Size::Finite(1), product);
+    let (lower, upper): (Vec<&Limit>, Vec<&Limit>) = (
+        limits.iter().filter(|limit| limit.is_below()).collect(),
+        limits.iter().filter(|limit| limit.is_above()).collect(),
+    );
+    let excludes = limits.iter().any(|limit| limit.relation == Relation::Ne);
+    // Whether the range is an interval of Int whose ends are at most `width` apart.
+    let at_most = |width: Term| {
+        let [first, last] =
+            ends(terms, x, if subject.params.len() == 1 && terms.sort(x) == Sort::INT { range } else { &[] });
+        terms.or(first.iter().flat_map(|&first| last.iter().map(move |&last| terms.le(terms.sub(last, first), width))))
+    };
+    if limits.is_empty() && subject.params.len() == 1 && terms.sort(x) == sort {
+        return Ok(Some(true));
+    }
+    if lower.is_empty() || upper.is_empty() {
+        return Ok(match terms.size(sort) {
+            _ if terms.is_declared(sort) => Some(context.can_grow(sort)),
+            Size::Finite(_) if excludes => Some(false),
+            Size::Finite(values) if fits(arguments, Size::Finite(values)) != Some(true) => {
+                Some(context.proves(at_most(terms.number(Number::from(values - 1), Sort::INT)))?)
+            }
+            values => fits(arguments, values),
+        });
+    }
+    if !sort.is_numeric()
+        || !lower.iter().chain(&upper).all(|limit| terms.is_ground(limit.bound))
+        || (excludes && sort == Sort::INT)
+    {
+        return Ok(Some(false));
+    }
+    let spans = lower.iter().flat_map(|low| upper.iter().map(move |high| (low.bound, high.bound)));
+    let claims = spans.map(|(low, high)| match (sort, arguments) {
+        (Sort::REAL, _) => terms.lt(low, high),
+        (_, Size::Finite(count)) => terms.le(terms.offset(low, Number::from(count - 1)), high),
+        _ => at_most(terms.sub(high, low)),
+    });
+    let holds = context.proves(terms.and(claims))?;
+    Ok((arguments != Size::Unknown).then_some(holds))
+}
+
+/// A number beyond all of these, in absolute value.
+pub fn beyond(terms: &Terms, values: impl IntoIterator<Item = Term>) -> Number {
+    let largest =
+        values.into_iter().filter_map(|value| terms.as_number(value)).map(|number| number.clone().abs()).max();
+    Number::from(largest.unwrap_or_default().floor()) + Number::ONE
+}
+
+/// `x` moved away from zero by `distance`, in `sort`.
+pub fn outward(terms: &Terms, x: Term, sort: Sort, distance: &Number) -> Term {
+    let value = terms.widen(x, sort);
+    terms.ite(
+        terms.lt(x, terms.integer(0, terms.sort(x))),
+        terms.offset(value, -distance),
+        terms.offset(value, distance.clone()),
+    )
+}
+
+/// An injection into values that the table does not have.
+fn fresh_values(terms: &Terms, model: &Model, subject: &Subject, range: &[Term], limits: &[Limit]) -> Option<Term> {
+    let (&[x], sort) = (&subject.params[..], subject.sort(terms)) else { return None };
+    let known: Vec<Term> = model.definitions.get(&subject.symbol)?.table.values().copied().collect();
+    let bounds: Vec<Term> = limits.iter().map(|limit| model.eval(terms, limit.bound)).collect();
+    let distance = beyond(terms, known.iter().chain(&bounds).copied());
+    // Arguments of an uninterpreted sort are numbered first.
+    let position = match model.universes.get(&terms.sort(x)) {
+        Some(all) => all.iter().zip(1..).fold(terms.integer(0, Sort::INT), |rest, (&e, n)| {
+            terms.ite(terms.eq(x, e), terms.integer(n, Sort::INT), rest)
+        }),
+        None => x,
+    };
+    if !sort.is_numeric() || terms.sort(terms.widen(position, sort)) != sort {
+        return None;
+    }
+    let sides = |test: fn(&Limit) -> bool| {
+        limits.iter().zip(&bounds).filter(move |(limit, _)| test(limit)).filter_map(|(_, &b)| terms.as_number(b))
+    };
+    match (sides(Limit::is_below).max(), sides(Limit::is_above).min()) {
+        (None, None) => Some(outward(terms, position, sort, &distance)),
+        (Some(_), None) => Some(terms.offset(terms.widen(folded(terms, position), sort), distance)),
+        (None, Some(_)) => Some(terms.sub(terms.number(-distance, sort), terms.widen(folded(terms, position), sort))),
+        (Some(low), Some(high)) => {
+            let [first, last] = ends(terms, x, range)
+                .map(|ends| ends.into_iter().filter_map(|end| terms.as_number(model.eval(terms, end))));
+            let (first, last) = (first.max()?, last.min()?);
+            let margin = Number::from(u8::from(sort == Sort::INT));
+            let mut marks: Vec<Number> = known
+                .iter()
+                .filter_map(|&v| terms.as_number(v))
+                .filter(|v| (low..=high).contains(v))
+                .cloned()
+                .collect();
+            marks.extend([low - &margin, high + &margin]);
+            marks.sort();
+            let gap = marks.windows(2).max_by_key(|gap| &gap[1] - &gap[0])?;
+            let step = if sort == Sort::INT {
+                Number::ONE
+            } else {
+                (&gap[1] - &gap[0]) / ((last - first).abs() + Number::from(2))
+            };
+            let start = terms.number(&gap[0] + &step, sort);
+            let inside = terms.and(range.iter().copied());
+            Some(terms.ite(inside, crate::model::curve::line(terms, x, &(first.clone(), start), &step)?, start))
+        }
+    }
+}
+
+/// An injection of the numbers into the non-negative ones: the unit intervals right and left of zero take turns.
+fn folded(terms: &Terms, x: Term) -> Term {
+    let sort = terms.sort(x);
+    let whole = if sort == Sort::INT { x } else { terms.widen(terms.fold(Op::ToInt, &[x], Sort::INT), sort) };
+    let shifted = |factor: i64| {
+        if sort == Sort::INT {
+            terms.scale(&Number::from(factor), x)
+        } else {
+            terms.add(terms.scale(&Number::from(factor - 1), whole), x)
+        }
+    };
+    terms.ite(terms.lt(x, terms.integer(0, sort)), terms.offset(shifted(-2), Number::NEG_ONE), shifted(2))
+}

@@ -1,0 +1,173 @@
+//! Recognises the classes of local axioms. Each file has one class: its shape, its side conditions, and how it
+//! turns a partial model into a total one. The terms that a class needs come from the rules in `extension`.
+
+mod array_property;
+mod bounded;
+mod completion;
+mod context;
+mod guess;
+mod injective;
+mod inverse;
+mod monotone;
+mod pointer;
+mod pointwise;
+mod slope;
+mod subject;
+
+pub use completion::Attempt;
+
+use crate::extension::{Doubt, Extension, Fragment, Range, Scheme};
+use crate::model::Model;
+use crate::solver::{Prover, SolverError};
+use crate::term::Terms;
+use context::Context;
+use subject::Subject;
+
+/// Defines a group's symbols outside their tables, in a model whose lower groups are complete.
+type Completion = Box<dyn Fn(&Terms, &mut Model) + Send>;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Status {
+    Local,
+    /// A side condition fails, or the shape is known not to be local.
+    Failed(Doubt),
+    Unclassified,
+}
+
+/// What is known about the axioms of one group.
+pub struct Finding {
+    pub class: &'static str,
+    pub status: Status,
+    completion: Option<Completion>,
+}
+
+impl Finding {
+    fn local(class: &'static str) -> Finding {
+        Finding { class, status: Status::Local, completion: None }
+    }
+
+    fn failed(class: &'static str, cause: impl Into<String>, way_out: &'static str) -> Finding {
+        Finding { class, status: Status::Failed(Doubt { cause: cause.into(), way_out }), completion: None }
+    }
+
+    fn unclassified() -> Finding {
+        Finding { class: "none", status: Status::Unclassified, completion: None }
+    }
+
+    fn completed_by(self, completion: impl Fn(&Terms, &mut Model) + Send + 'static) -> Finding {
+        Finding { completion: Some(Box::new(completion)), ..self }
+    }
+}
+
+type Found = Result<Finding, SolverError>;
+
+/// The findings for the axioms that hold in one model.
+pub struct Report {
+    pub groups: Vec<Finding>,
+    /// For each axiom, whether its condition holds.
+    pub active: Vec<bool>,
+}
+
+impl Report {
+    /// Without a prover, no side condition counts as proved.
+    pub fn new(
+        terms: &Terms,
+        extension: &Extension,
+        active: Vec<bool>,
+        prover: Option<&mut Prover>,
+    ) -> Result<Report, SolverError> {
+        let mut context = Context { terms, extension, active: &active, prover, group: 0 };
+        let mut groups = Vec::new();
+        for group in 0..extension.groups.len() {
+            context.group = group;
+            groups.push(classify(&mut context)?);
+        }
+        for (number, fragment) in extension.fragments.iter().enumerate() {
+            let members: Vec<usize> =
+                (0..groups.len()).filter(|&g| extension.groups[g].fragment == Some(number)).collect();
+            let doubt = members
+                .iter()
+                .flat_map(|&group| &extension.groups[group].schemes)
+                .find_map(|&s| extension.schemes[s].doubt.as_ref());
+            let finding = match fragment {
+                Fragment::Arrays { symbols, .. }
+                    if !members.iter().all(|&group| groups[group].status == Status::Local) =>
+                {
+                    &|| array_property::finding(symbols)
+                }
+                Fragment::Pointers { nulls } if doubt.is_none() => {
+                    &(|| pointer::finding(nulls)) as &dyn Fn() -> Finding
+                }
+                _ => continue,
+            };
+            for (position, &group) in members.iter().enumerate() {
+                let Finding { class, status, completion } = finding();
+                let class = if groups[group].status == Status::Local { groups[group].class } else { class };
+                groups[group] = Finding { class, status, completion: completion.filter(|_| position == 0) };
+            }
+        }
+        Ok(Report { groups, active })
+    }
+
+    /// The class of an axiom, and whether it is known to be local.
+    pub fn of(&self, scheme: &Scheme) -> (&'static str, Status) {
+        match (scheme.group, &scheme.doubt) {
+            (Some(group), _) => (self.groups[group].class, self.groups[group].status.clone()),
+            (None, Some(doubt)) => ("none", Status::Failed(doubt.clone())),
+            (None, None) if !scheme.standard => ("EPR", Status::Unclassified),
+            (None, None) if scheme.trigger.leftover.is_empty() => ("EPR", Status::Local),
+            (None, None) => ("base theory", Status::Local),
+        }
+    }
+}
+
+fn classify(context: &mut Context) -> Found {
+    let (terms, extension) = (context.terms, context.extension);
+    let schemes = context.schemes();
+    let group = &extension.groups[context.group];
+    let is_finite = |scheme: &&Scheme| {
+        scheme.trigger.ranged.iter().filter(|(_, range)| *range == Range::Values).count() == scheme.axiom.vars.len()
+    };
+    // Arrays that an equation links are not independent functions.
+    let is_linked = extension.arrays.iter().any(|class| {
+        (class.linked || class.escapes)
+            && class.bases.iter().any(|&base| group.symbols.contains(&crate::extension::Symbol::Array(base)))
+    });
+    let mut finding = match group.symbols[..] {
+        _ if schemes.is_empty() && !is_linked => return Ok(Finding::local("free")),
+        _ if !schemes.is_empty() && schemes.iter().all(is_finite) => return Ok(Finding::local("finite domain")),
+        _ if schemes.iter().any(|scheme| !scheme.standard) => Finding::unclassified(),
+        [symbol] => match Subject::new(terms, symbol, &schemes) {
+            Some(subject) => classify_function(context, subject)?,
+            None => Finding::unclassified(),
+        },
+        _ => inverse::recognise(context, &schemes),
+    };
+    if is_linked && finding.status == Status::Local && !(schemes.is_empty() && group.fragment.is_none()) {
+        finding.status = Status::Unclassified;
+    }
+    if let Some(doubt) = schemes.iter().find_map(|scheme| scheme.doubt.clone()) {
+        finding.status = Status::Failed(doubt);
+    }
+    Ok(finding)
+}
+
+fn classify_function(context: &mut Context, subject: Subject) -> Found {
+    let terms = context.terms;
+    let alone = pointwise::recognise(context, &subject)?;
+    if subject.pairs.is_empty() {
+        return Ok(alone);
+    }
+    let slopes: Option<Vec<Vec<_>>> = subject.pairs.iter().map(|pair| pair.slopes(terms)).collect();
+    let mut finding = if subject.pairs.iter().all(|pair| pair.separates(terms).is_some()) {
+        injective::recognise(context, subject)?
+    } else if let Some(slopes) = slopes {
+        slope::recognise(context, subject, &slopes.concat())?
+    } else {
+        monotone::recognise(context, subject)?
+    };
+    if finding.status == Status::Local {
+        finding.status = alone.status;
+    }
+    Ok(finding)
+}
