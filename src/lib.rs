@@ -1,4 +1,31 @@
 #![allow(dead_code, unused_imports)]
+mod cli;
+mod engine;
+mod extension;
+mod instantiate;
+mod locality;
+mod model;
+mod rewrite;
+mod script;
 mod smtlib;
 mod solver;
 mod term;
+
+/// The entry points of this package's binaries. They are no part of the library's interface.
+#[doc(hidden)]
+pub mod binaries {
+    use crate::solver::Dialect;
+    use std::process::ExitCode;
+
+    pub fn lte_prep() -> ExitCode {
+        crate::cli::main()
+    }
+
+    pub fn lte_z3() -> ExitCode {
+        crate::cli::stand_in::main(Dialect::Z3)
+    }
+
+    pub fn lte_cvc5() -> ExitCode {
+        crate::cli::stand_in::main(Dialect::Cvc5)
+    }
+}

@@ -1,0 +1,3 @@
+fn main() -> std::process::ExitCode {
+    lte_prep::binaries::lte_cvc5()
+}

@@ -1,0 +1,86 @@
+//! `lte-prep solve`
+
+use super::input::Input;
+use super::{Failure, notes};
+use crate::engine::{Engine, Switch, Tuning};
+use crate::script::{Driver, Options, Output};
+use crate::solver::Program;
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+use std::process::ExitCode;
+use std::time::Duration;
+
+#[derive(Debug, clap::Args)]
+pub struct Args {
+    #[command(flatten)]
+    input: Input,
+    /// z3, cvc5, yices or a path [default: the first on PATH]. Repeat it to run the lazy engine on further solvers
+    #[arg(long, value_name = "SOLVER")]
+    solver: Vec<PathBuf>,
+    #[command(flatten)]
+    settings: Settings,
+    /// Report rounds, instances and times on stderr, for each check
+    #[arg(long)]
+    stats: bool,
+}
+
+/// The options that the stand-ins take too.
+#[derive(Debug, clap::Args)]
+pub struct Settings {
+    /// How the axioms are instantiated
+    #[arg(long, value_enum, default_value = "auto")]
+    engine: Engine,
+    /// The time for each check-sat, after which the answer is `unknown`
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    timeout: Option<Duration>,
+    /// How many solver processes run at once [default: the number of cores, at most 4]
+    #[arg(long, value_name = "N")]
+    jobs: Option<NonZeroUsize>,
+    /// Never say sat on the strength of a mark alone
+    #[arg(long)]
+    strict: bool,
+    /// Switch the papers' optimisations on or off
+    #[arg(long, value_enum, value_name = "LIST", value_delimiter = ',')]
+    tune: Vec<Switch>,
+}
+
+pub fn seconds(text: &str) -> Result<Duration, String> {
+    let duration = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    duration.filter(|duration| !duration.is_zero()).ok_or_else(|| "expected a positive number of seconds".to_owned())
+}
+
+impl Settings {
+    /// `least_jobs` bounds the default number of jobs from below.
+    pub fn options(&self, solvers: Vec<Program>, assume_local: bool, least_jobs: usize) -> Options {
+        let cores = || std::thread::available_parallelism().map_or(1, NonZeroUsize::get).clamp(least_jobs, 4);
+        Options {
+            solvers,
+            engine: self.engine,
+            timeout: self.timeout,
+            jobs: self.jobs.map_or_else(cores, NonZeroUsize::get),
+            strict: self.strict,
+            assume_local,
+            stats: false,
+            tuning: Tuning::new(&self.tune),
+            keep_model: false,
+            file: None,
+            stand_in: None,
+        }
+    }
+}
+
+pub fn run(args: Args) -> Result<ExitCode, Failure> {
+    let (name, source) = (args.input.name(), args.input.open()?);
+    let solvers = match &args.solver[..] {
+        [] => vec![Program::first()?],
+        named => named.iter().map(|name| Program::named(name)).collect::<Result<_, _>>()?,
+    };
+    let options = Options {
+        stats: args.stats,
+        file: Some(name.clone()),
+        ..args.settings.options(solvers, args.input.assume_local, 1)
+    };
+    let driver = Driver::new(options, Output::new(std::io::stdout()), notes(&name, "note"));
+    let ending = driver.run(source).map_err(|error| Failure::in_file(&name, error))?;
+    Ok(if ending.has_error { ExitCode::FAILURE } else { ExitCode::SUCCESS })
+}

@@ -1,0 +1,60 @@
+//! Unsat cores: over instances, to thin out a round (Jacobs' LIG_uc), and over the user's assertions.
+
+use super::Problem;
+use super::feed::{Feed, Source};
+use crate::smtlib::Features;
+use crate::solver::{Answer, Lane, Session, SolverError};
+use crate::term::{Sort, Term, Terms};
+use std::sync::Arc;
+
+/// The positions of the formulas that suffice for a contradiction with what the session holds, if there is one.
+fn needed(terms: &Terms, session: &mut Session, formulas: &[Term]) -> Result<Option<Vec<usize>>, SolverError> {
+    let selectors: Vec<Term> = formulas.iter().map(|_| terms.fresh_constant("use", Sort::BOOL)).collect();
+    selectors.iter().zip(formulas).for_each(|(&selector, &formula)| session.assert(terms.implies(selector, formula)));
+    if session.check(&selectors)? != Answer::Unsat {
+        return Ok(None);
+    }
+    let core = if selectors.is_empty() { Vec::new() } else { session.core(&selectors)? };
+    Ok(Some((0..selectors.len()).filter(|&at| core.contains(&selectors[at])).collect()))
+}
+
+/// The positions of the instances that contradict the literals of a model, if they do.
+pub fn of_instances(
+    terms: &Terms,
+    session: &mut Session,
+    literals: &[Term],
+    instances: &[Term],
+) -> Result<Option<Vec<usize>>, SolverError> {
+    session.command("(push 1)");
+    literals.iter().for_each(|&literal| session.assert(literal));
+    let core = needed(terms, session, instances);
+    session.command("(pop 1)");
+    Ok(core?.filter(|core| !core.is_empty()))
+}
+
+/// Those of the `candidates`, by their index among the assertions, that the refutation in `feed` needs.
+pub fn of_assertions(
+    problem: &Problem,
+    feed: &Feed,
+    candidates: &[usize],
+    lane: &Arc<Lane>,
+) -> Result<Vec<usize>, SolverError> {
+    let terms = &problem.terms;
+    let mut session = Session::start(terms, &feed.program, lane)?;
+    let features = Features::of(terms, feed.formulas.keys().copied());
+    session.begin(features, &problem.scope.preamble, "(set-option :produce-unsat-assumptions true)");
+    let mut parts: Vec<Vec<Term>> = vec![Vec::new(); candidates.len()];
+    let positions: rustc_hash::FxHashMap<_, usize> =
+        candidates.iter().enumerate().map(|(at, &index)| (Arc::as_ptr(&problem.scope.assertions[index]), at)).collect();
+    for (&formula, source) in &feed.formulas {
+        match source {
+            Source::Assertion(assertion) if positions.contains_key(&Arc::as_ptr(assertion)) => {
+                parts[positions[&Arc::as_ptr(assertion)]].push(formula);
+            }
+            _ => session.assert(formula),
+        }
+    }
+    let formulas: Vec<Term> = parts.into_iter().map(|parts| terms.and(parts)).collect();
+    Ok(needed(terms, &mut session, &formulas)?
+        .map_or(candidates.to_vec(), |core| core.into_iter().map(|at| candidates[at]).collect()))
+}

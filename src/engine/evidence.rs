@@ -1,0 +1,84 @@
+//! What a model of the local instances says about the problem, before any total model is checked.
+
+use super::{Evidence, Problem};
+use crate::extension::{Range, Scheme};
+use crate::locality::{Report, Status};
+
+/// What a `sat` would rest on, or why it would rest on nothing. `given` tells the axioms that the solver has in full.
+pub fn standing(problem: &Problem, report: &Report, given: &[bool], strict: bool) -> Result<Evidence, String> {
+    let extension = &problem.extension;
+    if let Some((line, cause)) = &problem.scope.unreadable {
+        return Err(format!("the assertion at line {line} could not be read: {cause}"));
+    }
+    let open = || extension.schemes.iter().enumerate().filter(|&(index, _)| report.active[index] && !given[index]);
+    if open().next().is_none() && given.iter().any(|&given| given) {
+        return Ok(Evidence::Checked);
+    }
+    if let Some(doubt) = extension.hidden.as_ref().filter(|_| open().next().is_some()) {
+        return Err(format!("{}; {}", doubt.cause, doubt.way_out));
+    }
+    let is_mixed = given.iter().any(|&given| given);
+    let mut evidence = Evidence::Recognised;
+    for (_, scheme) in open() {
+        let (line, is_marked) = (scheme.axiom.line, scheme.axiom.marked);
+        // A class may change the number of elements of a sort, which the axioms that the solver has may not allow.
+        let resizes = is_mixed && resizes_a_sort(problem, scheme, report.of(scheme).0);
+        match report.of(scheme).1 {
+            Status::Failed(doubt) => {
+                return Err(format!(
+                    "the axiom at line {line} is not known to be local: {}; {}",
+                    doubt.cause, doubt.way_out
+                ));
+            }
+            Status::Local if !resizes => {}
+            _ if !is_marked => {
+                return Err(format!("the axiom at line {line} is neither marked nor in a class known to be local"));
+            }
+            _ if strict => return Err(format!("--strict: only its mark says that the axiom at line {line} is local")),
+            _ if resizes && report.of(scheme).1 == Status::Local => {
+                return Err(format!("the axiom at line {line} shares an uninterpreted sort with an unmarked axiom"));
+            }
+            _ => evidence = Evidence::Marked,
+        }
+    }
+    Ok(evidence)
+}
+
+fn resizes_a_sort(problem: &Problem, scheme: &Scheme, class: &str) -> bool {
+    let terms = &*problem.terms;
+    let parts = terms.open_subterms(scheme.axiom.body);
+    let has_elements = parts.iter().any(|&part| terms.is_declared(terms.sort(part)));
+    let ranges_over_terms = scheme.trigger.ranged.iter().any(|&(_, range)| range != Range::Values);
+    has_elements && (ranges_over_terms || !matches!(class, "definition by cases" | "guarded bounds"))
+}
+
+/// The axioms to hand to the solver in full, if that can lead to a verdict: the unmarked ones in no class, those below
+/// them, and the base theory.
+pub fn foreign(problem: &Problem, report: &Report) -> Option<Vec<bool>> {
+    let extension = &problem.extension;
+    let is_foreign = |scheme: &Scheme| match report.of(scheme).1 {
+        Status::Local => false,
+        Status::Failed(_) => !scheme.axiom.marked || scheme.group.is_none(),
+        Status::Unclassified => !scheme.axiom.marked,
+    };
+    let mut groups: Vec<bool> = extension
+        .groups
+        .iter()
+        .map(|group| group.schemes.iter().any(|&scheme| is_foreign(&extension.schemes[scheme])))
+        .collect();
+    extension.close_downward(&mut groups);
+    let given: Vec<bool> =
+        extension.schemes.iter().map(|scheme| scheme.group.is_none_or(|group| groups[group])).collect();
+    let takes_marked = extension
+        .schemes
+        .iter()
+        .zip(&given)
+        .any(|(scheme, &given)| given && scheme.group.is_some() && scheme.axiom.marked);
+    // Where a side condition fails and nothing would be left to instantiate, the solver has the problem as it came.
+    let has_failed = extension
+        .schemes
+        .iter()
+        .any(|scheme| scheme.group.is_some() && matches!(report.of(scheme).1, Status::Failed(_)));
+    let is_pointless = has_failed && !given.contains(&false);
+    (extension.schemes.iter().any(is_foreign) && !takes_marked && !is_pointless).then_some(given)
+}

@@ -1,0 +1,141 @@
+//! The formulas that an engine's solver holds. They outlive a check, so the next one starts from them.
+
+use super::{Problem, Tuning};
+use crate::extension::Assertion;
+use crate::smtlib::Features;
+use crate::solver::{Dialect, Lane, Preamble, Program, Session, SolverError};
+use crate::term::{FunKind, OrderedMap, OrderedSet, Term, Terms};
+use rustc_hash::FxHashSet;
+use std::sync::Arc;
+
+/// Where a formula comes from.
+#[derive(Clone)]
+pub enum Source {
+    /// A consequence of this assertion.
+    Assertion(Arc<Assertion>),
+    /// It can be satisfied in any model, by choosing its fresh symbols.
+    Harmless,
+}
+
+pub struct Feed {
+    terms: Arc<Terms>,
+    pub program: Program,
+    session: Option<Session>,
+    pub formulas: OrderedMap<Term, Source>,
+    /// The subterms of the formulas, and further terms whose values are needed. Each comes after its arguments.
+    pub parts: OrderedSet<Term>,
+    /// How many of the formulas and of the parts the solver knows. None, if it has to start anew.
+    sent: Option<(usize, usize)>,
+    features: Features,
+    preamble: Preamble,
+    tuning: Tuning,
+}
+
+impl Feed {
+    pub fn new(terms: &Arc<Terms>, program: &Program, tuning: Tuning) -> Feed {
+        Feed {
+            terms: Arc::clone(terms),
+            program: program.clone(),
+            session: None,
+            formulas: OrderedMap::default(),
+            parts: OrderedSet::default(),
+            sent: None,
+            features: Features::default(),
+            preamble: None,
+            tuning,
+        }
+    }
+
+    /// Drops what does not follow from the assertions of a new check, or speaks of symbols that are out of scope.
+    pub fn enter(&mut self, problem: &Problem, keep_quantified: bool) {
+        let terms = Arc::clone(&self.terms);
+        let current: FxHashSet<*const Assertion> = problem.scope.assertions.iter().map(Arc::as_ptr).collect();
+        let follows = |source: &Source| match source {
+            Source::Assertion(assertion) => current.contains(&Arc::as_ptr(assertion)),
+            Source::Harmless => true,
+        };
+        let declared: FxHashSet<_> = problem.scope.declared.iter().collect();
+        let mut stale: FxHashSet<Term> = FxHashSet::default();
+        for &part in &self.parts {
+            let is_gone = terms
+                .uninterpreted(part)
+                .is_some_and(|fun| terms.fun(fun).kind == FunKind::Declared && !declared.contains(&fun));
+            if is_gone || terms.children(part).iter().any(|child| stale.contains(child)) {
+                stale.insert(part);
+            }
+        }
+        let before = self.formulas.len();
+        let same_preamble = self.preamble == problem.scope.preamble;
+        self.formulas.retain(|&formula, source| {
+            same_preamble
+                && follows(source)
+                && !stale.contains(&formula)
+                && (keep_quantified || !terms.has_binder(formula))
+        });
+        if self.formulas.len() < before || !stale.is_empty() || !same_preamble {
+            self.formulas.retain(|_, source| !matches!(source, Source::Harmless));
+            self.parts = terms.subterms(self.formulas.keys().copied());
+            (self.sent, self.features) = (None, Features::default());
+            self.preamble.clone_from(&problem.scope.preamble);
+        }
+    }
+
+    /// Returns whether the formula is new.
+    pub fn add(&mut self, formula: Term, source: Source) -> bool {
+        let is_new = formula != Term::TRUE && !self.formulas.contains_key(&formula);
+        if is_new {
+            self.formulas.insert(formula, source);
+            self.terms.collect(formula, &mut self.parts);
+        }
+        is_new
+    }
+
+    pub fn add_harmless(&mut self, formulas: impl IntoIterator<Item = Term>) {
+        for formula in formulas {
+            self.add(formula, Source::Harmless);
+        }
+    }
+
+    /// Notes a term whose value will be asked for.
+    pub fn watch(&mut self, term: Term) {
+        self.terms.collect(term, &mut self.parts);
+    }
+
+    pub fn has_quantifiers(&self) -> bool {
+        self.features.quantifiers
+    }
+
+    /// The solver, with every formula sent. It starts anew if it is gone, or if it now needs a wider logic.
+    pub fn session(&mut self, lane: &Arc<Lane>) -> Result<&mut Session, SolverError> {
+        let mut session = match self.session.take().filter(Session::is_usable) {
+            Some(session) => session,
+            None => {
+                self.sent = None;
+                Session::start(&self.terms, &self.program, lane)?
+            }
+        };
+        session.lane = Arc::clone(lane);
+        let mut features = self.features;
+        self.parts[self.sent.map_or(0, |(_, parts)| parts)..].iter().for_each(|&part| features.add(&self.terms, part));
+        let (formulas, parts) = self.sent.filter(|_| features == self.features).unwrap_or_else(|| {
+            session.begin(features, &self.preamble, &options(self.program.dialect, features, self.tuning));
+            (0, 0)
+        });
+        self.formulas[formulas..].keys().for_each(|&formula| session.assert(formula));
+        self.parts[parts..]
+            .iter()
+            .filter(|&&part| self.terms.is_ground(part))
+            .for_each(|&part| session.introduce(part));
+        (self.sent, self.features) = (Some((self.formulas.len(), self.parts.len())), features);
+        Ok(self.session.insert(session))
+    }
+}
+
+fn options(dialect: Dialect, features: Features, tuning: Tuning) -> String {
+    let cores = if tuning.cores { "(set-option :produce-unsat-assumptions true)" } else { "" };
+    let own = match dialect {
+        Dialect::Z3 if !features.quantifiers => std::env::var("ZOPT").unwrap_or_default(),
+        _ => String::new(),
+    };
+    format!("{cores}{own}")
+}

@@ -1,0 +1,119 @@
+//! The engines, and the schedule that runs several of them.
+//!
+//! Every engine is the same loop with a different start: `patterns`, `hybrid` and `eager` first send their whole form,
+//! and `lazy` sends only the ground part.
+
+mod core;
+mod evidence;
+mod feed;
+mod lazy;
+mod refine;
+mod relevance;
+mod schedule;
+mod tuning;
+mod worker;
+
+pub use schedule::Schedule;
+pub use tuning::{Switch, Tuning};
+pub use worker::Worker;
+
+use crate::extension::{Assertion, Extension};
+use crate::instantiate::{ClosureError, GroundTerms};
+use crate::solver::Preamble;
+use crate::term::{Fun, Terms};
+use std::sync::Arc;
+use std::time::Duration;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub enum Engine {
+    /// Run the solver on the unchanged problem and several engines; the first verdict wins
+    Auto,
+    /// Guarded axioms with patterns
+    Patterns,
+    /// Instances for the variables below functions; the rest stays quantified
+    Hybrid,
+    /// Only the instances that the solver's models violate
+    Lazy,
+    /// All instances at once
+    Eager,
+}
+
+impl Engine {
+    pub fn name(self) -> &'static str {
+        match self {
+            Engine::Auto => "auto",
+            Engine::Patterns => "patterns",
+            Engine::Hybrid => "hybrid",
+            Engine::Lazy => "lazy",
+            Engine::Eager => "eager",
+        }
+    }
+}
+
+/// What a `sat` rests on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Evidence {
+    Marked,
+    Recognised,
+    Checked,
+}
+
+impl Evidence {
+    pub fn name(self) -> &'static str {
+        match self {
+            Evidence::Marked => "marked",
+            Evidence::Recognised => "recognised",
+            Evidence::Checked => "checked",
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Outcome {
+    Sat(Evidence),
+    Unsat,
+    Unknown(String),
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Stats {
+    pub rounds: usize,
+    pub instances: usize,
+    pub own: Duration,
+    pub solver: Duration,
+}
+
+/// The assertions in scope at one check, and what is known about the rest of the script.
+#[derive(Clone, Default)]
+pub struct Scope {
+    pub assertions: Vec<Arc<Assertion>>,
+    pub declared: Vec<Fun>,
+    pub preamble: Preamble,
+    /// The line of an assertion that could not be read, and why.
+    pub unreadable: Option<(u32, String)>,
+}
+
+/// One check, ready for the engines.
+pub struct Problem {
+    pub terms: Arc<Terms>,
+    pub scope: Scope,
+    pub extension: Extension,
+    pub ground: GroundTerms,
+}
+
+/// A closure that does not end, and the line of the axiom whose rule keeps it going.
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("{cause}")]
+pub struct Endless {
+    pub line: u32,
+    pub cause: ClosureError,
+}
+
+impl Problem {
+    pub fn new(terms: &Arc<Terms>, scope: Scope) -> Result<Problem, Endless> {
+        let extension = Extension::new(terms, &scope.assertions);
+        let line = |cause: &ClosureError| extension.schemes.get(cause.scheme).map_or(1, |scheme| scheme.axiom.line);
+        let ground = GroundTerms::new(terms, &extension).map_err(|cause| Endless { line: line(&cause), cause })?;
+        Ok(Problem { terms: Arc::clone(terms), scope, extension, ground })
+    }
+}

@@ -1,0 +1,133 @@
+//! Turns the counterexamples to a completed model into more ground terms.
+
+use super::Problem;
+use crate::extension::Symbol;
+use crate::instantiate::{GroundTerms, Structure};
+use crate::term::{Number, Op, OrderedMap, OrderedSet, Sort, Substitution, Term, Terms};
+use dashu_base::Abs;
+
+/// The most terms that are added to cover a finite universe.
+const MAX_COVER: usize = 400;
+
+pub struct Refinement<'a> {
+    terms: &'a Terms,
+    problem: &'a Problem,
+    /// For each value, the first ground term that has it and is no value itself.
+    holders: OrderedMap<Term, Term>,
+    pub new_terms: OrderedSet<Term>,
+    /// Instances at the counterexamples, each with its axiom.
+    pub instances: Vec<(Term, usize)>,
+    has_elements: bool,
+}
+
+impl<'a> Refinement<'a> {
+    pub fn new(problem: &'a Problem, ground: &GroundTerms, structure: &Structure) -> Refinement<'a> {
+        let terms = &*problem.terms;
+        let mut holders = OrderedMap::default();
+        let (constants, others): (Vec<Term>, Vec<Term>) =
+            ground.all.iter().partition(|&&term| terms.args(term).is_empty());
+        for term in constants.into_iter().chain(others).filter(|&term| !terms.is_value(term)) {
+            structure.value(term).map(|value| *holders.entry(value).or_insert(term));
+        }
+        Refinement {
+            terms,
+            problem,
+            holders,
+            new_terms: OrderedSet::default(),
+            instances: Vec::new(),
+            has_elements: false,
+        }
+    }
+
+    /// A term for a value. An integer that no term has is reached from the nearest one that some term has, since the
+    /// next model may move them together.
+    fn holder(&self, value: Term) -> Option<Term> {
+        let terms = self.terms;
+        self.holders.get(&value).copied().or_else(|| {
+            let number = terms.as_number(value).filter(|_| terms.sort(value) == Sort::INT)?;
+            let integers = self.holders.iter().filter(|(other, _)| terms.sort(**other) == Sort::INT);
+            let distances = integers.filter_map(|(&other, &term)| Some((number - terms.as_number(other)?, term)));
+            let (distance, term) = distances.min_by_key(|(distance, _)| distance.clone().abs())?;
+            (distance.clone().abs() <= Number::from(2)).then(|| terms.offset(term, distance))
+        })
+    }
+
+    /// Adds an assertion's terms at a counterexample: once with the values themselves, and once with terms for them.
+    pub fn add(&mut self, assertion: usize, values: &OrderedMap<Term, Term>) {
+        let terms = self.terms;
+        let is_literal = |value: Term| {
+            terms.is_value(value)
+                && terms.subterms([value]).iter().all(|&part| !matches!(terms.op(part), Op::Element(_)))
+        };
+        self.has_elements |= values.values().any(|&value| terms.is_declared(terms.sort(value)));
+        for prefer_terms in [true, false] {
+            let choose = |value: Term| {
+                let (literal, holder) = (is_literal(value).then_some(value), self.holder(value));
+                if prefer_terms { holder.or(literal) } else { literal.or(holder) }
+            };
+            let (vars, chosen): (Vec<Term>, Vec<Term>) =
+                values.iter().filter_map(|(&var, &value)| Some((var, choose(value)?))).unzip();
+            let mut substitution = Substitution::new(terms, &vars, &chosen);
+            let schemes =
+                self.problem.extension.schemes.iter().enumerate().filter(|(_, scheme)| scheme.origin == assertion);
+            let bodies = schemes
+                .clone()
+                .map(|(_, scheme)| scheme.axiom.body)
+                .chain([self.problem.scope.assertions[assertion].normal]);
+            let parts = bodies.flat_map(|body| terms.open_subterms(body)).filter(|&part| is_function_term(terms, part));
+            self.new_terms.extend(parts.map(|part| substitution.apply(part)).filter(|&term| terms.is_ground(term)));
+            for (index, scheme) in schemes.filter(|(_, scheme)| scheme.axiom.vars.iter().all(|var| vars.contains(var)))
+            {
+                self.instances.push((scheme.axiom.instance(terms, scheme.axiom.body, &vars, &chosen), index));
+            }
+        }
+    }
+
+    /// A term for each element of the universe.
+    fn elements(&self, sort: Sort) -> Vec<Term> {
+        self.holders.values().copied().filter(|&term| self.terms.sort(term) == sort).collect()
+    }
+
+    /// Applies the constrained functions to all elements at once, where a counterexample was among them.
+    pub fn cover_universes(&mut self) {
+        let terms = self.terms;
+        for symbol in
+            self.problem.extension.groups.iter().flat_map(|group| &group.symbols).filter(|_| self.has_elements)
+        {
+            let mut tuples = vec![Vec::new()];
+            for sort in symbol.signature(terms).0 {
+                let elements = if terms.is_declared(sort) { self.elements(sort) } else { Vec::new() };
+                let longer = tuples
+                    .iter()
+                    .flat_map(|start: &Vec<Term>| elements.iter().map(move |&last| [&start[..], &[last]].concat()));
+                tuples = longer.take(MAX_COVER).collect();
+            }
+            let room = MAX_COVER.saturating_sub(self.new_terms.len());
+            self.new_terms.extend(tuples.iter().take(room).map(|args| symbol.apply(terms, args)));
+        }
+    }
+
+    /// A formula that asks for a small model: no new element, and integer constants near zero. In a small model the
+    /// ground terms soon cover a whole range. `ground` has the new terms.
+    pub fn wish(&self, ground: &GroundTerms, bound: Option<i64>) -> Term {
+        let terms = self.terms;
+        let mut wishes = Vec::new();
+        for &term in &ground.all {
+            match terms.sort(term) {
+                sort if terms.is_declared(sort) && self.has_elements => {
+                    wishes.push(terms.or(self.elements(sort).into_iter().map(|element| terms.eq(term, element))));
+                }
+                Sort::INT if terms.uninterpreted(term).is_some() && terms.args(term).is_empty() => {
+                    let ends = bound.map(|bound| [-bound, bound].map(|end| terms.integer(end, Sort::INT)));
+                    wishes.extend(ends.into_iter().flat_map(|[low, high]| [terms.le(low, term), terms.le(term, high)]));
+                }
+                _ => {}
+            }
+        }
+        terms.and(wishes)
+    }
+}
+
+fn is_function_term(terms: &Terms, term: Term) -> bool {
+    Symbol::of(terms, term).is_some_and(|(symbol, _)| !symbol.is_base_predicate(terms))
+}

@@ -1,0 +1,44 @@
+//! The optimisations of the papers, each of which can be switched on and off.
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub enum Switch {
+    /// Instantiate with the problem's own terms before the Psi-terms (default)
+    Staging,
+    NoStaging,
+    /// Assert that any two ground terms are equal or not, so that the solver decides it early
+    Splits,
+    NoSplits,
+    /// Take the instances of a wide axiom in which two variables are equal first
+    SpecialCases,
+    NoSpecialCases,
+    /// Keep only the instances that an unsat core shows to contradict the model
+    Cores,
+    NoCores,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Tuning {
+    pub staging: bool,
+    pub splits: bool,
+    pub special_cases: bool,
+    pub cores: bool,
+}
+
+impl Tuning {
+    pub fn new(switches: &[Switch]) -> Tuning {
+        let mut tuning = Tuning { staging: true, splits: false, special_cases: false, cores: false };
+        for &switch in switches {
+            match switch {
+                Switch::Staging | Switch::NoStaging => tuning.staging = switch == Switch::Staging,
+                Switch::Splits | Switch::NoSplits => tuning.splits = switch == Switch::Splits,
+                Switch::SpecialCases | Switch::NoSpecialCases => tuning.special_cases = switch == Switch::SpecialCases,
+                Switch::Cores | Switch::NoCores => tuning.cores = switch == Switch::Cores,
+            }
+        }
+        tuning
+    }
+}
+
+pub fn knob(name: &str, default: usize) -> usize {
+    std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
+}

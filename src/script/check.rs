@@ -1,0 +1,467 @@
+//! One `check-sat`: the race between the solver on the unchanged problem and the engines.
+
+use super::driver::{Driver, Flow, Message, Options, Stop};
+use super::primary::{Mode, Signal};
+use crate::engine::{Endless, Engine, Evidence, Outcome, Problem, Schedule, Scope, Stats, Worker};
+use crate::model::Model;
+use crate::smtlib::Command;
+use crate::solver::{Lane, SolverError};
+use crate::term::Terms;
+use std::sync::{Arc, OnceLock};
+use std::time::{Duration, Instant};
+
+/// How long the solver runs alone before the script is read: with marks in it, and without.
+const HEAD_START: [Duration; 2] = [Duration::from_millis(30), Duration::from_millis(100)];
+/// Without a time limit, how long one side goes on after the other has given up.
+const GRACE: Duration = Duration::from_secs(10);
+/// The same for the engines behind a stand-in, on a script without marks.
+const SHORT_GRACE: Duration = Duration::from_secs(2);
+/// A script without marks and with more patterns than this has an instantiation strategy of its own, and is left to it.
+pub const MAX_PATTERNED: usize = 16;
+/// Options under which the solver's answer is not the plain satisfiability of the assertions, or does not reach us.
+const FOREIGN_OPTIONS: [&[u8]; 4] =
+    [b":regular-output-channel", b":global-negate", b":sygus-inference", b":parse-only"];
+
+/// Who answered the last check.
+pub(super) enum Last {
+    /// The solver, or nobody since the assertions changed.
+    Solver,
+    Engine {
+        slot: usize,
+        check: Command,
+        outcome: Outcome,
+        model: Option<Box<Model>>,
+    },
+    /// Nobody had a verdict. The solver can be asked about it if it said `unknown` itself.
+    Unknown {
+        reason: String,
+        is_relayed: bool,
+    },
+}
+
+pub(super) struct Slot {
+    /// Absent while it is at work.
+    pub worker: Option<Box<Worker>>,
+    engine: Engine,
+    share: f64,
+    handicap: Duration,
+    /// Set while its result is wanted.
+    lane: Option<Arc<Lane>>,
+}
+
+pub(super) struct Contestants {
+    pub slots: Vec<Slot>,
+    primary_lane: Option<Arc<Lane>>,
+    /// The engine that won the last race goes first in the next.
+    favourite: Option<usize>,
+}
+
+impl Contestants {
+    pub fn new(options: &Options, terms: &Arc<Terms>) -> Contestants {
+        let first = &options.solvers[0];
+        let knob = |n: &str, d: f64| std::env::var(n).ok().and_then(|v| v.parse().ok()).unwrap_or(d);
+        let mut plan = match options.engine {
+            Engine::Auto => {
+                options.solvers.iter().rev().map(|program| (Engine::Lazy, program, 1.0, Duration::ZERO)).collect()
+            }
+            engine => vec![(engine, first, 1.0, Duration::ZERO)],
+        };
+        if options.engine == Engine::Auto {
+            let engine = if first.dialect.takes_quantifiers() { Engine::Patterns } else { Engine::Eager };
+            plan.push((engine, first, knob("PSHARE", 0.3), Duration::from_millis(300)));
+        }
+        let slot = |(engine, program, share, handicap)| {
+            let worker = Some(Box::new(Worker::new(terms, program, engine, options.tuning, options.strict)));
+            Slot { worker, engine, share, handicap, lane: None }
+        };
+        Contestants { slots: plan.into_iter().map(slot).collect(), primary_lane: None, favourite: None }
+    }
+
+    /// Takes a worker back. Its result is passed on if it is still wanted.
+    pub fn take_back(
+        &mut self,
+        slot: usize,
+        worker: Box<Worker>,
+        result: Result<Outcome, SolverError>,
+    ) -> Option<Message> {
+        if self.slots[slot].lane.take().is_some() {
+            return Some(Message::Done(slot, worker, result));
+        }
+        self.slots[slot].worker = Some(worker);
+        None
+    }
+
+    pub fn cancel(&mut self) {
+        self.slots.iter_mut().filter_map(|slot| slot.lane.take()).for_each(|lane| lane.cancel());
+        self.release_primary();
+    }
+
+    /// Lets the solver run on, whatever the schedule says.
+    pub fn release_primary(&mut self) {
+        self.primary_lane.take().map(|lane| lane.end_wait());
+    }
+}
+
+/// Where the solver stands in a race.
+enum Alone {
+    /// It is answering earlier commands.
+    Behind,
+    /// It has not been asked, as an engine goes first or runs alone.
+    Idle,
+    Checking,
+    /// It printed this, which is no verdict.
+    GaveUp(Vec<u8>),
+}
+
+enum Winner {
+    Solver(Vec<u8>),
+    Engine(usize, Outcome),
+    Nobody,
+}
+
+struct Race {
+    command: Command,
+    start: Instant,
+    deadline: Option<Instant>,
+    schedule: Schedule,
+    alone: Alone,
+    /// Whether the solver is to try the unchanged problem, and its place in the schedule.
+    is_entered: bool,
+    entrant: Option<usize>,
+    /// The place in the schedule of each slot, once the engines have started.
+    entrants: Vec<usize>,
+    problem: Arc<OnceLock<Result<Arc<Problem>, Endless>>>,
+    reason: Option<String>,
+    failure: Option<SolverError>,
+    has_deadline: bool,
+}
+
+impl Driver {
+    /// Whether the engines have anything to offer.
+    fn is_ours(&self, command: &Command) -> bool {
+        let census = self.stack.census;
+        let is_plain =
+            FOREIGN_OPTIONS.iter().all(|key| matches!(self.stack.option(key), None | Some(b"false" | b"\"stdout\"")));
+        let is_wanted = census.marked > 0 || census.patterned <= MAX_PATTERNED || self.options.engine != Engine::Auto;
+        let has_axioms = census.quantified > 0 || crate::smtlib::has_quantifier(command.text());
+        let is_horn = self.stack.logic.as_ref().is_some_and(|logic| logic.0 == "HORN");
+        !self.dialect().takes_quantifiers() || (has_axioms && census.foreign == 0 && is_plain && is_wanted && !is_horn)
+    }
+
+    pub(super) fn check(&mut self, command: &Command) -> Flow<()> {
+        self.last = Last::Solver;
+        let is_ours = self.is_ours(command);
+        let is_redirected = !matches!(self.stack.option(FOREIGN_OPTIONS[0]), None | Some(b"\"stdout\""));
+        if !is_ours && (is_redirected || (self.options.stand_in.is_some() && self.options.timeout.is_none())) {
+            self.primary()?.send(command, 0);
+            return Ok(());
+        }
+        let start = Instant::now();
+        let own_limit = [b":timeout", &b":tlimit-per"[..]]
+            .iter()
+            .find_map(|key| str::from_utf8(self.stack.option(key)?).ok()?.parse().ok());
+        let own_limit = own_limit.filter(|&ms| ms > 0 && ms < u64::from(u32::MAX)).map(Duration::from_millis);
+        let own_limit = own_limit.or(self.options.stand_in.as_ref().and_then(|stand_in| stand_in.check_limit));
+        let mut race = Race {
+            command: command.clone(),
+            start,
+            deadline: self.options.timeout.and_then(|timeout| start.checked_add(timeout)),
+            schedule: Schedule::new(self.options.jobs),
+            alone: Alone::Idle,
+            is_entered: self.dialect().takes_quantifiers() && (!is_ours || self.options.engine == Engine::Auto),
+            entrant: None,
+            entrants: Vec::new(),
+            problem: Arc::default(),
+            reason: None,
+            failure: None,
+            has_deadline: self.options.timeout.is_some()
+                || self.options.stand_in.as_ref().is_some_and(|s| s.deadline.is_some()),
+        };
+        // A closure that does not end is bad input, whatever the solver would say.
+        if is_ours && self.stack.census.with_psi > 0 {
+            self.stack.read_all(&mut self.notes)?;
+            let scope = self.stack.scope(Some(command));
+            if let Err(error) = Problem::new(self.stack.terms(), scope) {
+                return self.refuse(error.into());
+            }
+        }
+        let winner = self.race(&mut race, is_ours, own_limit.and_then(|limit| start.checked_add(limit)));
+        self.race.cancel();
+        if matches!(race.alone, Alone::Checking | Alone::Behind) && !matches!(winner, Ok(Winner::Solver(_)) | Err(_)) {
+            self.abandon_primary();
+        }
+        self.report(race, winner?)
+    }
+
+    fn ask_solver(&mut self, race: &mut Race) -> Flow<()> {
+        let primary = self.primary()?;
+        primary.mark(Mode::Capture);
+        primary.send(&race.command, 0);
+        primary.mark(Mode::Forward);
+        race.alone = Alone::Behind;
+        Ok(())
+    }
+
+    /// `limit` is the solver's own. It ends the engines, and the solver keeps to it by itself.
+    fn race(&mut self, race: &mut Race, is_ours: bool, limit: Option<Instant>) -> Flow<Winner> {
+        let favourite = self.race.favourite.filter(|_| is_ours);
+        if race.is_entered && favourite.is_none() {
+            self.ask_solver(race)?;
+        } else if let Some(primary) = &mut self.primary {
+            primary.mark(Mode::Forward);
+            race.alone = Alone::Behind;
+        }
+        let mut is_asked = race.is_entered && favourite.is_none();
+        let head_start = HEAD_START[usize::from(self.stack.census.marked == 0)];
+        let mut engines_due = None;
+        let mut solver_due = None;
+        loop {
+            let now = Instant::now();
+            let pending = self.primary.as_ref().map_or(0, |primary| primary.pending);
+            if matches!(race.alone, Alone::Behind) && pending == usize::from(is_asked) {
+                race.alone = if is_asked { Alone::Checking } else { Alone::Idle };
+            }
+            if matches!(race.alone, Alone::Checking) && race.entrant.is_none() {
+                self.enter_solver(race);
+                engines_due = engines_due.or(Some(now + head_start));
+            }
+            let is_due =
+                engines_due.is_some_and(|due| due <= now) || matches!(race.alone, Alone::Idle | Alone::GaveUp(_));
+            if is_ours && is_due && race.entrants.is_empty() && self.race.slots.iter().all(|slot| slot.worker.is_some())
+            {
+                // The script is read a little at a time, so that the solver's answer does not wait for it.
+                while now.elapsed() < Duration::from_millis(5) && race.entrants.is_empty() {
+                    if !self.stack.read_next(&mut self.notes)? {
+                        self.start_engines(race, favourite);
+                        solver_due = Some(now + HEAD_START[1]);
+                    }
+                }
+            }
+            let is_running = self.race.slots.iter().any(|slot| slot.lane.is_some());
+            let have_ended = !is_running && (!is_ours || !race.entrants.is_empty());
+            if race.is_entered && !is_asked && (have_ended || solver_due.is_some_and(|due| due <= now)) {
+                self.ask_solver(race)?;
+                is_asked = true;
+                continue;
+            }
+            let gave_up = matches!(race.alone, Alone::GaveUp(_));
+            if (have_ended && matches!(race.alone, Alone::Idle))
+                || (gave_up && (have_ended || limit.is_some_and(|at| at <= now)))
+            {
+                return Ok(Winner::Nobody);
+            }
+            if race.deadline.is_some_and(|deadline| deadline <= now) {
+                return self.out_of_time(race);
+            }
+            // Without a time limit, the side that is left must not run for ever where the other has said why it stops.
+            let is_explained = race.reason.is_some()
+                && (self.stack.census.marked > 0 || race.reason.as_ref().is_some_and(|r| r.contains("not known")));
+            let is_stand_in = self.options.stand_in.is_some();
+            if gave_up && is_stand_in && self.stack.census.marked == 0 {
+                race.deadline = race.deadline.into_iter().chain([now + SHORT_GRACE]).min();
+            } else if !race.has_deadline && (gave_up || (is_ours && have_ended && is_explained && !is_stand_in)) {
+                race.deadline = race.deadline.or(Some(now + GRACE));
+            }
+            let is_reading = is_ours
+                && is_due
+                && race.entrants.is_empty()
+                && self.race.slots.iter().all(|slot| slot.worker.is_some());
+            let due = [engines_due.filter(|_| is_ours), solver_due.filter(|_| race.is_entered), limit]
+                .into_iter()
+                .flatten()
+                .filter(|&at| at > now);
+            let wake = due
+                .chain(race.schedule.tick().map(|slice| now + slice))
+                .chain(race.deadline)
+                .chain(is_reading.then_some(now))
+                .min();
+            if let Some(winner) =
+                self.receive(wake)?.map(|message| self.take(race, message, is_asked)).transpose()?.flatten()
+            {
+                return Ok(winner);
+            }
+        }
+    }
+
+    fn enter_solver(&mut self, race: &mut Race) {
+        let lane = Arc::new(Lane::default());
+        self.primary.iter().for_each(|primary| lane.begin_wait(primary.process.id()));
+        // A stand-in's solver keeps to limits of its own by the wall clock, so it waits only if it has to.
+        let knob = |n: &str, d: f64| std::env::var(n).ok().and_then(|v| v.parse().ok()).unwrap_or(d);
+        let share = if self.options.stand_in.is_some() && self.options.jobs > 1 { 1e6 } else { knob("ZSHARE", 0.3) };
+        race.entrant = Some(race.schedule.enter(&lane, share, Duration::ZERO));
+        self.race.primary_lane = Some(lane);
+    }
+
+    fn start_engines(&mut self, race: &mut Race, favourite: Option<usize>) {
+        let scope: Scope = self.stack.scope(Some(&race.command));
+        for (index, slot) in self.race.slots.iter_mut().enumerate() {
+            let Some(mut worker) = slot.worker.take() else { continue };
+            let lane = Arc::new(Lane::default());
+            lane.set_running(false);
+            race.entrants.push(race.schedule.enter(
+                &lane,
+                slot.share,
+                if favourite == Some(index) { Duration::ZERO } else { slot.handicap },
+            ));
+            slot.lane = Some(Arc::clone(&lane));
+            let (terms, scope, problem, sender) =
+                (Arc::clone(self.stack.terms()), scope.clone(), Arc::clone(&race.problem), self.sender.clone());
+            std::thread::spawn(move || {
+                let work = std::panic::AssertUnwindSafe(|| {
+                    lane.checkpoint()?;
+                    match problem.get_or_init(|| Problem::new(&terms, scope).map(Arc::new)) {
+                        Ok(problem) => worker.solve(problem, &lane),
+                        Err(endless) => Ok(Outcome::Unknown(format!("at line {}, {endless}", endless.line))),
+                    }
+                });
+                let result = std::panic::catch_unwind(work)
+                    .unwrap_or_else(|_| Ok(Outcome::Unknown("an engine failed".to_owned())));
+                // The driver may have ended already.
+                let _ = sender.send(Message::Done(index, worker, result));
+            });
+        }
+    }
+
+    fn take(&mut self, race: &mut Race, message: Message, is_asked: bool) -> Flow<Option<Winner>> {
+        match message {
+            Message::Solver(_, Signal::Marker(answer))
+                if is_asked && self.primary.as_ref().is_some_and(|primary| primary.pending == 0) =>
+            {
+                race.entrant.iter().for_each(|&entrant| race.schedule.retire(entrant));
+                self.race.release_primary();
+                let lines = || answer.split(|&byte| byte == b'\n').map(<[u8]>::trim_ascii);
+                let is_error = lines().any(|line| line.starts_with(b"(error"));
+                if lines().any(|line| line == b"unknown") {
+                    race.alone = Alone::GaveUp(answer);
+                } else if matches!(lines().next(), Some(b"sat" | b"unsat"))
+                    || is_error
+                    || self.options.stand_in.is_some()
+                {
+                    return Ok(Some(Winner::Solver(answer)));
+                } else if let Some(primary) = &self.primary {
+                    return Err(primary.process.garbage(&answer).into());
+                }
+            }
+            Message::Done(slot, worker, result) => {
+                self.race.slots[slot].worker = Some(worker);
+                race.schedule.retire(race.entrants[slot]);
+                match result {
+                    Ok(Outcome::Unknown(reason)) if slot == 0 || race.reason.is_none() => race.reason = Some(reason),
+                    Ok(Outcome::Unknown(_)) => {}
+                    Ok(verdict) => return Ok(Some(Winner::Engine(slot, verdict))),
+                    Err(error @ SolverError::Failed(_)) => race.failure = Some(error),
+                    Err(_) => {}
+                }
+            }
+            _ => {}
+        }
+        Ok(None)
+    }
+
+    /// An engine that was only improving its model still has a verdict.
+    fn out_of_time(&mut self, race: &mut Race) -> Flow<Winner> {
+        if race.has_deadline {
+            race.reason = Some(race.reason.take().map_or("timeout".to_owned(), |reason| format!("timeout; {reason}")));
+        }
+        self.race.slots.iter().filter_map(|slot| slot.lane.as_ref()).for_each(|lane| lane.cancel());
+        let until = Instant::now() + Duration::from_millis(50);
+        while self.race.slots.iter().any(|slot| slot.lane.is_some()) && Instant::now() < until {
+            if let Some(message @ Message::Done(..)) = self.receive(Some(until))?
+                && let Some(winner) = self.take(race, message, false)?
+            {
+                return Ok(winner);
+            }
+        }
+        Ok(Winner::Nobody)
+    }
+
+    fn report(&mut self, race: Race, winner: Winner) -> Flow<()> {
+        let (mut name, mut evidence, mut stats) =
+            ("solver", None, Stats { solver: race.start.elapsed(), ..Stats::default() });
+        match winner {
+            Winner::Solver(answer) => {
+                self.race.favourite = None;
+                self.output.write(&answer);
+                evidence = answer.starts_with(b"sat").then_some(Evidence::Checked);
+            }
+            Winner::Engine(slot, outcome) => {
+                self.race.favourite = Some(slot);
+                self.output.line(if outcome == Outcome::Unsat { "unsat" } else { "sat" })?;
+                evidence = if let Outcome::Sat(evidence) = outcome { Some(evidence) } else { None };
+                if evidence == Some(Evidence::Marked) {
+                    (self.notes)(
+                        Some(race.command.line),
+                        "this sat rests on the marks alone: no total model was checked, and some axiom is in no class known to be local",
+                    );
+                }
+                name = self.race.slots[slot].engine.name();
+                stats = self.race.slots[slot].worker.as_ref().map_or(stats, |worker| worker.stats());
+                self.last = Last::Engine { slot, check: race.command.clone(), outcome, model: None };
+            }
+            Winner::Nobody => {
+                if let Some(error) = race.failure.filter(|_| self.options.stand_in.is_none()) {
+                    return Err(Stop::Failed(error.into()));
+                }
+                self.race.favourite = None;
+                let answer = if let Alone::GaveUp(answer) = &race.alone { Some(answer) } else { None };
+                self.output.write(answer.map_or(b"unknown\n", Vec::as_slice));
+                race.reason
+                    .iter()
+                    .for_each(|reason| (self.notes)(Some(race.command.line), &format!("unknown: {reason}")));
+                name = self.options.engine.name();
+                stats = self.race.slots[0]
+                    .worker
+                    .as_ref()
+                    .filter(|_| !race.entrants.is_empty())
+                    .map_or(stats, |worker| worker.stats());
+                let is_relayed = answer.is_some() && (self.options.stand_in.is_some() || race.reason.is_none());
+                self.last =
+                    Last::Unknown { reason: race.reason.unwrap_or_else(|| "incomplete".to_owned()), is_relayed };
+            }
+        }
+        if self.options.keep_model && evidence.is_some() {
+            self.keep_model(&race.command)?;
+        }
+        if self.options.stats {
+            let eager = self.eager_count(&race.command, race.problem.get());
+            let (Stats { rounds, instances, own, solver }, evidence) = (stats, evidence.map_or("none", Evidence::name));
+            let (own, solver) = (own.as_secs_f64(), solver.as_secs_f64());
+            let text = format!(
+                "engine={name} evidence={evidence} rounds={rounds} instances={instances} eager={eager} own={own:.3} solver={solver:.3}"
+            );
+            (self.notes)(None, &format!("stats: {text}"));
+        }
+        Ok(self.output.check()?)
+    }
+
+    fn eager_count(&mut self, command: &Command, known: Option<&Result<Arc<Problem>, Endless>>) -> u128 {
+        match known {
+            Some(problem) => problem.as_ref().map_or(0, |problem| problem.eager_count()),
+            None if self.is_ours(command) && self.stack.read_all(&mut self.notes).is_ok() => {
+                let scope = self.stack.scope(Some(command));
+                Problem::new(self.stack.terms(), scope).map_or(0, |problem| problem.eager_count())
+            }
+            None => 0,
+        }
+    }
+
+    /// Keeps the model of a `sat` for the `Ending`. The solver's own comes without its ground terms, so an engine finds one.
+    fn keep_model(&mut self, command: &Command) -> Flow<()> {
+        self.stack.read_all(&mut self.notes)?;
+        let (terms, scope) = (Arc::clone(self.stack.terms()), self.stack.scope(Some(command)));
+        let declared = scope.declared.clone();
+        let model = if matches!(self.last, Last::Engine { .. }) {
+            self.model()?
+        } else {
+            let mut worker = Worker::new(&terms, &self.options.solvers[0], Engine::Lazy, self.options.tuning, false);
+            let lane = Arc::new(Lane::default());
+            lane.cancel_after(self.options.timeout.unwrap_or(GRACE));
+            let solved =
+                Problem::new(&terms, scope).ok().and_then(|problem| worker.solve(&Arc::new(problem), &lane).ok());
+            solved.and_then(|_| worker.model(&lane).ok().flatten()).map(|(_, model)| model)
+        };
+        self.ending.model = model.map(|model| (terms, declared, model));
+        Ok(())
+    }
+}

@@ -1,0 +1,177 @@
+//! What lte-prep makes of each axiom, for a reader or for a program.
+
+use super::{Notes, ScriptError, Source, load};
+use crate::engine::Problem;
+use crate::extension::Range;
+use crate::locality::{Report, Status};
+use crate::rewrite::{Rewriter, flat_form};
+use crate::smtlib::Printer;
+use crate::solver::{Program, Prover};
+use crate::term::Term;
+use serde::Serialize;
+use std::fmt;
+
+/// How many Psi-terms of an axiom the text lists.
+const MAX_LISTED: usize = 20;
+
+#[derive(Debug, Serialize)]
+pub struct Explanation {
+    version: u32,
+    axioms: Vec<AxiomReport>,
+    ground_terms: usize,
+    instances: u128,
+    /// What holds for the whole script.
+    notes: Vec<String>,
+}
+
+#[derive(Debug, Serialize)]
+struct AxiomReport {
+    line: u32,
+    marked: bool,
+    level: usize,
+    symbols: Vec<String>,
+    class: &'static str,
+    /// `null` where the axiom is in no class and nothing speaks against it.
+    local: Option<bool>,
+    failed_condition: Option<String>,
+    way_out: Option<&'static str>,
+    replaced: Option<&'static str>,
+    flat_form: String,
+    trigger: Vec<String>,
+    psi_terms: Vec<String>,
+    instances: u128,
+}
+
+impl Explanation {
+    /// Explains the last check of a script. The solver proves the side conditions.
+    pub fn new(
+        source: Source,
+        assume_local: bool,
+        solver: Option<&Program>,
+        notes: &mut Notes,
+    ) -> Result<Explanation, ScriptError> {
+        let (stack, scope) = load(source, assume_local, notes)?;
+        let problem = Problem::new(stack.terms(), scope)?;
+        let (terms, extension) = (&*problem.terms, &problem.extension);
+        let mut prover = solver.map(|program| Prover::new(&problem.terms, program));
+        prover.iter_mut().for_each(|prover| prover.attach(&Default::default(), &problem.scope.preamble));
+        let rewriter = Rewriter::new(terms, extension, &problem.ground);
+        // An axiom under a condition is judged together with those that always hold.
+        let mut reports: rustc_hash::FxHashMap<Term, Report> = Default::default();
+        let mut axioms = Vec::new();
+        for (index, scheme) in extension.schemes.iter().enumerate() {
+            let axiom = &scheme.axiom;
+            let condition = if scheme.group.is_some() { axiom.condition } else { Term::TRUE };
+            if let std::collections::hash_map::Entry::Vacant(entry) = reports.entry(condition) {
+                let active = extension
+                    .schemes
+                    .iter()
+                    .map(|other| [Term::TRUE, condition].contains(&other.axiom.condition))
+                    .collect();
+                entry.insert(Report::new(terms, extension, active, prover.as_mut())?);
+            }
+            let (class, status) = reports[&condition].of(scheme);
+            let (local, failed_condition, way_out) = match status {
+                Status::Local => (Some(true), None, None),
+                Status::Failed(doubt) => (Some(false), Some(doubt.cause), Some(doubt.way_out)),
+                Status::Unclassified if axiom.marked => (None, None, None),
+                Status::Unclassified => (None, None, Some("mark it with :local true if its local instances suffice")),
+            };
+            let flat = flat_form(terms, scheme);
+            let mut printer = Printer::new(terms);
+            let (variables, body) = (&flat.vars, terms.implies(terms.and(flat.links.iter().copied()), flat.body));
+            let (flat_form, trigger) = printer.in_scope(variables, |printer, list| {
+                let ranged = scheme.trigger.ranged.iter().map(|&(var, range)| {
+                    let over = if range == Range::Values { "value" } else { "ground term" };
+                    (var, format!(": each {over} of its sort"))
+                });
+                let leftover = scheme.trigger.leftover.iter().map(|&var| (var, ": left to the solver".to_owned()));
+                let parts = flat.atoms.iter().map(|atom| (atom.term, String::new())).chain(ranged).chain(leftover);
+                let trigger = parts.map(|(term, remark)| printer.term(term) + &remark).collect();
+                (format!("(forall {list} {})", printer.term(body)), trigger)
+            });
+            let symbols = scheme.group.map_or(&[][..], |group| &extension.groups[group].symbols);
+            axioms.push(AxiomReport {
+                line: axiom.line,
+                marked: axiom.marked,
+                level: extension.level(scheme),
+                symbols: symbols.iter().map(|symbol| symbol.name(terms)).collect(),
+                class,
+                local,
+                failed_condition,
+                way_out,
+                replaced: axiom.replaced,
+                flat_form,
+                trigger,
+                psi_terms: problem
+                    .ground
+                    .made
+                    .iter()
+                    .filter(|(_, by)| **by == index)
+                    .map(|(&term, _)| printer.term(term))
+                    .collect(),
+                instances: rewriter.eager.count(scheme, &axiom.vars),
+            });
+        }
+        let unreadable =
+            problem.scope.unreadable.iter().map(|(line, cause)| format!("line {line} could not be read: {cause}"));
+        let hidden = extension.hidden.iter().map(|doubt| format!("{}; {}", doubt.cause, doubt.way_out));
+        let unproved = solver.is_none().then(|| "no solver was found, so no side condition could be proved".to_owned());
+        let notes = unreadable.chain(hidden).chain(unproved).collect();
+        Ok(Explanation {
+            version: 1,
+            axioms,
+            ground_terms: problem.ground.all.len(),
+            instances: problem.eager_count(),
+            notes,
+        })
+    }
+}
+
+impl fmt::Display for Explanation {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        for axiom in &self.axioms {
+            let verdict = match axiom.local {
+                Some(true) => "local",
+                Some(false) => "not local",
+                None => "not recognised",
+            };
+            writeln!(
+                out,
+                "axiom at line {}: {verdict}, {}",
+                axiom.line,
+                if axiom.marked { "marked" } else { "unmarked" }
+            )?;
+            let symbols = if axiom.symbols.is_empty() { "base theory".to_owned() } else { axiom.symbols.join(", ") };
+            let mut psi = axiom.psi_terms.iter().take(MAX_LISTED).cloned().collect::<Vec<_>>().join(" ");
+            match axiom.psi_terms.len() {
+                0 => psi.push_str("none"),
+                count if count > MAX_LISTED => psi.push_str(&format!(" and {} more", count - MAX_LISTED)),
+                _ => {}
+            }
+            let rows = [
+                ("level", Some(format!("{} ({symbols})", axiom.level))),
+                ("class", Some(axiom.class.to_owned())),
+                ("failed", axiom.failed_condition.clone()),
+                ("way out", axiom.way_out.map(str::to_owned)),
+                ("replaced", axiom.replaced.map(str::to_owned)),
+                ("flat form", Some(axiom.flat_form.clone())),
+                ("trigger", Some(axiom.trigger.join(", "))),
+                ("Psi-terms", Some(psi)),
+                ("instances", Some(axiom.instances.to_string())),
+            ];
+            for (label, text) in rows.into_iter().filter_map(|(label, text)| Some((label, text?))) {
+                writeln!(out, "  {label:<10} {text}")?;
+            }
+            writeln!(out)?;
+        }
+        self.notes.iter().try_for_each(|note| writeln!(out, "note: {note}"))?;
+        writeln!(
+            out,
+            "axioms: {}, ground terms: {}, instances: {}",
+            self.axioms.len(),
+            self.ground_terms,
+            self.instances
+        )
+    }
+}

@@ -1,0 +1,41 @@
+//! Standard output, shared between the thread that relays the solver and the one that answers for it.
+
+use super::ScriptError;
+use crate::term::lock;
+use std::io::{self, Write};
+use std::sync::{Arc, Mutex};
+
+#[derive(Clone)]
+pub struct Output(Arc<Mutex<State>>);
+
+struct State {
+    sink: Box<dyn Write + Send>,
+    failure: Option<io::Error>,
+}
+
+impl Output {
+    pub fn new(sink: impl Write + Send + 'static) -> Output {
+        Output(Arc::new(Mutex::new(State { sink: Box::new(sink), failure: None })))
+    }
+
+    /// Writes and flushes. Returns whether the output still works; `check` has the error.
+    pub fn write(&self, bytes: &[u8]) -> bool {
+        let state = &mut *lock(&self.0);
+        if state.failure.is_none() {
+            state.failure = state.sink.write_all(bytes).and_then(|()| state.sink.flush()).err();
+        }
+        state.failure.is_none()
+    }
+
+    pub fn line(&self, text: &str) -> Result<(), ScriptError> {
+        self.write(&[&crate::smtlib::to_bytes(text), &b"\n"[..]].concat());
+        self.check()
+    }
+
+    pub fn check(&self) -> Result<(), ScriptError> {
+        match &lock(&self.0).failure {
+            Some(error) => Err(ScriptError::Write(io::Error::new(error.kind(), error.to_string()))),
+            None => Ok(()),
+        }
+    }
+}

@@ -1,0 +1,363 @@
+//! The commands in scope. They are kept as text, and read only when their meaning is needed.
+
+use super::source::Event;
+use super::{Notes, ScriptError, Source};
+use crate::engine::Scope;
+use crate::extension::Assertion;
+use crate::smtlib::token::{Tokens, members, unquote};
+use crate::smtlib::{
+    Command, Kind, Logic, Meaning, Piece, ReadError, Reader, Strip, has_marks, has_quantifier, parse, strip, to_text,
+};
+use crate::term::{Fun, Term, Terms};
+use memchr::memmem;
+use std::sync::Arc;
+
+#[derive(Debug)]
+pub enum State {
+    Unread,
+    Assertion(Arc<Assertion>),
+    Symbol(Fun),
+    /// A declaration that a solver needs as it is written.
+    Verbatim,
+    Nothing,
+    Unreadable(Box<ReadError>),
+}
+
+pub struct Entry {
+    pub command: Command,
+    /// The command's position in the script.
+    pub serial: usize,
+    pub state: State,
+    /// Whether its text has a mark, or a quantifier that counts as marked.
+    pub is_marked: bool,
+    pub is_quantified: bool,
+    /// Whether the solver answered it with an error.
+    pub is_rejected: bool,
+    /// The signature before it was read.
+    point: usize,
+}
+
+/// Counts over the entries.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Census {
+    pub marked: usize,
+    pub quantified: usize,
+    /// Unmarked commands with a `:pattern`.
+    pub patterned: usize,
+    pub with_psi: usize,
+    pub foreign: usize,
+}
+
+pub struct Stack {
+    pub reader: Reader,
+    pub entries: Vec<Entry>,
+    /// How many entries have been read.
+    read: usize,
+    /// For each `push`: the index of its entry, and how many of its scopes are open.
+    frames: Vec<(usize, usize)>,
+    pub census: Census,
+    /// The `set-option`s and the `set-logic`, in order.
+    pub settings: Vec<Command>,
+    pub logic: Option<Logic>,
+    pub print_success: bool,
+    pub global_declarations: bool,
+    /// z3 keeps its outermost declarations through `reset-assertions`.
+    pub reset_keeps_declarations: bool,
+    assume_local: bool,
+    /// The number of commands so far.
+    pub serial: usize,
+}
+
+impl Census {
+    fn count(&mut self, entry: &Entry, change: fn(usize, usize) -> usize) {
+        let has = |word: &[u8]| entry.is_quantified && memmem::find(entry.command.text(), word).is_some();
+        self.marked = change(self.marked, entry.is_marked.into());
+        self.quantified = change(self.quantified, entry.is_quantified.into());
+        self.patterned = change(self.patterned, (!entry.is_marked && has(b":pattern")).into());
+        self.with_psi =
+            change(self.with_psi, (entry.is_marked && memmem::find(entry.command.text(), b":psi").is_some()).into());
+        self.foreign = change(self.foreign, (entry.command.kind == Kind::Foreign).into());
+    }
+}
+
+impl Entry {
+    /// The name of an assertion of the form `(assert (! ... :named n))`, as it is written.
+    pub fn name(&self) -> Option<&[u8]> {
+        let mut parts = members(self.command.arg(0));
+        while parts.first() == Some(&&b"!"[..]) {
+            if let Some(pair) = parts.windows(2).find(|pair| pair[0] == b":named") {
+                return Some(pair[1]);
+            }
+            parts = members(parts.get(1)?);
+        }
+        None
+    }
+}
+
+impl Stack {
+    pub fn new(terms: Arc<Terms>, assume_local: bool) -> Stack {
+        Stack {
+            reader: Reader::new(terms),
+            entries: Vec::new(),
+            read: 0,
+            frames: Vec::new(),
+            census: Census::default(),
+            settings: Vec::new(),
+            logic: None,
+            print_success: false,
+            global_declarations: false,
+            reset_keeps_declarations: true,
+            assume_local,
+            serial: 0,
+        }
+    }
+
+    pub fn terms(&self) -> &Arc<Terms> {
+        &self.reader.terms
+    }
+
+    /// The value that an option was last set to.
+    pub fn option(&self, key: &[u8]) -> Option<&[u8]> {
+        self.settings.iter().rev().find(|command| command.arg(0) == key).map(|command| command.arg(1))
+    }
+
+    /// Applies a command. Returns false for a `push` or `pop` that a solver rejects.
+    pub fn apply(&mut self, command: Command) -> bool {
+        self.serial += 1;
+        match command.kind {
+            Kind::Assert | Kind::Declare | Kind::Foreign => self.add(command),
+            Kind::Push => {
+                let Some(count) = command.count() else { return false };
+                if count > 0 {
+                    self.frames.push((self.entries.len(), count));
+                    self.add(command);
+                }
+            }
+            Kind::Pop => return command.count().is_some_and(|count| self.pop(count)),
+            Kind::SetLogic if self.logic.is_none() => {
+                let logic = Logic(to_text(unquote(command.arg(0))).into_owned());
+                self.reader.real_numerals = logic.has_only_reals();
+                self.logic = Some(logic);
+                self.settings.push(command);
+            }
+            Kind::SetOption => {
+                match command.arg(0) {
+                    b":print-success" => self.print_success = command.arg(1) == b"true",
+                    b":global-declarations" | b":global-decls" => self.global_declarations = command.arg(1) == b"true",
+                    _ => {}
+                }
+                // An option that is set again and again keeps its first value, which may have to precede the logic, and its last.
+                let earlier: Vec<usize> =
+                    (0..self.settings.len()).filter(|&at| self.settings[at].arg(0) == command.arg(0)).collect();
+                earlier.get(1).map(|&at| self.settings.remove(at));
+                self.settings.push(command);
+            }
+            Kind::ResetAssertions => {
+                self.pop(self.frames.iter().fold(0, |sum, &(_, count)| sum.saturating_add(count)));
+                self.truncate(0, self.global_declarations || self.reset_keeps_declarations);
+            }
+            Kind::Reset => {
+                self.frames.clear();
+                self.truncate(0, false);
+                (self.logic, self.reader.real_numerals) = (None, false);
+                // z3 keeps its options, and cvc5 does not.
+                self.settings.retain(|setting| self.reset_keeps_declarations && setting.kind == Kind::SetOption);
+                self.print_success &= self.reset_keeps_declarations;
+                self.global_declarations &= self.reset_keeps_declarations;
+            }
+            _ => {}
+        }
+        true
+    }
+
+    /// Whether a command has a mark or counts as marked, and whether it has a quantifier.
+    pub fn inspect(&self, command: &Command) -> (bool, bool) {
+        let text = command.text();
+        let is_quantified = has_quantifier(text);
+        (has_marks(text) || (self.assume_local && is_quantified && command.kind != Kind::Foreign), is_quantified)
+    }
+
+    fn add(&mut self, command: Command) {
+        let (is_marked, is_quantified) = self.inspect(&command);
+        self.append(Entry {
+            command,
+            serial: self.serial,
+            state: State::Unread,
+            is_marked,
+            is_quantified,
+            is_rejected: false,
+            point: 0,
+        });
+    }
+
+    fn append(&mut self, entry: Entry) {
+        self.census.count(&entry, usize::wrapping_add);
+        self.entries.push(entry);
+    }
+
+    fn pop(&mut self, mut count: usize) -> bool {
+        if count > self.frames.iter().fold(0, |sum: usize, &(_, open)| sum.saturating_add(open)) {
+            return false;
+        }
+        while count > 0
+            && let Some((start, open)) = self.frames.pop()
+        {
+            let push =
+                self.entries[start].command.with_text(format!("(push {})", open.saturating_sub(count)).as_bytes());
+            self.truncate(start, self.global_declarations);
+            if open > count {
+                self.frames.push((self.entries.len(), open - count));
+                self.add(push);
+            }
+            count = count.saturating_sub(open);
+        }
+        true
+    }
+
+    fn truncate(&mut self, length: usize, keep_declarations: bool) {
+        if length < self.read {
+            self.reader.signature.rewind(self.entries[length].point);
+            self.read = length;
+        }
+        for entry in self.entries.split_off(length) {
+            self.census.count(&entry, usize::wrapping_sub);
+            if keep_declarations && entry.command.kind == Kind::Declare {
+                self.append(Entry { state: State::Unread, ..entry });
+            }
+        }
+    }
+
+    /// Notes that the solver answered the command at this position with an error.
+    pub fn reject(&mut self, serial: usize) {
+        if let Some(entry) = self.entries.iter_mut().rev().find(|entry| entry.serial == serial) {
+            entry.is_rejected = true;
+        }
+    }
+
+    /// Reads the next entry, if there is one. A marked command that cannot be read is an error.
+    pub fn read_next(&mut self, notes: &mut Notes) -> Result<bool, ScriptError> {
+        let Some(entry) = self.entries.get_mut(self.read) else { return Ok(false) };
+        self.read += 1;
+        entry.point = self.reader.signature.point();
+        entry.state = match entry.command.kind {
+            Kind::Assert | Kind::Declare => match self.reader.command(&entry.command) {
+                Ok(Meaning::Assertion(term)) => {
+                    State::Assertion(Arc::new(Assertion::new(&self.reader.terms, term, self.assume_local)))
+                }
+                Ok(Meaning::Symbol(fun)) => State::Symbol(fun),
+                Ok(Meaning::Verbatim) => State::Verbatim,
+                Ok(Meaning::Name) => State::Nothing,
+                Err(error) if entry.is_marked => {
+                    return Err(ScriptError::Input { line: error.line(&entry.command), cause: error.cause });
+                }
+                Err(error) => State::Unreadable(Box::new(error)),
+            },
+            _ => State::Nothing,
+        };
+        for warning in self.reader.warnings.drain(..).filter(|_| entry.is_marked) {
+            notes(Some(warning.line(&entry.command)), &warning.cause);
+        }
+        Ok(true)
+    }
+
+    pub fn read_all(&mut self, notes: &mut Notes) -> Result<(), ScriptError> {
+        while self.read_next(notes)? {}
+        Ok(())
+    }
+
+    /// Reads a term in the current scope. Every entry has to be read first.
+    pub fn term(&mut self, text: &[u8], line: u32) -> Result<Term, ReadError> {
+        let point = self.reader.signature.point();
+        let term = self.reader.closed_term(&parse(text)?, line);
+        self.reader.signature.rewind(point);
+        term
+    }
+
+    /// The entries that `scope` takes its assertions from, in that order.
+    pub fn assertions(&self) -> impl Iterator<Item = (&Entry, &Arc<Assertion>)> {
+        self.entries.iter().filter(|entry| !entry.is_rejected).filter_map(|entry| match &entry.state {
+            State::Assertion(assertion) => Some((entry, assertion)),
+            _ => None,
+        })
+    }
+
+    /// The problem that a check poses: the assertions, and then its assumptions. Every entry has to be read first.
+    pub fn scope(&mut self, check: Option<&Command>) -> Scope {
+        let mut scope = Scope {
+            assertions: self.assertions().map(|(_, assertion)| Arc::clone(assertion)).collect(),
+            ..Scope::default()
+        };
+        for entry in &self.entries {
+            let fault = match (&entry.state, entry.command.kind) {
+                (State::Unreadable(error), Kind::Assert) => Some((error.line(&entry.command), error.cause.clone())),
+                (_, Kind::Assert) if entry.is_rejected => {
+                    Some((entry.command.line, "the solver rejects it".to_owned()))
+                }
+                (_, Kind::Foreign) => {
+                    Some((entry.command.line, format!("`{}` is not supported", to_text(entry.command.head()))))
+                }
+                _ => None,
+            };
+            scope.unreadable = scope.unreadable.or(fault);
+            if let State::Symbol(fun) = entry.state {
+                scope.declared.push(fun);
+            }
+        }
+        if self.entries.iter().any(|entry| matches!(entry.state, State::Verbatim)) {
+            let is_declaration =
+                |entry: &&Entry| entry.command.kind == Kind::Declare && !matches!(entry.state, State::Unreadable(_));
+            let texts = self
+                .entries
+                .iter()
+                .filter(is_declaration)
+                .map(|entry| strip(entry.command.text(), Strip::MarksAndPatterns));
+            scope.preamble = Some(texts.flat_map(|text| [&text[..], b"\n"].concat()).collect());
+        }
+        for (text, line) in check.iter().flat_map(|check| assumptions(check).into_iter().map(|text| (text, check.line)))
+        {
+            match self.term(text, line) {
+                Ok(term) if self.terms().sort(term) == crate::term::Sort::BOOL => {
+                    scope.assertions.push(Arc::new(Assertion::new(self.terms(), term, self.assume_local)));
+                }
+                Ok(_) => scope.unreadable = Some((line, "an assumption is no formula".to_owned())),
+                Err(error) => scope.unreadable = Some((line, error.cause)),
+            }
+        }
+        scope
+    }
+}
+
+/// The assumptions of `check-sat-assuming`, or of z3's `(check-sat a b)`.
+pub fn assumptions(check: &Command) -> Vec<&[u8]> {
+    let mut tokens = Tokens::new(check.text());
+    match check.head() {
+        b"check-sat" => {
+            tokens.nth(1);
+            std::iter::from_fn(|| tokens.expression()).map(|range| &check.text()[range]).collect()
+        }
+        _ => members(check.arg(0)),
+    }
+}
+
+/// Reads a script up to its last check, or to its end if it has none, and returns the problem there.
+pub fn load(source: Source, assume_local: bool, notes: &mut Notes) -> Result<(Stack, Scope), ScriptError> {
+    let mut commands = Vec::new();
+    source.each(&mut |event| match event {
+        Event::Piece(Piece::Stray { line, cause, .. }) => Err(ScriptError::Input { line, cause }),
+        Event::Piece(Piece::Command(command)) if command.kind == Kind::Exit => Ok(false),
+        Event::Piece(Piece::Command(command)) => {
+            commands.push(command);
+            Ok(true)
+        }
+        _ => Ok(true),
+    })?;
+    let check =
+        commands.iter().rposition(|command| command.kind == Kind::Check).and_then(|last| commands.drain(last..).next());
+    let mut stack = Stack::new(Arc::default(), assume_local);
+    for command in commands {
+        stack.apply(command);
+    }
+    stack.read_all(notes)?;
+    let scope = stack.scope(check.as_ref());
+    Ok((stack, scope))
+}
