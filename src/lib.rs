@@ -3,6 +3,7 @@ mod cli;
 mod engine;
 mod extension;
 mod instantiate;
+mod loc;
 mod locality;
 mod model;
 mod rewrite;
