@@ -82,6 +82,7 @@ fn real_changes_the_default_sort() {
     let between: &str = "Query := _0 < c; c < _1;";
     lte_prep(&["solve", "--lang", "loc"]).write_stdin(between).assert().success().stdout("unsat\n");
     lte_prep(&["solve", "--lang", "loc", "--real"]).write_stdin(between).assert().success().stdout("sat\n");
+    lte_prep(&["solve", "--real"]).write_stdin("(check-sat)").assert().code(1).stderr(contains("--lang loc"));
 }
 
 #[test]
