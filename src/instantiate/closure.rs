@@ -112,7 +112,10 @@ impl GroundTerms {
                 let input = Some(self.input_size(terms, rule));
                 if input != *last {
                     *last = input;
-                    self.apply(terms, rule)?;
+                    self.apply(terms, rule, false)?;
+                    if rule.kind == RuleKind::Implied && !self.derived.is_empty() {
+                        self.apply(terms, rule, true)?;
+                    }
                 }
             }
             self.share_array_reads(terms, extension);
@@ -134,7 +137,8 @@ impl GroundTerms {
         (atoms.chain(ranges).sum(), self.version - self.all.len())
     }
 
-    fn apply(&mut self, terms: &Terms, rule: &Rule) -> Result<(), ClosureError> {
+    /// With `on_derived`, the rule matches derived terms too, and what it adds is derived.
+    fn apply(&mut self, terms: &Terms, rule: &Rule, on_derived: bool) -> Result<(), ClosureError> {
         let mut structure = Structure::default();
         let query = if rule.kind == RuleKind::User {
             for &term in &self.all {
@@ -149,14 +153,13 @@ impl GroundTerms {
             fixed.for_each(|&arg| structure.assign(terms, arg, arg));
             Query::new(terms, &rule.trigger, &[])
         } else {
-            let columns = Columns { terms, ground: self, classes: None, skip_derived: rule.kind == RuleKind::Once };
+            let columns = Columns { terms, ground: self, classes: None, skip_derived: !on_derived };
             Query::product(terms, columns.of(&rule.trigger, terms.free(rule.conclusions[0])))
         };
         let over_terms = rule.kind == RuleKind::User && !rule.trigger.ranged.is_empty();
         let mut matches = 0;
         let flow = query.each(terms, &structure, &mut |values| {
-            let derived =
-                rule.kind == RuleKind::Once || over_terms || values.iter().any(|value| self.derived.contains(value));
+            let derived = rule.kind == RuleKind::Once || on_derived || over_terms || values.iter().any(|value| self.derived.contains(value));
             let mut substitution = Substitution::new(terms, &query.vars, values);
             for &conclusion in &rule.conclusions {
                 let term = substitution.apply(conclusion);
