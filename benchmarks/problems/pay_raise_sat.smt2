@@ -1,0 +1,16 @@
+; Can a raise of more than 200 lower the net pay? Yes: let the tax jump from 100 to 400 just above 1000,
+; and raise the pay from 1000 to 1250.
+(set-logic UFLRA)
+(set-info :status sat)
+(declare-fun tax (Real) Real)
+(declare-fun net (Real) Real)
+(declare-const before Real)
+(declare-const after Real)
+(assert (! (forall ((x Real) (y Real)) (=> (<= x y) (<= (tax x) (tax y)))) :local (tax)))
+(assert (! (forall ((x Real)) (= (net x) (- x (tax x)))) :local (net)))
+(assert (= (tax 1000.0) 100.0))
+(assert (= (tax 2000.0) 400.0))
+(assert (<= 1000.0 before after 2000.0))
+(assert (> (- after before) 200.0))
+(assert (< (net after) (net before)))
+(check-sat)
