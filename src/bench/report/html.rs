@@ -40,7 +40,7 @@ impl Report<'_> {
                     h2 { "Files solved within a time" }
                     div #cactus.plots { (PreEscaped(self.cactus()?)) }
                     (plots("scatter", "Time against the baseline", &self.time_plots()?,
-                        "Below the diagonal is faster. A file that is not solved stands at the limit."))
+                        "Below the diagonal is faster. A run that did not solve its file stands at the limit."))
                     (plots("instances", "Instances against the eager count", &self.instance_plots()?,
                         "Below the diagonal is fewer. Runs in which lte-prep made no instance are left out."))
                     h2 { "Families" }

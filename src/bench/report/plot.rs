@@ -122,11 +122,11 @@ impl Report<'_> {
         if self.is_solved(run) { run.wall.min(limit) } else { limit }.max(INSTANT)
     }
 
-    /// From a power of ten below the fastest run to `margin` times the limit.
+    /// From just below the fastest run to `margin` times the limit.
     fn time_axis(&self, margin: f64) -> Range<f64> {
         let limit = self.results.settings.timeout.clamp(10.0 * INSTANT, 1e9);
         let fastest = self.results.runs().map(|run| self.shown_time(run)).fold(limit / 10.0, f64::min);
-        10_f64.powf(fastest.log10().floor())..limit * margin
+        fastest * 0.7..limit * margin
     }
 }
 
