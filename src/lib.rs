@@ -1,4 +1,5 @@
 #![allow(dead_code, unused_imports)]
+mod bench;
 mod cli;
 mod engine;
 mod extension;

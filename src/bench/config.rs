@@ -1,6 +1,8 @@
 //! One way to run a file, written `METHOD:SOLVER[+SOLVER][:TUNE]`.
 
+use crate::engine::Switch;
 use crate::solver::{Dialect, Program, SolverError};
+use clap::ValueEnum;
 use std::path::Path;
 use std::str::FromStr;
 
@@ -44,6 +46,15 @@ impl Config {
                 .filter(move |config| dialect.takes_quantifiers() || !config.method.needs_quantifiers())
         });
         Ok(configs.collect())
+    }
+
+    /// Refuses what `solve` would refuse on every file. A stored name may hold switches of another release.
+    pub fn check_tuning(&self) -> Result<(), String> {
+        let mut switches = self.tune.iter().flat_map(|list| list.split(','));
+        match switches.find(|switch| Switch::from_str(switch, false).is_err()) {
+            Some(switch) => Err(format!("{}: `{switch}` is no value of --tune; see lte-prep solve --help", self.name)),
+            None => Ok(()),
+        }
     }
 
     pub fn programs(&self) -> Result<Vec<Program>, SolverError> {

@@ -129,7 +129,7 @@ impl Problem {
         let input = File::open(&self.path).and_then(decode_stream).map_err(|error| error.to_string())?;
         let mut splitter = Splitter::new(input);
         loop {
-            match splitter.next(&mut || {}) {
+            match splitter.next(&mut || true) {
                 Ok(Piece::Command(command)) if command.kind != Kind::Exit => visit(&command)?,
                 Ok(Piece::Stray { line, cause, .. }) => return Err(format!("line {line}: {cause}")),
                 Ok(_) => return Ok(()),

@@ -29,6 +29,7 @@ pub struct Runner<'a> {
 
 impl<'a> Runner<'a> {
     pub fn new(config: &'a Config, settings: Settings) -> Result<Runner<'a>, BenchError> {
+        config.check_tuning().map_err(BenchError::Usage)?;
         let mut solvers = config.programs()?;
         if config.method.needs_quantifiers() && !solvers.iter().any(|solver| solver.dialect.takes_quantifiers()) {
             let name = &config.name;

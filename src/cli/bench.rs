@@ -1,5 +1,6 @@
 //! `lte-prep bench`.
 
+use super::tell;
 use crate::bench::report::Report;
 use crate::bench::{BenchError, Config, Existing, Plan, Results, Settings, Shard, Store};
 use clap::value_parser;
@@ -77,7 +78,7 @@ pub fn run(args: Args) -> Result<ExitCode, BenchError> {
     match results {
         Ok(results) => args.report(&results),
         Err(BenchError::Usage(cause)) => {
-            warn(&cause);
+            tell(&format!("error: {cause}"));
             Ok(ExitCode::from(2))
         }
         Err(error) => Err(error),
@@ -98,7 +99,7 @@ impl Args {
     fn merge_files(&self) -> Result<Results, BenchError> {
         self.check_outputs(self.results.as_deref(), &self.paths)?;
         let (results, warnings) = Store::merge(&self.paths)?;
-        warnings.iter().for_each(|warning| warn(&format!("warning: {warning}")));
+        warnings.iter().for_each(|warning| tell(&format!("warning: {warning}")));
         Report::check_baseline(self.baseline.as_deref(), results.configs().map(|(name, _)| name))?;
         if let Some(path) = &self.results {
             Store::save(path, self.existing(), &results)?;
@@ -134,7 +135,7 @@ impl Args {
         let report = Report::new(results, self.baseline.as_deref());
         let printed = io::stdout().write_all(report.text().as_bytes());
         let faults = results.faults();
-        faults.iter().for_each(|fault| warn(fault));
+        faults.iter().for_each(|fault| tell(fault));
         write(self.csv.as_deref(), || report.csv())?;
         write(self.html.as_deref(), || report.html())?;
         write(self.cactus.as_deref(), || report.cactus())?;
@@ -148,8 +149,4 @@ impl Args {
 
 fn write<T: AsRef<[u8]>>(path: Option<&Path>, render: impl FnOnce() -> io::Result<T>) -> Result<(), BenchError> {
     path.map_or(Ok(()), |path| render().and_then(|bytes| fs::write(path, bytes)).map_err(BenchError::io(path)))
-}
-
-fn warn(message: &str) {
-    let _ = writeln!(io::stderr(), "lte-prep: {message}");
 }

@@ -1,5 +1,6 @@
 //! Arguments, messages and exit statuses.
 
+mod bench;
 mod explain;
 mod filter;
 mod input;
@@ -29,6 +30,8 @@ enum Subcommand {
     Solve(solve::Args),
     /// Show each axiom's level, class, trigger, Psi-terms and instances, and why it is not local
     Explain(explain::Args),
+    /// Run files and folders under several configurations, check the verdicts and compare the times
+    Bench(bench::Args),
     /// Print a completion script for a shell
     Completions { shell: clap_complete::Shell },
     /// Print the manual page, in roff
@@ -105,6 +108,7 @@ pub fn main() -> ExitCode {
         None => filter::run(cli.filter),
         Some(Subcommand::Solve(args)) => solve::run(args),
         Some(Subcommand::Explain(args)) => explain::run(args),
+        Some(Subcommand::Bench(args)) => bench::run(args).map_err(Failure::from),
         Some(Subcommand::Completions { shell }) => {
             clap_complete::generate(shell, &mut Cli::command(), "lte-prep", &mut text);
             print(&text)

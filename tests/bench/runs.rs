@@ -7,11 +7,11 @@ const MARKED: &str = include_str!("../cases/papers/monotone_unsat.smt2");
 #[test]
 fn every_method_decides_a_marked_problem() {
     let folder = Folder::with(&[("set/m.smt2", MARKED), ("set/notes.txt", "no input")]);
-    let configs = "-c alone:z3 -c alone:cvc5 -c pipe:z3 -c pipe:cvc5 -c auto:z3+yices -c lazy:yices";
+    let configs = "-c alone:z3 -c alone:cvc5 -c pipe:z3 -c pipe:cvc5 -c auto:z3+yices -c lazy:yices:cores";
     folder.bench(&format!("set --jobs 2 {configs}")).assert().success().stderr("");
     assert_eq!(folder.column("verdict"), ["unsat"; 6]);
     let runs = folder.runs(RESULTS);
-    let lazy = runs.iter().find(|run| run["config"] == "lazy:yices").unwrap();
+    let lazy = runs.iter().find(|run| run["config"] == "lazy:yices:cores").unwrap();
     assert_eq!((&lazy["file"], &lazy["family"]), (&"set/m.smt2".into(), &"set".into()));
     assert_eq!(lazy["stats"]["engine"], "lazy");
     assert!((1..=lazy["stats"]["eager"].as_u64().unwrap()).contains(&lazy["stats"]["instances"].as_u64().unwrap()));
@@ -71,7 +71,7 @@ fn bad_files_are_recorded_and_the_others_still_run() {
 
 #[test]
 fn a_solver_alone_is_not_given_loc_files() {
-    let folder = Folder::with(&[("set/a.loc", "Query :="), ("set/b.smt2", SAT)]);
+    let folder = Folder::with(&[("set/a.loc", ") no problem ("), ("set/b.smt2", SAT)]);
     folder.bench("set -c alone:z3 -c lazy:z3").assert().code(1);
     assert_eq!(folder.column("config"), ["lazy:z3", "alone:z3", "lazy:z3"]);
 }
@@ -89,6 +89,7 @@ fn mistakes_are_reported_before_anything_is_written() {
     for (args, code, cause) in [
         ("a.smt2 -c quick:z3", 2, "`quick` is none of"),
         ("a.smt2 -c hybrid:yices", 2, "Yices takes no quantifiers"),
+        ("a.smt2 -c lazy:z3:cores,magic", 2, "`magic` is no value of --tune"),
         ("a.smt2 --shard 0/2", 2, "I from 1 to N"),
         ("a.smt2 --timeout nan", 2, "expected seconds"),
         ("a.smt2 -c auto:z3 --baseline alone:z3", 2, "not among the configurations"),
