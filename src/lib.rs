@@ -1,4 +1,6 @@
-#![allow(dead_code, unused_imports)]
+#![doc = include_str!("../docs/library.md")]
+
+mod api;
 mod bench;
 mod cli;
 mod engine;
@@ -12,6 +14,8 @@ mod script;
 mod smtlib;
 mod solver;
 mod term;
+
+pub use api::{Error, Options};
 
 /// The entry points of this package's binaries. They are no part of the library's interface.
 #[doc(hidden)]

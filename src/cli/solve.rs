@@ -52,19 +52,15 @@ pub fn seconds(text: &str) -> Result<Duration, String> {
 impl Settings {
     /// `least_jobs` bounds the default number of jobs from below.
     pub fn options(&self, solvers: Vec<Program>, assume_local: bool, least_jobs: usize) -> Options {
-        let cores = || std::thread::available_parallelism().map_or(1, NonZeroUsize::get).clamp(least_jobs, 4);
+        let defaults = Options::new(solvers);
         Options {
-            solvers,
             engine: self.engine,
             timeout: self.timeout,
-            jobs: self.jobs.map_or_else(cores, NonZeroUsize::get),
+            jobs: self.jobs.map_or(defaults.jobs.max(least_jobs), NonZeroUsize::get),
             strict: self.strict,
             assume_local,
-            stats: false,
             tuning: Tuning::new(&self.tune),
-            keep_model: false,
-            file: None,
-            stand_in: None,
+            ..defaults
         }
     }
 }

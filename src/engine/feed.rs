@@ -1,5 +1,6 @@
 //! The formulas that an engine's solver holds. They outlive a check, so the next one starts from them.
 
+use super::reading::Circuit;
 use super::{Problem, Tuning};
 use crate::extension::Assertion;
 use crate::smtlib::Features;
@@ -26,6 +27,7 @@ pub struct Feed {
     pub parts: OrderedSet<Term>,
     /// How many of the formulas and of the parts the solver knows. None, if it has to start anew.
     sent: Option<(usize, usize)>,
+    circuit: Circuit,
     features: Features,
     preamble: Preamble,
     tuning: Tuning,
@@ -40,6 +42,7 @@ impl Feed {
             formulas: OrderedMap::default(),
             parts: OrderedSet::default(),
             sent: None,
+            circuit: Circuit::default(),
             features: Features::default(),
             preamble: None,
             tuning,
@@ -75,7 +78,7 @@ impl Feed {
         if self.formulas.len() < before || !stale.is_empty() || !same_preamble {
             self.formulas.retain(|_, source| !matches!(source, Source::Harmless));
             self.parts = terms.subterms(self.formulas.keys().copied());
-            (self.sent, self.features) = (None, Features::default());
+            (self.sent, self.features, self.circuit) = (None, Features::default(), Circuit::default());
             self.preamble.clone_from(&problem.scope.preamble);
         }
     }
@@ -128,6 +131,14 @@ impl Feed {
             .for_each(|&part| session.introduce(part));
         (self.sent, self.features) = (Some((self.formulas.len(), self.parts.len())), features);
         Ok(self.session.insert(session))
+    }
+
+    /// What it takes to read a model: the solver, the parts and their circuit, and the positions of the formulas.
+    pub fn open(&mut self, lane: &Arc<Lane>) -> Result<(&mut Session, &Circuit, &OrderedSet<Term>, Vec<usize>), SolverError> {
+        self.session(lane)?;
+        self.circuit.extend(&self.terms, &self.parts);
+        let roots = self.formulas.keys().filter_map(|formula| self.parts.get_index_of(formula)).collect();
+        Ok((self.session.as_mut().ok_or(SolverError::Cancelled)?, &self.circuit, &self.parts, roots))
     }
 }
 

@@ -1,10 +1,10 @@
 //! Reads a solver's model, and finds the local instances that it does not satisfy.
 
 use super::feed::Feed;
-use super::relevance::Implicant;
+use super::reading::Reading;
 use super::tuning::knob;
 use super::{Problem, Tuning};
-use crate::extension::{Range, Scheme, Symbol};
+use crate::extension::{Axiom, Range, Scheme, Symbol};
 use crate::instantiate::{GroundTerms, Match, Query, Structure};
 use crate::solver::{Lane, SolverError};
 use crate::term::{Op, OrderedMap, OrderedSet, Sort, Term, Terms};
@@ -26,13 +26,6 @@ struct Part {
     width: usize,
 }
 
-/// A model's values for the terms that the solver knows.
-pub struct Reading {
-    pub structure: Structure,
-    /// Whether every value is spelled in one way, as an algebraic number is not.
-    pub is_exact: bool,
-}
-
 /// What a model lacks.
 #[derive(Default)]
 pub struct Violations {
@@ -48,72 +41,12 @@ pub struct Matcher {
     /// For each ground term of the problem, whether it occurs outside of dummy assertions.
     own: FxHashSet<Term>,
     /// The ground formulas other than dummy assertions.
-    goal: Vec<Term>,
-}
-
-/// Asks for the values of the feed's ground terms. With `everything`, arrays and the like are included.
-pub fn read(
-    terms: &Terms,
-    feed: &mut Feed,
-    ground: &GroundTerms,
-    lane: &Arc<Lane>,
-    everything: bool,
-) -> Result<Reading, SolverError> {
-    let mut unique: FxHashMap<Sort, bool> = FxHashMap::default();
-    let (mut known, mut asked, mut atoms) = (Vec::new(), Vec::new(), Vec::new());
-    let as_argument = |part: &Term| ground.all.contains(part);
-    for &part in feed.parts.iter().filter(|&&part| terms.is_ground(part) && !terms.has_binder(part)) {
-        let sort = terms.sort(part);
-        let is_unique = *unique.entry(sort).or_insert_with(|| terms.has_unique_values(sort));
-        match terms.op(part) {
-            _ if !is_unique && !everything => {}
-            Op::App(_) | Op::Select
-                if sort == Sort::BOOL && !as_argument(&part) && Symbol::of(terms, part).is_some() =>
-            {
-                atoms.push(part)
-            }
-            Op::App(_) | Op::Select | Op::Theory(_) | Op::Div | Op::IntDiv | Op::Mod => asked.push(part),
-            Op::Eq | Op::Distinct if !unique[&terms.sort(terms.args(part)[0])] => asked.push(part),
-            _ if !is_unique => asked.push(part),
-            _ if sort != Sort::BOOL || as_argument(&part) => known.push(part),
-            _ => {}
-        }
-    }
-    let mut reading = Reading { structure: Structure::default(), is_exact: true };
-    let values = feed.session(lane)?.values(&asked)?;
-    for (&term, &value) in asked.iter().zip(&values) {
-        reading.is_exact &= terms.is_value(value) || !unique[&terms.sort(term)];
-        reading.structure.assign(terms, term, value);
-    }
-    let mut missing = Vec::new();
-    for term in known {
-        let args: Vec<Term> = terms.args(term).iter().map(|&arg| reading.structure.value(arg).unwrap_or(arg)).collect();
-        match terms.fold(terms.op(term), &args, terms.sort(term)) {
-            value if terms.is_value(value) => reading.structure.assign(terms, term, value),
-            _ => missing.push(term),
-        }
-    }
-    // Atoms whose arguments have the same values are asked for once.
-    let mut classes: OrderedMap<(Op, Vec<Term>), Vec<Term>> = OrderedMap::default();
-    for atom in atoms {
-        let args = terms.args(atom).iter().map(|&arg| reading.structure.value(arg).unwrap_or(arg));
-        classes.entry((terms.op(atom), args.collect())).or_default().push(atom);
-    }
-    let groups: Vec<Vec<Term>> = missing.into_iter().map(|term| vec![term]).chain(classes.into_values()).collect();
-    let values = feed.session(lane)?.values(&groups.iter().map(|group| group[0]).collect::<Vec<Term>>())?;
-    for (group, value) in groups.into_iter().zip(values) {
-        reading.is_exact &= terms.is_value(value);
-        group.into_iter().for_each(|term| reading.structure.assign(terms, term, value));
-    }
-    for &part in &feed.parts {
-        Symbol::of(terms, part).into_iter().for_each(|application| reading.structure.enter(part, application, false));
-    }
-    Ok(reading)
+    pub goal: Vec<Term>,
 }
 
 /// Lets triggers match a ground term, and variables range over it.
 pub fn admit(terms: &Terms, structure: &mut Structure, ground: &GroundTerms, term: Term) {
-    Symbol::of(terms, term).into_iter().for_each(|application| structure.enter(term, application, true));
+    Symbol::of(terms, term).into_iter().for_each(|application| structure.enter(term, application));
     structure.offer(terms, term, Range::Terms);
     if !ground.derived.contains(&term) {
         structure.offer(terms, term, Range::Given);
@@ -165,16 +98,11 @@ impl Matcher {
     ) -> Result<Violations, SolverError> {
         let terms = &*problem.terms;
         let mut stages: Vec<Vec<Term>> = Vec::new();
-        let mut needed: Option<FxHashSet<Term>> = None;
         if knob("REL", 1) > 0 {
-            let mut implicant = Implicant::new(terms, &reading.structure);
-            self.goal.iter().for_each(|&formula| implicant.cover(formula));
-            let conditions: FxHashSet<Term> = implicant.literals.iter().copied().chain([Term::TRUE]).collect();
-            let active =
-                problem.extension.schemes.iter().map(|s| &s.axiom).filter(|a| conditions.contains(&a.condition));
-            let relevant = terms.subterms(implicant.literals.iter().copied().chain(active.map(|axiom| axiom.body)));
-            stages.push(ground.all.iter().copied().filter(|term| relevant.contains(term)).collect());
-            needed = Some(conditions);
+            let is_active = |axiom: &&Axiom| reading.structure.value(axiom.condition) != Some(Term::FALSE);
+            let active = problem.extension.schemes.iter().map(|scheme| &scheme.axiom).filter(is_active);
+            let in_axioms = terms.subterms(active.map(|axiom| axiom.body));
+            stages.push(ground.all.iter().copied().filter(|term| reading.relevant.contains(term) || in_axioms.contains(term)).collect());
         }
         if self.tuning.staging {
             stages.push(ground.all.iter().copied().filter(|term| self.own.contains(term)).collect());
@@ -192,7 +120,7 @@ impl Matcher {
                 feed,
                 reading,
                 lane,
-                needed: needed.as_ref().filter(|_| number == 0),
+                
                 is_last: number == last,
             };
             let wide = knob("WIDE", WIDE);
@@ -208,18 +136,18 @@ impl Matcher {
                     search.part(part, special, &mut found)?;
                 }
                 if found.instances.len() >= knob("MIN", 1) {
+                    if knob("TRACE", 0) > 0 {
+                        let mut by: OrderedMap<u32, usize> = Default::default();
+                        for s in found.instances.values() { *by.entry(problem.extension.schemes[*s].axiom.line).or_default() += 1; }
+                        let sorts: OrderedSet<Sort> = ground.all.iter().map(|&t| terms.sort(t)).collect();
+                        let sizes: Vec<usize> = sorts.iter().map(|&s| reading.structure.domain(terms, s, Range::Terms).len()).collect();
+                        eprintln!("t={:.3} s={:.3} stage {number} n={} total={} dom={sizes:?} {by:?}", lane.used().as_secs_f64(), lane.in_solver().as_secs_f64(), found.instances.len(), feed.formulas.len());
+                    }
                     return Ok(found);
                 }
             }
         }
         Ok(found)
-    }
-
-    /// The literals of the model that imply the ground formulas.
-    pub fn implicant(&self, terms: &Terms, feed: &Feed, reading: &Reading) -> Vec<Term> {
-        let mut implicant = Implicant::new(terms, &reading.structure);
-        feed.formulas.keys().for_each(|&formula| implicant.cover(formula));
-        implicant.literals
     }
 }
 
@@ -253,8 +181,6 @@ struct Search<'a> {
     feed: &'a Feed,
     reading: &'a Reading,
     lane: &'a Lane,
-    /// If set, only the axioms with one of these conditions are searched.
-    needed: Option<&'a FxHashSet<Term>>,
     is_last: bool,
 }
 
@@ -263,7 +189,6 @@ impl Search<'_> {
         let (terms, structure) = (&*self.problem.terms, &self.reading.structure);
         let axiom = &self.problem.extension.schemes[part.scheme].axiom;
         if structure.value(axiom.condition) == Some(Term::FALSE)
-            || self.needed.is_some_and(|all| !all.contains(&axiom.condition))
         {
             return Ok(());
         }
@@ -271,9 +196,8 @@ impl Search<'_> {
             found.unmatched.extend(self.is_last.then_some(part.scheme));
             return Ok(());
         }
-        // An atom that the solver has never seen can be taken as false, unless a quantifier speaks of it.
-        let closed = !self.feed.has_quantifiers();
-        let is_false = |symbol: Symbol| closed && symbol.is_base_predicate(terms);
+        let is_false = |symbol: Symbol| self.reading.is_closed && symbol.is_base_predicate(terms);
+        let rep = knob("REP", 0);
         let (limit, mut taken) = (knob("CAP", 200), 0);
         let mut poll =
             || self.lane.checkpoint().map_or_else(|error| ControlFlow::Break(Err(error)), ControlFlow::Continue);
@@ -286,7 +210,8 @@ impl Search<'_> {
                 if special && !(1..values.len()).any(|at| values[..at].contains(&values[at])) {
                     return ControlFlow::Continue(());
                 }
-                let instance = axiom.instance(terms, part.body, &part.query.vars, chosen);
+                let reps: Vec<Term> = values.iter().zip(chosen).map(|(&value, &term)| structure.representative(terms, value).filter(|_| rep > 0).unwrap_or(term)).collect();
+            let instance = axiom.instance(terms, part.body, &part.query.vars, &reps);
                 if instance == Term::TRUE || (self.feed.formulas.contains_key(&instance) && !falsified) {
                     return ControlFlow::Continue(());
                 }

@@ -1,7 +1,8 @@
 //! One engine with its solver: from the first formulas to a verdict, and the questions that follow it.
 
 use super::feed::{Feed, Source};
-use super::lazy::{self, Matcher, Reading};
+use super::lazy::{self, Matcher};
+use super::reading::{self, Reading, Wanted};
 use super::refine::Refinement;
 use super::{Engine, Evidence, Outcome, Problem, Stats, Tuning, core, evidence};
 use crate::instantiate::{Eager, GroundTerms};
@@ -223,33 +224,34 @@ impl Worker {
             }
             let is_large = run.ground.all.len() > SMALL.0 || run.problem.extension.schemes.len() > SMALL.1;
             let can_skip_model = is_large && !wants_model;
-            if run.is_complete
-                && can_skip_model
-                && let Ok(evidence) = self.judge(run)?.1
-            {
-                run.best = Some((evidence, None));
-                return Ok(Outcome::Sat(evidence));
+            if run.is_complete && can_skip_model {
+                let conditions = run.problem.extension.schemes.iter().map(|scheme| scheme.axiom.condition);
+                let values = session.values(&conditions.collect::<Vec<Term>>())?;
+                if let Ok(evidence) = self.judge(run, values.into_iter().map(Some))?.1 {
+                    run.best = Some((evidence, None));
+                    return Ok(Outcome::Sat(evidence));
+                }
             }
-            if self.instantiate(run)? {
-                continue;
-            }
-            let (report, standing) = self.judge(run)?;
+            let Some(reading) = self.instantiate(run)? else { continue };
+            let conditions = run.problem.extension.schemes.iter().map(|scheme| scheme.axiom.condition);
+            let (report, standing) = self.judge(run, conditions.map(|condition| reading.structure.value(condition)))?;
             if let (Ok(evidence), true) = (&standing, can_skip_model) {
                 run.best = Some((*evidence, None));
                 return Ok(Outcome::Sat(*evidence));
             }
-            if let Some(outcome) = self.complete(run, &report, standing)? {
+            if let Some(outcome) = self.complete(run, reading, &report, standing)? {
                 return Ok(outcome);
             }
         }
     }
 
-    /// Adds instances that the solver's model violates. Returns whether there were any.
-    fn instantiate(&mut self, run: &mut Run) -> Step<bool> {
+    /// Adds instances that the solver's model violates. If there are none, returns the model.
+    fn instantiate(&mut self, run: &mut Run) -> Step<Option<Reading>> {
         let problem = Arc::clone(&run.problem);
         let terms = &*problem.terms;
-        let mut reading = lazy::read(terms, &mut self.feed, &run.ground, &run.lane, false)?;
         let matcher = run.matcher.get_or_insert_with(|| Matcher::new(&problem, self.tuning));
+        let wanted = Wanted { goal: &matcher.goal, literals: self.tuning.cores };
+        let mut reading = reading::read(terms, &mut self.feed, &run.ground, &run.lane, wanted)?;
         let mut found = matcher.violations(&problem, &run.ground, &self.feed, &mut reading, &run.lane)?;
         if found.instances.keys().any(|instance| self.feed.formulas.contains_key(instance)) {
             return Err(SolverError::Rejected(format!(
@@ -261,10 +263,9 @@ impl Worker {
             && found.instances.len() > 1
             && !found.instances.keys().any(|&instance| terms.has_binder(instance))
         {
-            let (literals, instances) =
-                (matcher.implicant(terms, &self.feed, &reading), Vec::from_iter(found.instances.keys().copied()));
+            let instances = Vec::from_iter(found.instances.keys().copied());
             instances.iter().for_each(|&instance| self.feed.watch(instance));
-            if let Some(core) = core::of_instances(terms, self.feed.session(&run.lane)?, &literals, &instances)? {
+            if let Some(core) = core::of_instances(terms, self.feed.session(&run.lane)?, &reading.literals, &instances)? {
                 found.instances = core.into_iter().map(|at| (instances[at], found.instances[at])).collect();
             }
         }
@@ -273,15 +274,14 @@ impl Worker {
             added |= self.add_if_taken(run, instance, scheme);
         }
         found.unmatched.dedup();
-        Ok(added || (!found.unmatched.is_empty() && self.send_form(run, Form::Eager, &found.unmatched)?))
+        added = added || (!found.unmatched.is_empty() && self.send_form(run, Form::Eager, &found.unmatched)?);
+        Ok((!added).then_some(reading))
     }
 
-    /// Classifies the axioms that hold in the solver's model.
-    fn judge(&mut self, run: &mut Run) -> Step<(Report, Result<Evidence, String>)> {
+    /// Classifies the axioms that hold in a model, given the values of their conditions.
+    fn judge(&mut self, run: &Run, conditions: impl Iterator<Item = Option<Term>>) -> Step<(Report, Result<Evidence, String>)> {
         let problem = &*run.problem;
-        let conditions: Vec<Term> = problem.extension.schemes.iter().map(|scheme| scheme.axiom.condition).collect();
-        let values = self.feed.session(&run.lane)?.values(&conditions)?;
-        let active = values.into_iter().map(|value| value != Term::FALSE).collect();
+        let active = conditions.map(|value| value != Some(Term::FALSE)).collect();
         self.prover.limit = WANTED.0;
         let report = Report::new(&problem.terms, &problem.extension, active, Some(&mut self.prover))?;
         let standing = match self.is_exhaustive(problem) {
@@ -297,14 +297,19 @@ impl Worker {
     /// Tries to make the model total. Returns nothing if the search has to go on.
     fn complete(
         &mut self,
-        run: &mut Run,
+        run: &mut Run, reading: Reading,
         report: &Report,
         standing: Result<Evidence, String>,
     ) -> Step<Option<Outcome>> {
         let problem = Arc::clone(&run.problem);
         let (terms, extension) = (&*problem.terms, &problem.extension);
-        let Reading { mut structure, .. } = lazy::read(terms, &mut self.feed, &run.ground, &run.lane, true)?;
-        run.ground.all.iter().for_each(|&term| lazy::admit(terms, &mut structure, &run.ground, term));
+        let mut structure = reading.structure;
+        if run.ground.all.iter().any(|&term| structure.value(term).is_none()) {
+            let composites: Vec<Term> = run.ground.all.iter().copied().filter(|&term| structure.value(term).is_none()).collect();
+            let values = self.feed.session(&run.lane)?.values(&composites)?;
+            composites.into_iter().zip(values).for_each(|(term, value)| structure.assign(terms, term, value));
+            run.ground.all.iter().for_each(|&term| lazy::admit(terms, &mut structure, &run.ground, term));
+        }
         let partial = report.partial(terms, extension, &run.ground, &structure, &problem.scope.declared);
         if let Ok(evidence) = standing {
             run.best = Some((evidence, Some(report.complete(terms, extension, &partial))));

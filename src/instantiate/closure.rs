@@ -143,7 +143,7 @@ impl GroundTerms {
         let query = if rule.kind == RuleKind::User {
             for &term in &self.all {
                 structure.assign(terms, term, term);
-                Symbol::of_any(terms, term).into_iter().for_each(|parts| structure.enter(term, parts, true));
+                Symbol::of_any(terms, term).into_iter().for_each(|parts| structure.enter(term, parts));
                 if !self.derived.contains(&term) {
                     structure.offer(terms, term, Range::Given);
                 }

@@ -83,12 +83,17 @@ impl Structure {
         }
     }
 
-    /// Enters an application whose value and arguments are assigned. Triggers see it only if it is `matchable`.
-    pub fn enter(&mut self, term: Term, (symbol, args): (Symbol, &[Term]), matchable: bool) {
+    /// Enters an application whose value and arguments are assigned. Triggers can match it.
+    pub fn enter(&mut self, term: Term, (symbol, args): (Symbol, &[Term])) {
         let values: Option<Vec<Term>> = args.iter().map(|&arg| self.value(arg)).collect();
         if let Some((values, result)) = values.zip(self.value(term)) {
-            self.tables.entry(symbol).or_default().insert(&values, result, matchable.then_some(term));
+            self.tables.entry(symbol).or_default().insert(&values, result, Some(term));
         }
+    }
+
+    /// Gives a symbol a value at some arguments, which no trigger sees.
+    pub fn add_row(&mut self, symbol: Symbol, args: &[Term], result: Term) {
+        self.tables.entry(symbol).or_default().insert(args, result, None);
     }
 
     /// Lets variables range over an assigned term.
@@ -116,6 +121,11 @@ impl Structure {
             Range::Values => terms.values_of(sort).into_iter().flatten().map(|value| (value, value)).collect(),
             _ => self.domains.get(&(sort, range)).into_iter().flatten().map(|(&value, &term)| (value, term)).collect(),
         }
+    }
+
+    /// The first term that was offered with this value.
+    pub fn representative(&self, terms: &Terms, value: Term) -> Option<Term> {
+        self.domains.get(&(terms.sort(value), Range::Terms))?.get(&value).copied()
     }
 
     /// The value that is this number, if some term has it.

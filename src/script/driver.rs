@@ -34,6 +34,25 @@ pub struct Options {
     pub stand_in: Option<StandIn>,
 }
 
+impl Options {
+    /// The defaults, with a job for each core up to four.
+    pub fn new(solvers: Vec<Program>) -> Options {
+        Options {
+            solvers,
+            engine: Engine::Auto,
+            timeout: None,
+            jobs: std::thread::available_parallelism().map_or(1, |cores| cores.get().min(4)),
+            strict: false,
+            assume_local: false,
+            stats: false,
+            tuning: Tuning::new(&[]),
+            keep_model: false,
+            file: None,
+            stand_in: None,
+        }
+    }
+}
+
 /// What a stand-in took from the solver's own flags.
 #[derive(Clone, Debug, Default)]
 pub struct StandIn {

@@ -7,6 +7,7 @@ mod program;
 mod prover;
 mod response;
 mod session;
+mod tables;
 mod values;
 
 pub use lane::Lane;
@@ -15,6 +16,7 @@ pub use program::{CHAIN_VARIABLE, Dialect, Program};
 pub use prover::{Prover, Search};
 pub use response::Responses;
 pub use session::{Answer, Preamble, Session};
+pub use tables::Interpretation;
 
 /// Why a solver gave no answer.
 #[derive(Clone, Debug, thiserror::Error)]

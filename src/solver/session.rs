@@ -1,11 +1,12 @@
 //! A conversation with a solver in terms. Symbols are declared as they are first used.
 
+use super::tables::{self, Interpretation};
 use super::values::Values;
 use super::{Dialect, Lane, Process, Program, Responses, SolverError};
 use crate::smtlib::token::{Tokens, members};
 use crate::smtlib::{Features, Printer, Style, to_bytes, to_text};
 use crate::term::{Fun, FunKind, Op, OrderedSet, Sort, Term, Terms};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::sync::Arc;
 use std::sync::mpsc::{Receiver, RecvTimeoutError, sync_channel};
 use std::time::Duration;
@@ -33,7 +34,10 @@ pub struct Session {
     style: Style,
     queued: Vec<u8>,
     visited: OrderedSet<Term>,
-    funs: FxHashSet<Fun>,
+    /// The declared symbols, by number.
+    funs: FxHashMap<u32, Fun>,
+    /// Whether the problem's models are plain tables.
+    has_tables: bool,
     sorts: FxHashSet<Sort>,
     values: Values,
     broken: bool,
@@ -58,7 +62,8 @@ impl Session {
             style: Style::Numbered,
             queued: Vec::new(),
             visited: OrderedSet::default(),
-            funs: FxHashSet::default(),
+            funs: FxHashMap::default(),
+            has_tables: false,
             sorts: FxHashSet::default(),
             values: Values::new(Arc::clone(terms)),
             broken: false,
@@ -92,6 +97,11 @@ impl Session {
             self.command(self.dialect().guard_options());
         }
         let features = Features { other: features.other || preamble.is_some(), ..features };
+        let is_plain = !(features.quantifiers || features.arrays || features.bit_vectors || features.nonlinear || features.other);
+        self.has_tables = is_plain && self.dialect() == Dialect::Z3;
+        if self.has_tables {
+            self.command(tables::OPTION);
+        }
         self.command(&format!("(set-logic {})", features.logic().0));
         self.queued.extend_from_slice(preamble.as_deref().unwrap_or_default());
     }
@@ -131,7 +141,7 @@ impl Session {
                     self.command(&format!("(declare-fun {name} () {})", printer.sort(terms.sort(term))));
                 }
                 (_, Some(fun)) if self.style == Style::User && terms.fun(fun).kind == FunKind::Declared => {}
-                (_, Some(fun)) if self.funs.insert(fun) => {
+                (_, Some(fun)) if self.funs.insert(fun.index(), fun).is_none() => {
                     terms.fun(fun).params.iter().for_each(|&sort| self.declare_sort(&printer, sort));
                     self.command(&printer.declaration(fun));
                 }
@@ -199,6 +209,16 @@ impl Session {
         };
         let values: Option<Vec<Term>> = asked.iter().map(|&term| value_of(term)).collect();
         values.ok_or_else(|| self.garbage(&response))
+    }
+
+    /// The last model as a whole, where that is quicker to get than its values.
+    pub fn tables(&mut self) -> Reply<Option<FxHashMap<Fun, Interpretation>>> {
+        if !self.has_tables {
+            return Ok(None);
+        }
+        let response = self.ask("(get-model)")?;
+        let symbol = |name: &[u8]| self.funs.get(&str::from_utf8(name.strip_prefix(b"f")?).ok()?.parse().ok()?).copied();
+        Ok(tables::parse(&self.terms, &response, &symbol, &mut self.values))
     }
 
     /// Declares the symbols of terms whose values will be asked for. A declaration after a check may discard the model.

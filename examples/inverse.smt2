@@ -1,0 +1,11 @@
+; A function with a left inverse is injective. The proof needs the terms that the :psi rule adds.
+(set-logic UF)
+(declare-sort Key 0)
+(declare-fun encode (Key) Key)
+(declare-fun decode (Key) Key)
+(declare-const a Key)
+(declare-const b Key)
+(assert (! (forall ((k Key)) (= (decode (encode k)) k)) :local true :psi ((encode k) -> (decode (encode k)))))
+(assert (= (encode a) (encode b)))
+(assert (distinct a b))
+(check-sat)

@@ -1,0 +1,11 @@
+; Writing x to cell p keeps a sorted array sorted, if x lies between its neighbours. No mark is needed.
+(set-logic ALIA)
+(declare-const a (Array Int Int))
+(declare-const n Int)
+(declare-const p Int)
+(declare-const x Int)
+(assert (forall ((i Int) (j Int)) (=> (<= 0 i j n) (<= (select a i) (select a j)))))
+(assert (< 0 p n))
+(assert (<= (select a (- p 1)) x (select a (+ p 1))))
+(assert (not (forall ((i Int) (j Int)) (=> (<= 0 i j n) (<= (select (store a p x) i) (select (store a p x) j))))))
+(check-sat)

@@ -1,0 +1,12 @@
+; A price rises with the weight, by at most 2 a kilo. Can a parcel under 5 kilos cost more than 11?
+(set-logic UFLRA)
+(declare-fun price (Real) Real)
+(declare-const parcel Real)
+(assert (forall ((x Real) (y Real)) (=> (<= x y) (<= 0.0 (- (price y) (price x)) (* 2.0 (- y x))))))
+(assert (= (price 0.0) 3.0))
+(assert (= (price 10.0) 13.0))
+(assert (= parcel 4.5))
+(assert (>= (price parcel) 12.0))
+(check-sat)
+(get-info :lte-evidence)
+(get-value ((price parcel) (price 1.0) (price 10.0)))

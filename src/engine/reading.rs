@@ -1,0 +1,310 @@
+//! Reads a solver's model, and keeps of it only what the formulas need.
+//!
+//! A solver gives every atom a value, needed or not, and each true atom sets off instances. So one true disjunct of
+//! each disjunction is chosen, and every atom of the base theory that this choice does not need is taken as false.
+
+use super::feed::Feed;
+use super::tuning::knob;
+use crate::extension::Symbol;
+use crate::instantiate::{GroundTerms, Structure};
+use crate::solver::{Interpretation, Lane, Session, SolverError};
+use crate::term::{Fun, Op, OrderedMap, OrderedSet, Sort, Term, Terms};
+use rustc_hash::FxHashMap;
+use std::sync::Arc;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Role {
+    /// It has a variable or a quantifier, and no value.
+    Open,
+    /// `not`, `and`, `or`, `=>`, and `=` and `ite` on formulas.
+    Connective,
+    /// An uninterpreted predicate or Boolean constant.
+    Atom,
+    /// Any other uninterpreted application.
+    Function,
+    /// Its value follows from those of its arguments.
+    Computed,
+    /// Only the solver knows its value.
+    Foreign,
+    /// Its values have no one spelling, as arrays do not, so it is not asked for.
+    Composite,
+}
+
+#[derive(Debug)]
+struct Node {
+    term: Term,
+    op: Op,
+    role: Role,
+    args: Box<[u32]>,
+    /// Whether it is a formula inside a term, and so has to keep its value.
+    is_pinned: bool,
+}
+
+/// The feed's terms, in a form that is quick to evaluate round after round.
+#[derive(Debug, Default)]
+pub struct Circuit {
+    nodes: Vec<Node>,
+    unique: FxHashMap<Sort, bool>,
+}
+
+/// A model's values for the ground terms.
+pub struct Reading {
+    pub structure: Structure,
+    /// Whether every value is spelled in one way, as an algebraic number is not.
+    pub is_exact: bool,
+    /// Whether a predicate of the base theory is false where the structure has no row.
+    pub is_closed: bool,
+    /// The terms in the literals that the goal needs.
+    pub relevant: OrderedSet<Term>,
+    /// True literals that together imply the formulas, if they were asked for.
+    pub literals: Vec<Term>,
+}
+
+/// What a reading is to hold beyond the values of the ground terms.
+#[derive(Clone, Copy, Default)]
+pub struct Wanted<'a> {
+    /// The formulas whose terms count as relevant.
+    pub goal: &'a [Term],
+    pub literals: bool,
+}
+
+impl Circuit {
+    /// Takes on the parts that are new.
+    pub fn extend(&mut self, terms: &Terms, parts: &OrderedSet<Term>) {
+        for &term in &parts[self.nodes.len()..] {
+            let (op, sort) = (terms.op(term), terms.sort(term));
+            let args: Box<[u32]> = terms.children(term).iter().filter_map(|arg| parts.get_index_of(arg)).map(|at| at as u32).collect();
+            let first = args.first().map(|&arg| &self.nodes[arg as usize]);
+            let role = match op {
+                _ if !terms.is_ground(term) || terms.has_binder(term) => Role::Open,
+                _ if !*self.unique.entry(sort).or_insert_with(|| terms.has_unique_values(sort)) => Role::Composite,
+                Op::Not | Op::And | Op::Or | Op::Implies => Role::Connective,
+                Op::Ite if sort == Sort::BOOL => Role::Connective,
+                Op::Eq if first.is_some_and(|first| terms.sort(first.term) == Sort::BOOL) => Role::Connective,
+                _ if args.iter().any(|&arg| self.nodes[arg as usize].role == Role::Composite) => Role::Foreign,
+                _ if terms.uninterpreted(term).is_some() && sort == Sort::BOOL => Role::Atom,
+                _ if terms.uninterpreted(term).is_some() => Role::Function,
+                Op::App(_) | Op::Theory(_) => Role::Foreign,
+                _ => Role::Computed,
+            };
+            for &arg in args.iter().filter(|_| role != Role::Connective) {
+                self.nodes[arg as usize].is_pinned = terms.sort(self.nodes[arg as usize].term) == Sort::BOOL;
+            }
+            self.nodes.push(Node { term, op, role, args, is_pinned: false });
+        }
+    }
+}
+
+struct Valuation<'a> {
+    terms: &'a Terms,
+    nodes: &'a [Node],
+    values: Vec<Option<Term>>,
+    /// For an atom, the first atom with the same predicate and argument values.
+    class: Vec<u32>,
+    /// How many true atoms it takes to give a formula its value, were nothing shared.
+    cost: Vec<u32>,
+    needed: Vec<bool>,
+}
+
+pub fn read(terms: &Terms, feed: &mut Feed, ground: &GroundTerms, lane: &Arc<Lane>, wanted: Wanted) -> Result<Reading, SolverError> {
+    let is_closed = !feed.has_quantifiers();
+    let (session, circuit, parts, roots) = feed.open(lane)?;
+    let count = circuit.nodes.len();
+    let fresh = || Valuation { terms, nodes: &circuit.nodes, values: vec![None; count], class: (0..count as u32).collect(), cost: vec![0; count], needed: vec![false; count] };
+    let mut valuation = fresh();
+    let tables = session.tables()?;
+    tables.iter().for_each(|tables| valuation.look_up(tables));
+    if tables.is_none() || valuation.values.contains(&None) || roots.iter().any(|&root| valuation.values[root] != Some(Term::TRUE)) {
+        valuation = fresh();
+        valuation.ask(session)?;
+    }
+    let is_exact = valuation.values.iter().flatten().all(|&value| value == Term::TRUE || value == Term::FALSE || terms.is_value(value));
+    let mut literals = Vec::new();
+    wanted.goal.iter().filter_map(|formula| parts.get_index_of(formula)).for_each(|root| valuation.need(root, Some(&mut literals)));
+    let relevant = terms.subterms(literals.iter().copied());
+    let pinned = (0..count).filter(|&at| circuit.nodes[at].is_pinned);
+    for root in roots.iter().copied().chain(pinned) {
+        valuation.need(root, wanted.literals.then_some(&mut literals));
+    }
+    let is_thinned = is_closed && is_exact && knob("THIN", 1) > 0;
+    let members: Vec<usize> = ground.all.iter().filter_map(|term| parts.get_index_of(term)).collect();
+    if is_thinned {
+        valuation.drop_unneeded(&members);
+    }
+    let mut structure = Structure::default();
+    for (at, value) in members.into_iter().filter_map(|at| Some((at, valuation.values[at]?))) {
+        structure.assign(terms, circuit.nodes[at].term, value);
+    }
+    valuation.fill_tables(&mut structure, is_closed);
+    Ok(Reading { structure, is_exact, is_closed, relevant, literals })
+}
+
+impl Valuation<'_> {
+    fn arguments(&self, at: usize, buffer: &mut Vec<Term>) -> bool {
+        buffer.clear();
+        buffer.extend(self.nodes[at].args.iter().map_while(|&arg| self.values[arg as usize]));
+        buffer.len() == self.nodes[at].args.len()
+    }
+
+    fn is(&self, at: u32, truth: bool) -> bool {
+        self.values[at as usize] == Some(Term::from_bool(truth))
+    }
+
+    /// The arguments each of which alone gives a connective its value.
+    fn deciding(&self, at: usize) -> impl Iterator<Item = u32> {
+        let (node, truth) = (&self.nodes[at], self.is(at as u32, true));
+        node.args.iter().enumerate().filter_map(move |(position, &arg)| {
+            let decides = match node.op {
+                Op::Implies => truth && self.is(arg, position == 1),
+                Op::And | Op::Or => truth == (node.op == Op::Or) && self.is(arg, truth),
+                _ => false,
+            };
+            decides.then_some(arg)
+        })
+    }
+
+    /// Works out a node's value and cost from those of its arguments, where that is possible.
+    fn compute(&mut self, at: usize, buffer: &mut Vec<Term>) {
+        let node = &self.nodes[at];
+        let is_known = || node.args.iter().all(|&arg| self.values[arg as usize].is_some());
+        let value = match (node.role, node.op, &node.args[..]) {
+            (Role::Connective, Op::And | Op::Or, args) => {
+                let decisive = node.op == Op::Or;
+                if args.iter().any(|&arg| self.is(arg, decisive)) { Some(decisive) } else { is_known().then_some(!decisive) }.map(Term::from_bool)
+            }
+            (Role::Connective | Role::Computed, op, _) if self.arguments(at, buffer) => {
+                Some(self.terms.fold(op, buffer, self.terms.sort(node.term))).filter(|&value| self.terms.is_value(value))
+            }
+            _ => None,
+        };
+        self.values[at] = value.or(self.values[at]);
+        self.cost[at] = match node.role {
+            Role::Connective => {
+                let all = || node.args.iter().fold(0, |sum: u32, &arg| sum.saturating_add(self.cost[arg as usize]));
+                self.deciding(at).map(|arg| self.cost[arg as usize]).min().unwrap_or_else(all)
+            }
+            role => u32::from(role == Role::Atom && self.is(at as u32, true)),
+        };
+    }
+
+    /// Puts an atom with the first one that has its predicate and argument values.
+    fn classify(&mut self, at: usize, args: &[Term], first: &mut hashbrown::HashTable<(u64, u32)>) {
+        let op = self.nodes[at].op;
+        let hash = std::hash::BuildHasher::hash_one(&rustc_hash::FxBuildHasher, (op, args));
+        let is_same = |&(other_hash, other): &(u64, u32)| {
+            let other = &self.nodes[other as usize];
+            other_hash == hash && other.op == op && other.args.iter().zip(args).all(|(&arg, &value)| self.values[arg as usize] == Some(value))
+        };
+        let class = first.entry(hash, is_same, |entry| entry.0).or_insert((hash, at as u32)).get().1;
+        self.class[at] = class;
+    }
+
+    /// Evaluates everything in the solver's tables. A symbol that they lack may have any value.
+    fn look_up(&mut self, tables: &FxHashMap<Fun, Interpretation>) {
+        let (terms, mut buffer, mut first) = (self.terms, Vec::new(), hashbrown::HashTable::new());
+        for (at, node) in self.nodes.iter().enumerate() {
+            if let (Role::Atom | Role::Function, Op::App(fun), true) = (node.role, node.op, self.arguments(at, &mut buffer)) {
+                if node.role == Role::Atom {
+                    self.classify(at, &buffer, &mut first);
+                }
+                let any = || match terms.sort(node.term) {
+                    Sort::BOOL => Term::FALSE,
+                    sort if sort.is_numeric() => terms.integer(0, sort),
+                    sort => terms.make(Op::Element(0), &[], sort),
+                };
+                let known = || tables.get(&fun).and_then(|table| table.rows.get(&buffer[..]).copied().or(table.otherwise));
+                self.values[at] = Some(self.values[self.class[at] as usize].or_else(known).unwrap_or_else(any));
+            }
+            self.compute(at, &mut buffer);
+        }
+    }
+
+    /// Asks the solver: first for the terms, then for one atom of each class and for whatever is still unknown.
+    fn ask(&mut self, session: &mut Session) -> Result<(), SolverError> {
+        let nodes = self.nodes;
+        let mut take = |this: &mut Self, asked: Vec<usize>| {
+            let values = session.values(&asked.iter().map(|&at| nodes[at].term).collect::<Vec<Term>>())?;
+            asked.into_iter().zip(values).for_each(|(at, value)| this.values[at] = Some(value));
+            Ok::<(), SolverError>(())
+        };
+        let is_first = |node: &Node| match node.role {
+            Role::Function | Role::Foreign => true,
+            Role::Composite => false,
+            role => role != Role::Open && node.is_pinned,
+        };
+        take(self, (0..nodes.len()).filter(|&at| is_first(&nodes[at])).collect())?;
+        let (mut buffer, mut first) = (Vec::new(), hashbrown::HashTable::new());
+        for (at, node) in nodes.iter().enumerate() {
+            match node.role {
+                Role::Computed => self.compute(at, &mut buffer),
+                Role::Atom if self.arguments(at, &mut buffer) => self.classify(at, &buffer, &mut first),
+                _ => {}
+            }
+        }
+        let is_missing = |at: &usize| matches!(nodes[*at].role, Role::Atom | Role::Computed) && self.values[*at].is_none();
+        let missing = (0..nodes.len()).filter(is_missing).filter(|&at| self.class[at] as usize == at).collect();
+        take(self, missing)?;
+        for at in 0..nodes.len() {
+            self.values[at] = self.values[self.class[at] as usize];
+            self.compute(at, &mut buffer);
+        }
+        Ok(())
+    }
+
+    /// Marks what gives a formula its value. With `literals` it lists all of that; without, it stops where no true atom is involved.
+    fn need(&mut self, root: usize, mut literals: Option<&mut Vec<Term>>) {
+        let mut todo = vec![root];
+        while let Some(at) = todo.pop() {
+            if (literals.is_none() && self.cost[at] == 0) || (std::mem::replace(&mut self.needed[at], true) && self.nodes[at].role != Role::Atom) {
+                continue;
+            }
+            let node = &self.nodes[at];
+            self.needed[self.class[at] as usize] = true;
+            if node.role != Role::Connective {
+                let literal = self.values[at].map(|value| self.terms.eq(node.term, value));
+                literals.iter_mut().for_each(|literals| literals.extend(literal));
+                continue;
+            }
+            let price = |&arg: &u32| {
+                let inner = if self.nodes[arg as usize].op == Op::Not { self.nodes[arg as usize].args[0] } else { arg };
+                if self.needed[self.class[inner as usize] as usize] { 0 } else { self.cost[arg as usize].saturating_add(1) }
+            };
+            match (self.deciding(at).min_by_key(price), &node.args[..]) {
+                (Some(arg), _) => todo.push(arg as usize),
+                (None, &[test, then, otherwise]) if node.op == Op::Ite => {
+                    todo.extend([test as usize, if self.is(test, true) { then } else { otherwise } as usize]);
+                }
+                (None, args) => todo.extend(args.iter().map(|&arg| arg as usize)),
+            }
+        }
+    }
+
+    /// Makes the unneeded atoms false, and works out the formulas among `members` anew.
+    fn drop_unneeded(&mut self, members: &[usize]) {
+        for (at, node) in self.nodes.iter().enumerate().filter(|(_, node)| node.role == Role::Atom) {
+            let is_base = node.args.is_empty() || Symbol::of(self.terms, node.term).is_some_and(|(symbol, _)| symbol.is_base_predicate(self.terms));
+            if self.is(at as u32, true) && !self.needed[self.class[at] as usize] && is_base {
+                self.values[at] = Some(Term::FALSE);
+            }
+        }
+        let mut buffer = Vec::new();
+        members.iter().for_each(|&at| self.compute(at, &mut buffer));
+    }
+
+    fn fill_tables(&self, structure: &mut Structure, is_closed: bool) {
+        let mut buffer = Vec::new();
+        let mut is_base: OrderedMap<Symbol, bool> = OrderedMap::default();
+        for (at, node) in self.nodes.iter().enumerate().filter(|&(at, _)| self.class[at] as usize == at) {
+            let (Op::App(_) | Op::Select, Some(value)) = (node.op, self.values[at]) else { continue };
+            let Some((symbol, args)) = Symbol::of(self.terms, node.term) else { continue };
+            if value == Term::FALSE && is_closed && *is_base.entry(symbol).or_insert_with(|| symbol.is_base_predicate(self.terms)) {
+                continue;
+            }
+            buffer.clear();
+            buffer.extend(node.args[node.args.len() - args.len()..].iter().map_while(|&arg| self.values[arg as usize]));
+            if buffer.len() == args.len() {
+                structure.add_row(symbol, &buffer, value);
+            }
+        }
+    }
+}

@@ -1,0 +1,41 @@
+//! Two clients by other authors drive the stand-ins.
+
+use crate::common::*;
+use easy_smt::{ContextBuilder, Response};
+
+const STAND_INS: [(&str, &[&str]); 2] = [(LTE_Z3, &["-smt2", "-in"]), (LTE_CVC5, &["--lang", "smt2", "--incremental", "--produce-models", "-q"])];
+
+#[test]
+fn z3_alone_does_not_decide_the_clients_problem() {
+    assert_ne!(run("z3", &["-in", "-T:2"], unmarked(&format!("{STRICT}(check-sat)"))).out, "sat\n");
+}
+
+#[test]
+fn easy_smt() -> std::io::Result<()> {
+    for (program, args) in STAND_INS {
+        let mut smt = ContextBuilder::new().solver(program).solver_args(args).build()?;
+        smt.set_logic("UFLRA")?;
+        let real = smt.real_sort();
+        let f = smt.declare_fun("f", vec![real], real)?;
+        let [x, y, zero, one, two] = ["x", "y", "0.0", "1.0", "2.0"].map(|word| smt.atom(word));
+        let [fx, fy, f0, f1, f2] = [x, y, zero, one, two].map(|arg| smt.list(vec![f, arg]));
+        smt.assert(smt.forall([("x", real), ("y", real)], smt.imp(smt.lt(x, y), smt.lt(fx, fy))))?;
+        smt.assert(smt.and(smt.eq(f0, zero), smt.eq(f2, one)))?;
+        smt.push()?;
+        smt.assert(smt.gt(f1, one))?;
+        assert_eq!(smt.check()?, Response::Unsat);
+        smt.pop()?;
+        assert_eq!(smt.check()?, Response::Sat);
+        let values: Vec<String> = smt.get_value(vec![f1, f2])?.into_iter().map(|(_, value)| smt.display(value).to_string()).collect();
+        assert_eq!(values, ["(/ 1.0 2.0)", "1.0"]);
+    }
+    Ok(())
+}
+
+#[test]
+fn pysmt() {
+    let client = root().join("tests/cli/pysmt_client.py");
+    for (program, args) in STAND_INS {
+        assert_eq!(output("python3", &[&[client.to_str().unwrap(), program], args].concat(), ""), "False\nTrue\n1/2\n");
+    }
+}

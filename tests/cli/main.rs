@@ -1,0 +1,18 @@
+//! The product as its users run it, against the real solvers. The statuses in `tests/cases` are model-labelled.
+
+mod bad_input;
+mod cases;
+mod classes;
+mod clients;
+mod common;
+mod docs;
+mod engines;
+mod faults;
+mod files;
+mod filter;
+mod limits;
+mod models;
+mod property;
+mod protocol;
+mod random;
+mod stand_in;

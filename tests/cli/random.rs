@@ -1,0 +1,100 @@
+//! Seeded random problems over `f`, `g` and three constants.
+
+use fastrand::Rng;
+
+pub struct Problem {
+    pub rng: Rng,
+    pub domain: &'static str,
+    pub codomain: &'static str,
+}
+
+impl Problem {
+    pub fn new(seed: u64, mixed_sorts: bool) -> Problem {
+        let mut rng = Rng::with_seed(seed);
+        let sorts = [("Int", "Int"), ("Real", "Real"), ("Int", "Real"), ("Real", "Int")];
+        let (domain, codomain) = sorts[rng.usize(..if mixed_sorts { 4 } else { 2 })];
+        Problem { rng, domain, codomain }
+    }
+
+    fn pick(&mut self, choices: &[&str]) -> String {
+        choices[self.rng.usize(..choices.len())].to_owned()
+    }
+
+    fn number(&mut self, sort: &str) -> String {
+        format!("{}{}", self.rng.u8(..5), if sort == "Real" { ".0" } else { "" })
+    }
+
+    pub fn declarations(&self) -> String {
+        let Problem { domain, codomain, .. } = self;
+        let functions = ["f", "g"].map(|name| format!("(declare-fun {name} ({domain}) {codomain})"));
+        let constants = ["a", "b", "c"].map(|name| format!("(declare-const {name} {domain})"));
+        format!("(set-logic ALL){}{}\n", functions.concat(), constants.concat())
+    }
+
+    fn point(&mut self) -> String {
+        match self.rng.u8(..5) {
+            0 => self.number(self.domain),
+            1 => format!("(+ {} {})", self.pick(&["a", "b"]), self.number(self.domain)),
+            _ => self.pick(&["a", "b", "c"]),
+        }
+    }
+
+    fn value(&mut self) -> String {
+        if self.rng.u8(..4) == 0 { self.number(self.codomain) } else { format!("({} {})", self.pick(&["f", "f", "g"]), self.point()) }
+    }
+
+    fn literal(&mut self) -> String {
+        let relation = self.pick(&["<", "<=", "=", "distinct", ">"]);
+        let side = if self.rng.u8(..3) == 0 { Problem::point } else { Problem::value };
+        format!("({relation} {} {})", side(self), side(self))
+    }
+
+    pub fn goal(&mut self, clauses: usize) -> String {
+        let clause = |this: &mut Problem| if this.rng.u8(..4) == 0 { format!("(or {} {})", this.literal(), this.literal()) } else { this.literal() };
+        (0..clauses).map(|_| format!("(assert {})\n", clause(self))).collect()
+    }
+
+    fn mark(&self, body: &str) -> String {
+        format!("(assert (! (forall ((x {0}) (y {0})) {body}) :local true))\n", self.domain)
+    }
+
+    /// An axiom for `f` that is local.
+    pub fn local_for_f(&mut self) -> String {
+        let body = self.pick(&[
+            "(=> (<= x y) (<= (f x) (f y)))",
+            "(=> (<= x y) (>= (f x) (f y)))",
+            "(=> (< x y) (< (f x) (f y)))",
+            "(=> (<= a x y c) (<= (f x) (f y)))",
+            "(=> (= (f x) (f y)) (= x y))",
+            "(=> (<= x y) (<= (- x y) (- (f y) (f x)) (- y x)))",
+            "(=> (> x b) (<= b (f x) x))",
+        ]);
+        self.mark(&body)
+    }
+
+    /// An axiom for `g` that is local over any for `f`.
+    pub fn local_for_g(&mut self) -> String {
+        let body = self.pick(&["(= (g x) (+ (f x) a))", "(= (g x) (ite (< x b) (f x) (f (- x c))))", "(> (g x) (f x))", "(=> (<= x y) (<= (g x) (g y)))"]);
+        self.mark(&body)
+    }
+
+    /// A marked axiom with random strictness, guards and bounds. It may not be local.
+    pub fn mutant(&mut self) -> String {
+        let (f, order, relation) = (self.pick(&["f", "f", "g"]), self.pick(&["<", "<="]), self.pick(&["<", "<=", ">=", ">", "=", "distinct"]));
+        let guard = |this: &mut Problem, var: &str| match this.rng.u8(..3) {
+            0 => format!("({} {var} {})", this.pick(&["<", "<=", ">", ">=", "distinct"]), this.point()),
+            _ => "true".to_owned(),
+        };
+        let (on_x, on_y, number) = (guard(self, "x"), guard(self, "y"), self.number(self.codomain));
+        let step = if self.domain == "Real" { self.pick(&["1.0", "2.0"]) } else { self.pick(&["1", "1", "2"]) };
+        let variable = if self.domain == self.codomain { "x".to_owned() } else { number.clone() };
+        let bound = self.pick(&[&number, &variable, &format!("(- {variable})"), if f == "f" { "(g x)" } else { "(f x)" }]);
+        let body = match self.rng.u8(..7) {
+            0 | 1 => format!("(=> (and {on_x} {on_y} ({order} x y)) ({} ({f} x) ({f} y)))", self.pick(&[&order, "<=", ">=", &relation])),
+            2 => format!("(=> (and {on_x} {on_y} (= ({f} x) ({f} y))) (= x y))"),
+            3 => format!("(=> {on_x} ({relation} ({f} x) ({f} (+ x {step}))))"),
+            _ => format!("(=> {on_x} ({relation} ({f} x) {bound}))"),
+        };
+        self.mark(&body)
+    }
+}
