@@ -1,5 +1,6 @@
 //! Arguments, messages and exit statuses.
 
+mod constraints;
 mod explain;
 mod filter;
 mod input;
@@ -29,6 +30,8 @@ enum Subcommand {
     Solve(solve::Args),
     /// Show each axiom's level, class, trigger, Psi-terms and instances, and why it is not local
     Explain(explain::Args),
+    /// Print the condition on some constants under which the problem is unsatisfiable
+    Constraints(constraints::Args),
     /// Print a completion script for a shell
     Completions { shell: clap_complete::Shell },
     /// Print the manual page, in roff
@@ -105,6 +108,7 @@ pub fn main() -> ExitCode {
         None => filter::run(cli.filter),
         Some(Subcommand::Solve(args)) => solve::run(args),
         Some(Subcommand::Explain(args)) => explain::run(args),
+        Some(Subcommand::Constraints(args)) => constraints::run(args),
         Some(Subcommand::Completions { shell }) => {
             clap_complete::generate(shell, &mut Cli::command(), "lte-prep", &mut text);
             print(&text)

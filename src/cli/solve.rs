@@ -1,8 +1,10 @@
 //! `lte-prep solve`
 
+use super::filter::{refuse_overwrite, write_whole};
 use super::input::Input;
-use super::{Failure, notes};
+use super::{Failure, notes, tell};
 use crate::engine::{Engine, Switch, Tuning};
+use crate::model::plot;
 use crate::script::{Driver, Options, Output};
 use crate::solver::Program;
 use std::num::NonZeroUsize;
@@ -22,6 +24,9 @@ pub struct Args {
     /// Report rounds, instances and times on stderr, for each check
     #[arg(long)]
     stats: bool,
+    /// Draw the model of the last `sat` in this SVG file
+    #[arg(long, value_name = "FILE")]
+    plot: Option<PathBuf>,
 }
 
 /// The options that the stand-ins take too.
@@ -71,16 +76,23 @@ impl Settings {
 
 pub fn run(args: Args) -> Result<ExitCode, Failure> {
     let (name, source) = (args.input.name(), args.input.open()?);
+    args.plot.iter().try_for_each(|path| refuse_overwrite(args.input.path(), path))?;
     let solvers = match &args.solver[..] {
         [] => vec![Program::first()?],
         named => named.iter().map(|name| Program::named(name)).collect::<Result<_, _>>()?,
     };
     let options = Options {
         stats: args.stats,
+        keep_model: args.plot.is_some(),
         file: Some(name.clone()),
         ..args.settings.options(solvers, args.input.assume_local, 1)
     };
     let driver = Driver::new(options, Output::new(std::io::stdout()), notes(&name, "note"));
     let ending = driver.run(source).map_err(|error| Failure::in_file(&name, error))?;
+    match (&args.plot, &ending.model) {
+        (Some(path), Some((terms, declared, model))) => write_whole(path, plot(terms, declared, model).as_bytes())?,
+        (Some(path), None) => tell(&format!("note: there is no model to draw, so {} is not written", path.display())),
+        (None, _) => {}
+    }
     Ok(if ending.has_error { ExitCode::FAILURE } else { ExitCode::SUCCESS })
 }

@@ -3,6 +3,7 @@
 //! Every engine is the same loop with a different start: `patterns`, `hybrid` and `eager` first send their whole form,
 //! and `lazy` sends only the ground part.
 
+mod constraints;
 mod core;
 mod evidence;
 mod feed;
@@ -13,6 +14,7 @@ mod schedule;
 mod tuning;
 mod worker;
 
+pub use constraints::{Constraint, ConstraintError};
 pub use schedule::Schedule;
 pub use tuning::{Switch, Tuning};
 pub use worker::Worker;

@@ -3,9 +3,11 @@
 mod check;
 pub mod curve;
 mod eval;
+mod plot;
 mod print;
 
 pub use check::Verdict;
+pub use plot::plot;
 pub use print::ModelPrinter;
 
 use crate::extension::{Extension, Symbol};
