@@ -8,6 +8,7 @@ use crate::solver::{Dialect, Search, Session, SolverError};
 use crate::term::{Binding, Op, Sort, Term};
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
+use std::time::Duration;
 
 /// z3's tactics, in the order in which they are tried. Each keeps the formula equivalent.
 const LINEAR_TACTICS: [&str; 2] = ["(then simplify qe-light qe2)", "(then simplify qe-light qe)"];
@@ -42,16 +43,17 @@ pub fn run(oracle: &mut Oracle, reduction: &Reduction) -> Result<Elimination, Co
             Ok(Some(satisfiable)) => {
                 let condition = simplify::run(oracle, terms.not(satisfiable))?;
                 let too_weak = oracle.search(&[condition, reduction.formula], &[])?;
-                let too_strong = oracle.search(&[terms.not(condition), terms.not(closed)], &[])?;
+                let too_strong = search_quantified(oracle, terms.and([terms.not(condition), terms.not(closed)]))?;
                 let is_verified = too_weak == Search::NoModel && too_strong == Search::NoModel;
                 match (too_weak, too_strong) {
-                    (Search::Found(_), _) => format!("{solver} refutes the result of its own elimination"),
                     (Search::NoModel, Search::Found(_)) => {
                         let loss = Some(format!("{solver}'s elimination missed some cases"));
                         outcome = Ok(Elimination { condition, is_verified: true, loss });
                         continue;
                     }
-                    (_, Search::Found(_)) => format!("{solver} refutes the result of its own elimination"),
+                    (Search::Found(_), _) | (_, Search::Found(_)) => {
+                        format!("{solver} refutes the result of its own elimination")
+                    }
                     _ => return Ok(Elimination { condition, is_verified, loss: None }),
                 }
             }
@@ -77,6 +79,29 @@ pub fn run(oracle: &mut Oracle, reduction: &Reduction) -> Result<Elimination, Co
     outcome
 }
 
+/// Looks for a model of a formula with quantifiers. z3 decides those of arithmetic only when told how.
+fn search_quantified(oracle: &mut Oracle, formula: Term) -> Result<Search, SolverError> {
+    if oracle.program.dialect == Dialect::Z3 {
+        let answer = start(oracle, formula, oracle.time_for_question()).and_then(|mut session| {
+            session.assert(formula);
+            session.ask("(check-sat-using (then simplify qe-light qsat))")
+        });
+        if answer.is_ok_and(|answer| answer.trim_ascii() == b"unsat") {
+            return Ok(Search::NoModel);
+        }
+    }
+    oracle.search(&[formula], &[])
+}
+
+/// A new solver for one formula, without the options that `Session::begin` sets for axioms.
+fn start(oracle: &Oracle, formula: Term, limit: Duration) -> Result<Session, SolverError> {
+    let lane = &oracle.prover.lane;
+    let mut session = Session::start(oracle.terms, oracle.program, lane)?;
+    session.command(&format!("(set-logic {})", Features::of(oracle.terms, [formula]).logic().0));
+    session.deadline = Some(lane.used() + limit);
+    Ok(session)
+}
+
 /// An equivalent of `closed` over the kept constants and without quantifiers, if the solver gives one.
 fn ask(
     oracle: &Oracle,
@@ -84,11 +109,8 @@ fn ask(
     closed: Term,
     tactic: Option<&str>,
 ) -> Result<Option<Term>, SolverError> {
-    let (terms, lane) = (oracle.terms, &oracle.prover.lane);
-    let mut session = Session::start(terms, oracle.program, lane)?;
-    // The options that `begin` sets for quantified axioms would change how cvc5 eliminates.
-    session.command(&format!("(set-logic {})", Features::of(terms, [closed]).logic().0));
-    session.deadline = Some(lane.used() + oracle.time_left() / 3 * 2);
+    let terms = oracle.terms;
+    let mut session = start(oracle, closed, oracle.time_left() / 3 * 2)?;
     let mut reader = Reader::new(Arc::clone(terms));
     for &constant in &reduction.kept {
         reader.signature.add_symbol(&session.text(constant), Binding::Macro { params: Vec::new(), body: constant });

@@ -69,8 +69,12 @@ impl Oracle<'_> {
     }
 
     /// One question takes only a part of the time.
+    fn time_for_question(&self) -> Duration {
+        (self.time_left() / 8).min(Duration::from_secs(5))
+    }
+
     fn search(&mut self, formulas: &[Term], asked: &[Term]) -> Result<Search, SolverError> {
-        self.prover.limit = (self.time_left() / 8).min(Duration::from_secs(5));
+        self.prover.limit = self.time_for_question();
         match self.prover.search(formulas, asked) {
             Err(SolverError::Cancelled) => Ok(Search::Unknown),
             other => other,

@@ -22,12 +22,21 @@ pub fn draw(scene: &Scene, array: &Function) -> Option<Canvas> {
     let table = &array.definition.table;
     let ground: BTreeSet<&Number> = table.keys().map(|args| terms.as_number(args[0])).collect::<Option<_>>()?;
     let mut indices: BTreeSet<Number> = ground.iter().take(MAX_CELLS).map(|&index| index.clone()).collect();
+    if !array.knows_ground_terms {
+        let named = scene.labels.named().filter(|&value| terms.sort(value) == Sort::INT);
+        let named: BTreeSet<&Number> = named.filter_map(|value| terms.as_number(value)).collect();
+        indices.extend(named.into_iter().take(MAX_CELLS).cloned());
+    }
     if indices.is_empty() {
         indices.insert(Number::ZERO);
     }
     if scene.model.total {
         indices = indices.iter().flat_map(|index| (-1..=1).map(move |step| index + Number::from(step))).collect();
     }
+    // An ellipsis for one cell saves no room.
+    let is_lone_gap = |next: &Number| indices.contains(&(next + Number::ONE));
+    let gaps: Vec<Number> = indices.iter().map(|index| index + Number::ONE).filter(is_lone_gap).collect();
+    indices.extend(gaps);
     let mut canvas = Canvas::titled(&scene.labels.title(array));
     let (mut x, mut top) = (0.0, Canvas::TOP + 14.0);
     let ellipsis = |canvas: &mut Canvas, x: f64, top: f64| {

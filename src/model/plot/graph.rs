@@ -14,6 +14,8 @@ const SAMPLES: usize = 200;
 const MAX_DOTS: usize = 60;
 /// With more ground terms than these, the marks are small and only those that a constant names get a label.
 const FEW: usize = 16;
+/// Where two of a few ground terms would be nearer than this, the axis gives up its scale.
+const LEAST_DISTANCE: f64 = 6.0;
 
 /// A ground term.
 struct Mark {
@@ -58,9 +60,17 @@ pub fn draw(scene: &Scene, function: &Function) -> Option<Canvas> {
     };
     let corners = corners(terms, definition.otherwise, definition.params[0]);
     let shown = marks.iter().map(|mark| &mark.x).chain(corners.iter().filter(|_| marks.len() < 2 && scene.model.total));
-    let x = Axis::around(shown, 4, is_whole);
-    let dots = usize::try_from((&x.high - &x.low).floor()).ok().filter(|&span| is_whole && span <= MAX_DOTS);
-    let mut samples: Vec<Number> = x.samples(dots.unwrap_or(SAMPLES)).collect();
+    let mut x = Axis::around(shown, 4, is_whole);
+    let mut ascending: Vec<Number> = marks.iter().map(|mark| mark.x.clone()).collect();
+    ascending.sort();
+    let is_sparse = marks.len() <= FEW;
+    if is_sparse && ascending.windows(2).any(|pair| WIDTH * (x.share(&pair[1]) - x.share(&pair[0])) < LEAST_DISTANCE) {
+        x.spread(&ascending);
+    }
+    let dots = usize::try_from((&x.high - &x.low).floor())
+        .ok()
+        .filter(|&span| is_whole && span <= MAX_DOTS && x.is_to_scale());
+    let mut samples: Vec<Number> = x.samples(dots.unwrap_or(SAMPLES));
     if dots.is_none() {
         let special = marks.iter().map(|mark| &mark.x).chain(&corners);
         samples.extend(special.filter(|&value| x.low < *value && *value < x.high).cloned());
@@ -75,7 +85,6 @@ pub fn draw(scene: &Scene, function: &Function) -> Option<Canvas> {
     let locate = |x: &Number| Some(frame.locate(x, &at(x)?));
     let mut ink: Vec<Point> = samples.iter().filter_map(locate).collect();
     let points: Vec<Point> = marks.iter().map(|mark| frame.locate(&mark.x, &mark.y)).collect();
-    let is_sparse = marks.len() <= FEW;
     for &point in points.iter().filter(|_| is_sparse) {
         canvas.line(&[point, (point.0, Frame::BOTTOM)], Pen { colour: ORANGE, width: 0.6, is_dashed: true });
     }
@@ -125,10 +134,14 @@ fn draw_axes(canvas: &mut Canvas, x: Axis, y: Axis) -> Frame {
     let (across, up, font) = (x.ticks(), y.ticks(), Font::SMALL.coloured(MUTED));
     let frame = Frame { x, y, left: font.widest(up.marks.iter().map(|(_, text)| text)).max(20.0) + 8.0 };
     let (left, right) = (frame.left, frame.left + WIDTH);
+    let mut free_from = f64::MIN;
     for (value, text) in &across.marks {
         let (x, _) = frame.locate(value, &frame.y.low);
         canvas.line(&[(x, Canvas::TOP), (x, Frame::BOTTOM + 4.0)], Pen::thin(GRID));
-        canvas.text((x, Frame::BOTTOM + 17.0), text, font.centred());
+        if x - font.width(text) / 2.0 >= free_from {
+            canvas.text((x, Frame::BOTTOM + 17.0), text, font.centred());
+            free_from = x + font.width(text) / 2.0 + 4.0;
+        }
     }
     for (value, text) in &up.marks {
         let (_, y) = frame.locate(&frame.x.low, value);
@@ -136,6 +149,9 @@ fn draw_axes(canvas: &mut Canvas, x: Axis, y: Axis) -> Frame {
         canvas.text((left - 7.0, y + 4.0), text, font.flush_right());
     }
     canvas.line(&[(left, Canvas::TOP), (left, Frame::BOTTOM), (right, Frame::BOTTOM)], Pen::thin(MUTED));
+    if !frame.x.is_to_scale() {
+        canvas.text((left, canvas.height + 12.0), "arguments are not to scale", font);
+    }
     for (what, origin) in [("arguments", across.origin), ("values", up.origin)] {
         if let Some(origin) = origin {
             canvas.text((left, canvas.height + 12.0), &format!("{what} count from {}", number(&origin)), font);

@@ -8,6 +8,8 @@ use crate::term::{OrderedMap, OrderedSet, Sort, Term};
 /// A larger structure is better read from tables.
 const MAX_NODES: usize = 24;
 const MAX_FIELDS: usize = 16;
+/// More arrows than these to a field's default value are replaced by a remark.
+const MAX_ALIKE: usize = 3;
 const LINE: f64 = 16.0;
 
 /// The fields that lead from one node to another.
@@ -39,13 +41,22 @@ pub fn draw(scene: &Scene, functions: &mut Vec<Function>) -> Option<Canvas> {
     let nodes = in_list_order(&elements, &|node| read(&pointers[0], node));
 
     let mut links: OrderedMap<(usize, usize), Link> = OrderedMap::default();
-    for (from, &node) in nodes.iter().enumerate() {
-        for field in &pointers {
-            if let Some(to) = read(field, node).and_then(|target| nodes.get_index_of(&target)) {
-                let link = links.entry((from, to)).or_default();
-                link.fields.push(field.name.clone());
-                link.is_ground |= is_ground(field, node);
-            }
+    let mut remarks = Vec::new();
+    for field in &pointers {
+        let mut arrows: Vec<(usize, usize)> = (nodes.iter().enumerate())
+            .filter_map(|(from, &node)| Some((from, nodes.get_index_of(&read(field, node)?)?)))
+            .collect();
+        let otherwise = field.definition.otherwise;
+        if terms.is_ground(otherwise)
+            && arrows.iter().filter(|(from, _)| !is_ground(field, nodes[*from])).count() > MAX_ALIKE
+        {
+            arrows.retain(|&(from, _)| is_ground(field, nodes[from]));
+            remarks.push(format!("where it has no arrow, {} leads to {}", field.name, scene.labels.mention(otherwise)));
+        }
+        for (from, to) in arrows {
+            let link = links.entry((from, to)).or_default();
+            link.fields.push(field.name.clone());
+            link.is_ground |= is_ground(field, nodes[from]);
         }
     }
     let lines = |&node: &Term| {
@@ -59,7 +70,11 @@ pub fn draw(scene: &Scene, functions: &mut Vec<Function>) -> Option<Canvas> {
         lines
     };
     let names: Vec<&str> = pointers.iter().map(|field| field.name.as_str()).collect();
-    Some(picture(&names.join(", "), &nodes.iter().map(lines).collect::<Vec<_>>(), &links))
+    let mut canvas = picture(&names.join(", "), &nodes.iter().map(lines).collect::<Vec<_>>(), &links);
+    for remark in remarks {
+        canvas.text((0.0, canvas.height + LINE), &remark, Font::SMALL.coloured(MUTED));
+    }
+    Some(canvas)
 }
 
 /// Each node is followed by its successor where that can be, starting from those that nothing else points to.

@@ -41,6 +41,11 @@ impl<'a> Labels<'a> {
         all.iter().take(MAX_NAMES).cloned().chain(more).collect()
     }
 
+    /// The values of the constants.
+    pub fn named(&self) -> impl Iterator<Item = Term> {
+        self.names.keys().copied()
+    }
+
     pub fn value(&self, value: Term) -> String {
         if let Some(value) = self.terms.as_number(value) {
             return number(value);
@@ -116,16 +121,21 @@ pub fn number(value: &Number) -> String {
         Some(if places == 0 { digits.clone() } else { format!("{whole}.{fraction}") })
     });
     let exact = decimal.unwrap_or_else(|| value.to_string());
-    if exact.len() <= MAX_DIGITS {
+    if value.is_zero() {
         return exact;
     }
     let exponent = magnitude(value);
     let scaled = value / power_of_ten(exponent - 3);
+    let is_round_fraction = exact.contains('/') && scaled.denominator().is_one();
+    if exact.len() <= MAX_DIGITS && !is_round_fraction {
+        return exact;
+    }
     let sign = if scaled.denominator().is_one() { "" } else { "≈" };
-    let digits = Number::from(scaled.round());
+    let rounded = Number::from(scaled.round()) * power_of_ten(exponent - 3);
+    let exponent = magnitude(&rounded);
     match exponent {
-        -3..=3 => format!("{sign}{}", number(&(digits * power_of_ten(exponent - 3)))),
-        _ => format!("{sign}{}e{exponent}", number(&(digits * power_of_ten(-3)))),
+        -3..=3 => format!("{sign}{}", number(&rounded)),
+        _ => format!("{sign}{}e{exponent}", number(&(rounded / power_of_ten(exponent)))),
     }
 }
 
@@ -141,6 +151,8 @@ mod tests {
             (ratio(-1, 20), "-0.05"),
             (ratio(7, 3), "7/3"),
             (ratio(-1_000_000_007, 3_000_000_000), "≈-0.3333"),
+            (power_of_ten(-10), "1e-10"),
+            (power_of_ten(30) - Number::ONE, "≈1e30"),
             (power_of_ten(400), "1e400"),
             (power_of_ten(-400) * ratio(2, 3), "≈6.667e-401"),
         ] {

@@ -16,7 +16,7 @@ use canvas::{Canvas, Font, MUTED};
 use label::Labels;
 
 /// The width at which a row of panels is full.
-const PAGE_WIDTH: f64 = 1000.0;
+const PAGE_WIDTH: f64 = 1150.0;
 const GAP: f64 = 24.0;
 const MAX_PANELS: usize = 60;
 
@@ -33,6 +33,8 @@ struct Function {
     params: Vec<Sort>,
     result: Sort,
     is_array: bool,
+    /// Whether the table lists the ground terms. That of an array which no axiom reads has only the cells that stand out.
+    knows_ground_terms: bool,
     definition: Definition,
 }
 
@@ -40,7 +42,8 @@ impl Scene<'_> {
     /// The value at a ground term, and elsewhere too if the model is total.
     fn value(&self, function: &Function, argument: Term) -> Option<Term> {
         let definition = &function.definition;
-        let elsewhere = || self.model.total.then(|| definition.at(self.terms, &[argument]));
+        let elsewhere =
+            || (self.model.total || !function.knows_ground_terms).then(|| definition.at(self.terms, &[argument]));
         definition.table.get(&[argument][..]).copied().or_else(elsewhere)
     }
 }
@@ -66,7 +69,9 @@ pub fn plot(terms: &Terms, declared: &[Fun], model: &Model) -> String {
         true => "Total model. Ground terms are orange.".to_owned(),
         false => "Partial model: only the values at the ground terms are known.".to_owned(),
     }];
-    remarks.extend((functions.len() > MAX_PANELS).then(|| format!("{} more symbols", functions.len() - MAX_PANELS)));
+    remarks.extend(
+        (functions.len() > MAX_PANELS).then(|| format!("{} more symbols are not shown.", functions.len() - MAX_PANELS)),
+    );
     page(panels, &remarks).into_svg()
 }
 
@@ -76,7 +81,14 @@ fn function(terms: &Terms, model: &Model, fun: Fun) -> Option<Function> {
     let symbol = if is_array { Symbol::Array(terms.apply(fun, &[])) } else { Symbol::Fun(fun) };
     let definition = model.definitions.get(&symbol).cloned().or_else(|| stored(terms, *model.constants.get(&fun)?))?;
     let (params, result) = symbol.signature(terms);
-    Some(Function { name: label::name(&terms.fun(fun).name), params, result, is_array, definition })
+    Some(Function {
+        name: label::name(&terms.fun(fun).name),
+        params,
+        result,
+        is_array,
+        knows_ground_terms: model.definitions.contains_key(&symbol),
+        definition,
+    })
 }
 
 /// The cells of an array value.
