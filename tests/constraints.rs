@@ -122,8 +122,11 @@ fn an_axiom_under_a_condition_counts_only_where_it_holds() {
 #[test]
 fn an_incomplete_reduction_is_only_sufficient() {
     for (assertion, cause) in [
-        // The range is empty for some values of a and b, and no instance shows that.
-        ("(forall ((i Int)) (! (=> (> i 0) (<= a (f i) b)) :local true))", "not known to be local"),
+        // No injection fits into the range, and no instance shows that.
+        (
+            "(forall ((i Int) (j Int)) (! (and (<= a (f i) b) (=> (= (f i) (f j)) (= i j))) :local true))",
+            "not known to be local",
+        ),
         ("(forall ((i Int)) (< (f (* i i)) (f (f i))))", "line 2"),
         ("(unknown a)", "line 2 could not be read"),
     ] {

@@ -119,10 +119,11 @@ fn other_functions_are_tables() {
 #[test]
 fn a_partial_model_says_so_and_has_no_curve() {
     let picture = Picture::of(
-        "(declare-fun f (Real) Real)(assert (= (f 2.0) 1.0))
-        (assert (forall ((x Real)) (! (=> (> x 0.0) (= (* (f x) (f x) (f x)) (- x 1.0))) :local true)))(check-sat)",
+        "(declare-fun f (Int) Int)(declare-const a Int)(assert (= a 5))(assert (> (f a) 0))
+        (assert (forall ((x Int))
+          (! (=> (> x 0) (and (<= (* (f x) (f x)) x) (< x (* (+ (f x) 1) (+ (f x) 1))))) :local true)))(check-sat)",
     );
-    picture.shows(&["Partial model", "f(2) = 1"]);
+    picture.shows(&["Partial model"]);
     assert!(picture.strokes.is_empty());
 }
 

@@ -40,9 +40,10 @@ pub fn formula(terms: &Terms, form: &Linear, signs: Signs) -> Term {
         }
         (form.constant, signs) = (form.constant.ceil().into(), NEGATIVE | ZERO);
     }
-    // Between integers, `x + 1 <= y` is `x < y`, and `x < y + 1` is `x <= y`.
-    if is_whole && is_order && form.constant == if signs & ZERO == 0 { Number::NEG_ONE } else { Number::ONE } {
-        (form.constant, signs) = (Number::ZERO, signs ^ ZERO);
+    // Between integers, `<` is used exactly where it saves the constant.
+    if is_whole && is_order {
+        let constant = &form.constant + Number::from(u8::from(signs & ZERO == 0));
+        (form.constant, signs) = if constant.is_one() { (Number::ZERO, NEGATIVE) } else { (constant, NEGATIVE | ZERO) };
     }
     let side = |form: &Linear| -> Vec<Term> {
         let positive = form.factors.iter().filter(|(_, factor)| **factor > Number::ZERO);

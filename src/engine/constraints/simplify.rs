@@ -3,7 +3,7 @@
 use super::Oracle;
 use super::comparison::{self, ANY, NEGATIVE, POSITIVE, Signs, ZERO};
 use crate::solver::{Search, SolverError};
-use crate::term::{Linear, Op, Sort, Term, Terms};
+use crate::term::{Linear, Number, Op, OrderedSet, Sort, Term, Terms};
 use std::time::Duration;
 
 const MAX_CUBES: usize = 200;
@@ -54,7 +54,7 @@ pub fn run(oracle: &mut Oracle, formula: Term) -> Result<Term, SolverError> {
 /// The subjects of the formula's atoms, the simplest first.
 fn subjects(terms: &Terms, formula: Term) -> Vec<Subject> {
     let mut found = Vec::new();
-    let mut parts = crate::term::OrderedSet::from_iter([formula]);
+    let mut parts = OrderedSet::from_iter([formula]);
     let mut next = 0;
     while let Some(&part) = parts.get_index(next) {
         next += 1;
@@ -78,9 +78,9 @@ fn subjects(terms: &Terms, formula: Term) -> Vec<Subject> {
     }
     found.sort_by_cached_key(|subject| match subject {
         Subject::Form(form) => {
-            (terms.subterms(form.factors.keys().copied()).len(), form.factors.keys().next().copied())
+            (terms.subterms(form.factors.keys().copied()).len(), form.factors.clone(), -&form.constant)
         }
-        Subject::Atom(atom) => (terms.subterms([*atom]).len(), Some(*atom)),
+        Subject::Atom(atom) => (terms.subterms([*atom]).len(), [(*atom, Number::ONE)].into(), Number::ZERO),
     });
     found
 }

@@ -167,9 +167,9 @@ fn draw_captions(canvas: &mut Canvas, frame: &Frame, captions: &[(bool, Point, S
     for (is_unnamed, (x, y), text) in captions {
         let font = if *is_unnamed { Font::SMALL } else { Font::BOLD }.coloured(ORANGE);
         let width = font.width(text);
-        let lefts = [x - width - 7.0, x + 7.0, x - width / 2.0];
+        let lefts = [x - width / 2.0, x - width - 7.0, x + 7.0];
         let lefts = lefts.map(|left| left.min(frame.left + WIDTH - width).max(frame.left + 3.0));
-        let spots = [-9.0, 18.0, -24.0, 33.0].into_iter().flat_map(|rise| lefts.map(|left| (left, y + rise)));
+        let spots = [-11.0, 19.0, -26.0, 34.0].into_iter().flat_map(|rise| lefts.map(|left| (left, y + rise)));
         let is_free = |&(left, base): &Point| {
             let is_apart = |&((x, y), other): &(Point, f64)| {
                 (y - base).abs() >= LINE || x > left + width + 6.0 || left > x + other + 6.0

@@ -8,7 +8,7 @@ use crate::term::{OrderedMap, OrderedSet, Sort, Term};
 /// A larger structure is better read from tables.
 const MAX_NODES: usize = 24;
 const MAX_FIELDS: usize = 16;
-/// More arrows than these to a field's default value are replaced by a remark.
+/// More arrows than these from the completion of a field to one node are replaced by a remark.
 const MAX_ALIKE: usize = 3;
 const LINE: f64 = 16.0;
 
@@ -46,12 +46,12 @@ pub fn draw(scene: &Scene, functions: &mut Vec<Function>) -> Option<Canvas> {
         let mut arrows: Vec<(usize, usize)> = (nodes.iter().enumerate())
             .filter_map(|(from, &node)| Some((from, nodes.get_index_of(&read(field, node)?)?)))
             .collect();
-        let otherwise = field.definition.otherwise;
-        if terms.is_ground(otherwise)
-            && arrows.iter().filter(|(from, _)| !is_ground(field, nodes[*from])).count() > MAX_ALIKE
-        {
-            arrows.retain(|&(from, _)| is_ground(field, nodes[from]));
-            remarks.push(format!("where it has no arrow, {} leads to {}", field.name, scene.labels.mention(otherwise)));
+        let completes = |&(from, to): &(usize, usize), target: usize| to == target && !is_ground(field, nodes[from]);
+        let counts = (0..nodes.len()).map(|to| (arrows.iter().filter(|arrow| completes(arrow, to)).count(), to));
+        if let Some((_, usual)) = counts.max().filter(|&(count, _)| count > MAX_ALIKE) {
+            arrows.retain(|arrow| !completes(arrow, usual));
+            let target = scene.labels.mention(nodes[usual]);
+            remarks.push(format!("where it has no arrow, {} leads to {target}", field.name));
         }
         for (from, to) in arrows {
             let link = links.entry((from, to)).or_default();
