@@ -1,6 +1,7 @@
 //! Arguments, messages and exit statuses.
 
 mod bench;
+mod constraints;
 mod explain;
 mod filter;
 mod input;
@@ -32,6 +33,8 @@ enum Subcommand {
     Explain(explain::Args),
     /// Run files and folders under several configurations, check the verdicts and compare the times
     Bench(bench::Args),
+    /// Print the condition on some constants under which the problem is unsatisfiable
+    Constraints(constraints::Args),
     /// Print a completion script for a shell
     Completions { shell: clap_complete::Shell },
     /// Print the manual page, in roff
@@ -109,6 +112,7 @@ pub fn main() -> ExitCode {
         Some(Subcommand::Solve(args)) => solve::run(args),
         Some(Subcommand::Explain(args)) => explain::run(args),
         Some(Subcommand::Bench(args)) => bench::run(args).map_err(Failure::from),
+        Some(Subcommand::Constraints(args)) => constraints::run(args),
         Some(Subcommand::Completions { shell }) => {
             clap_complete::generate(shell, &mut Cli::command(), "lte-prep", &mut text);
             print(&text)
