@@ -10,7 +10,7 @@ use std::time::Duration;
 
 /// Bad input, or a solver that is missing or failed.
 #[derive(Debug, thiserror::Error)]
-#[error("{}{0}", if self.line().is_some() { "line " } else { "" })]
+#[error("{prefix}{0}", prefix = if self.line().is_some() { "line " } else { "" })]
 pub struct Error(ScriptError);
 
 impl Error {
@@ -56,7 +56,8 @@ impl Options {
 
     /// Rewrites the marked axioms of a script for z3, as `lte-prep FILE` does. It needs no solver.
     pub fn rewrite(&self, script: &str) -> Result<String, Error> {
-        let options = FilterOptions { emit: Emit::Patterns, guards: true, target: Dialect::Z3, assume_local: self.assume_local };
+        let options =
+            FilterOptions { emit: Emit::Patterns, guards: true, target: Dialect::Z3, assume_local: self.assume_local };
         let mut text = Vec::new();
         Filter::new(options, &mut text, Box::new(|_, _| {})).run(source(script)).map_err(Error)?;
         Ok(String::from_utf8_lossy(&text).into_owned())
@@ -64,7 +65,8 @@ impl Options {
 
     /// Runs a script as `lte-prep solve` does, and returns the responses. They include any `(error ...)` of the solver.
     pub fn solve(&self, script: &str) -> Result<String, Error> {
-        let program = self.solver.as_deref().map_or_else(Program::first, Program::named).map_err(|error| Error(error.into()))?;
+        let program =
+            self.solver.as_deref().map_or_else(Program::first, Program::named).map_err(|error| Error(error.into()))?;
         let options = script::Options {
             timeout: self.timeout,
             strict: self.strict,

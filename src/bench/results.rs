@@ -27,10 +27,6 @@ impl Outcome {
             Outcome::Failed => "failed",
         }
     }
-
-    pub fn is_fault(self) -> bool {
-        !matches!(self, Outcome::Solved | Outcome::Undecided)
-    }
 }
 
 /// The latest run of each file under each configuration.

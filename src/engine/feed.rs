@@ -4,7 +4,7 @@ use super::reading::Circuit;
 use super::{Problem, Tuning};
 use crate::extension::Assertion;
 use crate::smtlib::Features;
-use crate::solver::{Dialect, Lane, Preamble, Program, Session, SolverError};
+use crate::solver::{Lane, Preamble, Program, Session, SolverError};
 use crate::term::{FunKind, OrderedMap, OrderedSet, Term, Terms};
 use rustc_hash::FxHashSet;
 use std::sync::Arc;
@@ -121,7 +121,11 @@ impl Feed {
         let mut features = self.features;
         self.parts[self.sent.map_or(0, |(_, parts)| parts)..].iter().for_each(|&part| features.add(&self.terms, part));
         let (formulas, parts) = self.sent.filter(|_| features == self.features).unwrap_or_else(|| {
-            session.begin(features, &self.preamble, &options(self.program.dialect, features, self.tuning));
+            session.begin(
+                features,
+                &self.preamble,
+                if self.tuning.cores { "(set-option :produce-unsat-assumptions true)" } else { "" },
+            );
             (0, 0)
         });
         self.formulas[formulas..].keys().for_each(|&formula| session.assert(formula));
@@ -134,19 +138,13 @@ impl Feed {
     }
 
     /// What it takes to read a model: the solver, the parts and their circuit, and the positions of the formulas.
-    pub fn open(&mut self, lane: &Arc<Lane>) -> Result<(&mut Session, &Circuit, &OrderedSet<Term>, Vec<usize>), SolverError> {
+    pub fn open(
+        &mut self,
+        lane: &Arc<Lane>,
+    ) -> Result<(&mut Session, &Circuit, &OrderedSet<Term>, Vec<usize>), SolverError> {
         self.session(lane)?;
         self.circuit.extend(&self.terms, &self.parts);
         let roots = self.formulas.keys().filter_map(|formula| self.parts.get_index_of(formula)).collect();
         Ok((self.session.as_mut().ok_or(SolverError::Cancelled)?, &self.circuit, &self.parts, roots))
     }
-}
-
-fn options(dialect: Dialect, features: Features, tuning: Tuning) -> String {
-    let cores = if tuning.cores { "(set-option :produce-unsat-assumptions true)" } else { "" };
-    let own = match dialect {
-        Dialect::Z3 if !features.quantifiers => std::env::var("ZOPT").unwrap_or_default(),
-        _ => String::new(),
-    };
-    format!("{cores}{own}")
 }

@@ -1,19 +1,24 @@
-//! Reads a solver's model, and finds the local instances that it does not satisfy.
+//! Finds the local instances that a solver's model does not satisfy.
 
 use super::feed::Feed;
+use super::pool::Pool;
 use super::reading::Reading;
-use super::tuning::knob;
 use super::{Problem, Tuning};
-use crate::extension::{Axiom, Range, Scheme, Symbol};
-use crate::instantiate::{GroundTerms, Match, Query, Structure};
+use crate::extension::{Range, Symbol};
+use crate::instantiate::{Eager, GroundTerms, Match, Query, Structure};
 use crate::solver::{Lane, SolverError};
-use crate::term::{Op, OrderedMap, OrderedSet, Sort, Term, Terms};
-use rustc_hash::{FxHashMap, FxHashSet};
+use crate::term::{Number, Op, OrderedMap, OrderedSet, Sort, Term, Terms};
+use rustc_hash::FxHashSet;
 use std::ops::ControlFlow;
-use std::sync::Arc;
 
-/// From this many variables on, an axiom waits until the narrower ones are satisfied.
+/// From this many variables of one sort on, an axiom has special cases.
 const WIDE: usize = 4;
+/// The most instances of one axiom in a round. A round costs the solver a whole model, so few large ones are best.
+const MAX_TAKEN: usize = 500;
+/// With fewer ground terms than this, the rounds that a shortcut saves are cheap.
+const MIN_SHORTCUT: usize = 30;
+/// The most instances that `linear_schemes` stand for.
+const MAX_LINEAR: u128 = 50_000;
 
 /// One conjunct of an axiom, compiled.
 struct Part {
@@ -22,8 +27,9 @@ struct Part {
     query: Query,
     /// Whether the query can be run on a model at all.
     is_exact: bool,
-    /// The number of variables that multiply its instances.
-    width: usize,
+    is_wide: bool,
+    /// Whether it relates several numbers, so that each instance gives the solver new comparisons to decide.
+    is_costly: bool,
 }
 
 /// What a model lacks.
@@ -38,10 +44,8 @@ pub struct Violations {
 pub struct Matcher {
     parts: Vec<Part>,
     tuning: Tuning,
-    /// For each ground term of the problem, whether it occurs outside of dummy assertions.
-    own: FxHashSet<Term>,
-    /// The ground formulas other than dummy assertions.
-    pub goal: Vec<Term>,
+    /// With staging, the ground terms that are no Psi-terms.
+    own: Option<FxHashSet<Term>>,
 }
 
 /// Lets triggers match a ground term, and variables range over it.
@@ -53,41 +57,76 @@ pub fn admit(terms: &Terms, structure: &mut Structure, ground: &GroundTerms, ter
     }
 }
 
+/// The axioms with one instance for each ground term, if those are not too many.
+pub fn linear_schemes(problem: &Problem) -> Vec<usize> {
+    let schemes = &problem.extension.schemes;
+    let is_linear = |index: &usize| schemes[*index].axiom.pattern.is_empty() && schemes[*index].axiom.vars.len() == 1;
+    let linear: Vec<usize> = (0..schemes.len()).filter(is_linear).collect();
+    let eager = Eager::new(&problem.terms, &problem.extension, &problem.ground);
+    if eager.total(linear.iter().map(|&index| &schemes[index])) <= MAX_LINEAR { linear } else { Vec::new() }
+}
+
+/// The problem's ground terms, less those that only a dummy assertion has: an atom of a predicate that nothing else speaks of.
+fn own_terms(problem: &Problem) -> FxHashSet<Term> {
+    let (terms, extension) = (&*problem.terms, &problem.extension);
+    let conjuncts = extension.ground.iter().flat_map(|&(_, formula)| terms.operands(Op::And, formula));
+    let (facts, mut others): (Vec<Term>, Vec<Term>) =
+        conjuncts.partition(|&formula| Symbol::of(terms, formula).is_some());
+    others.extend(extension.schemes.iter().flat_map(|scheme| [scheme.axiom.body, scheme.axiom.condition]));
+    let used: FxHashSet<Op> = terms.subterms(others.iter().copied()).iter().map(|&term| terms.op(term)).collect();
+    let (facts, dummies): (Vec<Term>, Vec<Term>) = facts.into_iter().partition(|&fact| used.contains(&terms.op(fact)));
+    let own = terms.subterms(others.into_iter().chain(facts));
+    let listed = dummies.into_iter().filter(|&dummy| terms.args(dummy).iter().all(|arg| own.contains(arg)));
+    listed.chain(own.iter().copied()).collect()
+}
+
 impl Matcher {
     pub fn new(problem: &Problem, tuning: Tuning) -> Matcher {
-        let (terms, extension) = (&*problem.terms, &problem.extension);
+        let terms = &*problem.terms;
         let mut parts = Vec::new();
-        for (index, scheme) in extension.schemes.iter().enumerate() {
-            let clauses = &scheme.axiom.clauses;
-            let conjuncts: Vec<Vec<Term>> = match clauses.len() <= knob("CNF", 1) {
-                true => clauses.clone(),
-                false => {
-                    terms.operands(Op::And, scheme.axiom.body).into_iter().map(|part| disjuncts(terms, part)).collect()
-                }
-            };
-            for literals in conjuncts {
-                let query = Query::new(terms, &scheme.trigger, &literals);
-                let (is_exact, width) = (query.compares_exactly(terms), width(terms, scheme, &query.vars));
-                parts.push(Part { scheme: index, body: terms.or(literals), query, is_exact, width });
+        for (index, scheme) in problem.extension.schemes.iter().enumerate() {
+            for body in terms.operands(Op::And, scheme.axiom.body) {
+                let query = Query::new(terms, &scheme.trigger, &disjuncts(terms, body));
+                let count =
+                    |test: &dyn Fn(Sort) -> bool| query.vars.iter().filter(|&&var| test(terms.sort(var))).count();
+                let is_wide = query.vars.iter().any(|&var| count(&|sort| sort == terms.sort(var)) >= WIDE);
+                let is_costly = count(&Sort::is_numeric) > 1 && scheme.trigger.atoms.len() > 1;
+                parts.push(Part {
+                    scheme: index,
+                    body,
+                    is_exact: query.compares_exactly(terms),
+                    is_wide,
+                    is_costly,
+                    query,
+                });
             }
         }
-        // A dummy assertion states an atom of a predicate that nothing else speaks of.
-        let conjuncts: Vec<Term> =
-            extension.ground.iter().flat_map(|&(_, formula)| terms.operands(Op::And, formula)).collect();
-        let (facts, others): (Vec<Term>, Vec<Term>) =
-            conjuncts.iter().partition(|&&formula| Symbol::of(terms, formula).is_some());
-        let bodies = extension.schemes.iter().flat_map(|scheme| [scheme.axiom.body, scheme.axiom.condition]);
-        let inside = facts.iter().flat_map(|&fact| terms.args(fact)).copied();
-        let used: FxHashSet<Op> =
-            terms.subterms(others.iter().copied().chain(bodies).chain(inside)).iter().map(|&t| terms.op(t)).collect();
-        let goal: Vec<Term> = facts.into_iter().filter(|&fact| used.contains(&terms.op(fact))).chain(others).collect();
-        let in_axioms = extension.schemes.iter().map(|scheme| scheme.axiom.body);
-        let own = terms.subterms(goal.iter().copied().chain(in_axioms)).into_iter().collect();
-        Matcher { parts, tuning, own, goal }
+        Matcher { parts, tuning, own: tuning.staging.then(|| own_terms(problem)) }
     }
 
-    /// Finds violated instances, with the most promising terms and axioms first. If it finds none, every local
-    /// instance is true in the model or already with the solver, and `reading` has every ground term admitted.
+    /// Formulas that make the numeric functions under costly axioms the identity, or its negation, at their ground
+    /// terms. Where the ground part allows that, one check does the work of many rounds.
+    pub fn shortcuts(&self, problem: &Problem) -> Vec<Term> {
+        let (terms, extension) = (&*problem.terms, &problem.extension);
+        let atoms = self
+            .parts
+            .iter()
+            .filter(|part| part.is_costly)
+            .flat_map(|part| &extension.schemes[part.scheme].trigger.atoms);
+        let symbols: OrderedSet<Symbol> = atoms.map(|atom| atom.symbol).collect();
+        let applications = symbols.iter().flat_map(|&symbol| problem.ground.applications(symbol));
+        let pairs: Vec<(Term, Term)> = (applications.filter_map(|&term| match Symbol::of(terms, term)?.1 {
+            &[arg] => Some((term, terms.widen(arg, terms.sort(term)))),
+            _ => None,
+        }))
+        .filter(|&(term, arg)| terms.sort(term).is_numeric() && terms.sort(term) == terms.sort(arg))
+        .collect();
+        let line = |slope: Number| terms.and(pairs.iter().map(|&(term, arg)| terms.eq(term, terms.scale(&slope, arg))));
+        if pairs.len() < MIN_SHORTCUT { Vec::new() } else { vec![line(Number::NEG_ONE), line(Number::ONE)] }
+    }
+
+    /// Finds violated instances. If it finds none, every local instance is true in the model or already with the
+    /// solver, and `reading` has every ground term admitted.
     pub fn violations(
         &self,
         problem: &Problem,
@@ -97,52 +136,16 @@ impl Matcher {
         lane: &Lane,
     ) -> Result<Violations, SolverError> {
         let terms = &*problem.terms;
-        let mut stages: Vec<Vec<Term>> = Vec::new();
-        if knob("REL", 1) > 0 {
-            let is_active = |axiom: &&Axiom| reading.structure.value(axiom.condition) != Some(Term::FALSE);
-            let active = problem.extension.schemes.iter().map(|scheme| &scheme.axiom).filter(is_active);
-            let in_axioms = terms.subterms(active.map(|axiom| axiom.body));
-            stages.push(ground.all.iter().copied().filter(|term| reading.relevant.contains(term) || in_axioms.contains(term)).collect());
-        }
-        if self.tuning.staging {
-            stages.push(ground.all.iter().copied().filter(|term| self.own.contains(term)).collect());
-        }
-        stages.push(ground.all.iter().copied().collect());
-        let last = stages.len() - 1;
         let mut found = Violations::default();
-        let mut admitted = FxHashSet::default();
-        for (number, stage) in stages.into_iter().enumerate() {
-            for term in stage.into_iter().filter(|&term| admitted.insert(term)) {
+        for own in self.own.iter().map(Some).chain([None]) {
+            for &term in ground.all.iter().filter(|term| own.is_none_or(|own| own.contains(term))) {
                 admit(terms, &mut reading.structure, ground, term);
             }
-            let search = Search {
-                problem,
-                feed,
-                reading,
-                lane,
-                
-                is_last: number == last,
-            };
-            let wide = knob("WIDE", WIDE);
-            let narrow = |part: &&Part| part.width < wide;
-            for (parts, special) in [(self.parts.iter().filter(narrow).collect::<Vec<_>>(), false)]
-                .into_iter()
-                .chain(
-                    self.tuning.special_cases.then(|| (self.parts.iter().filter(|part| !narrow(part)).collect(), true)),
-                )
-                .chain([(self.parts.iter().filter(|part| !narrow(part)).collect(), false)])
-            {
-                for part in parts {
-                    search.part(part, special, &mut found)?;
-                }
-                if found.instances.len() >= knob("MIN", 1) {
-                    if knob("TRACE", 0) > 0 {
-                        let mut by: OrderedMap<u32, usize> = Default::default();
-                        for s in found.instances.values() { *by.entry(problem.extension.schemes[*s].axiom.line).or_default() += 1; }
-                        let sorts: OrderedSet<Sort> = ground.all.iter().map(|&t| terms.sort(t)).collect();
-                        let sizes: Vec<usize> = sorts.iter().map(|&s| reading.structure.domain(terms, s, Range::Terms).len()).collect();
-                        eprintln!("t={:.3} s={:.3} stage {number} n={} total={} dom={sizes:?} {by:?}", lane.used().as_secs_f64(), lane.in_solver().as_secs_f64(), found.instances.len(), feed.formulas.len());
-                    }
+            let search = Search { problem, feed, reading, lane };
+            let has_special_cases = self.tuning.special_cases && self.parts.iter().any(|part| part.is_wide);
+            for special in has_special_cases.then_some(true).into_iter().chain([false]) {
+                self.parts.iter().try_for_each(|part| search.part(part, special && part.is_wide, &mut found))?;
+                if !found.instances.is_empty() {
                     return Ok(found);
                 }
             }
@@ -152,9 +155,7 @@ impl Matcher {
 }
 
 fn disjuncts(terms: &Terms, formula: Term) -> Vec<Term> {
-    let mut found = OrderedSet::default();
-    let mut todo = vec![formula];
-    let mut seen = FxHashSet::default();
+    let (mut found, mut seen, mut todo) = (Vec::new(), FxHashSet::default(), vec![formula]);
     while let Some(formula) = todo.pop() {
         let (atom, positive) = terms.literal(formula);
         match (terms.op(atom), positive, terms.args(atom)) {
@@ -162,18 +163,10 @@ fn disjuncts(terms: &Terms, formula: Term) -> Vec<Term> {
             (Op::Or, true, args) => todo.extend(args.iter().rev()),
             (Op::And, false, args) => todo.extend(args.iter().rev().map(|&arg| terms.not(arg))),
             (Op::Implies, true, &[premise, conclusion]) => todo.extend([conclusion, terms.not(premise)]),
-            _ => drop(found.insert(formula)),
+            _ => found.push(formula),
         }
     }
-    found.into_iter().collect()
-}
-
-/// The most variables of one sort.
-fn width(terms: &Terms, _scheme: &Scheme, vars: &[Term]) -> usize {
-    vars.iter()
-        .map(|&var| vars.iter().filter(|&&other| terms.sort(other) == terms.sort(var)).count())
-        .max()
-        .unwrap_or(0)
+    found
 }
 
 struct Search<'a> {
@@ -181,24 +174,23 @@ struct Search<'a> {
     feed: &'a Feed,
     reading: &'a Reading,
     lane: &'a Lane,
-    is_last: bool,
 }
 
 impl Search<'_> {
+    /// With `special`, only matches in which two variables have one value are taken.
     fn part(&self, part: &Part, special: bool, found: &mut Violations) -> Result<(), SolverError> {
         let (terms, structure) = (&*self.problem.terms, &self.reading.structure);
         let axiom = &self.problem.extension.schemes[part.scheme].axiom;
-        if structure.value(axiom.condition) == Some(Term::FALSE)
-        {
+        if structure.value(axiom.condition) == Some(Term::FALSE) {
             return Ok(());
         }
         if !part.is_exact || !self.reading.is_exact {
-            found.unmatched.extend(self.is_last.then_some(part.scheme));
+            found.unmatched.push(part.scheme);
             return Ok(());
         }
         let is_false = |symbol: Symbol| self.reading.is_closed && symbol.is_base_predicate(terms);
-        let rep = knob("REP", 0);
-        let (limit, mut taken) = (knob("CAP", 200), 0);
+        let mut taken = OrderedSet::default();
+        let mut pool = Pool::default();
         let mut poll =
             || self.lane.checkpoint().map_or_else(|error| ControlFlow::Break(Err(error)), ControlFlow::Continue);
         let flow = part.query.run(
@@ -206,20 +198,38 @@ impl Search<'_> {
             structure,
             &is_false,
             &mut poll,
-            &mut |Match { terms: chosen, values, falsified }| {
+            &mut |Match { terms: written, values, falsified }| {
                 if special && !(1..values.len()).any(|at| values[..at].contains(&values[at])) {
                     return ControlFlow::Continue(());
                 }
-                let reps: Vec<Term> = values.iter().zip(chosen).map(|(&value, &term)| structure.representative(terms, value).filter(|_| rep > 0).unwrap_or(term)).collect();
-            let instance = axiom.instance(terms, part.body, &part.query.vars, &reps);
-                if instance == Term::TRUE || (self.feed.formulas.contains_key(&instance) && !falsified) {
-                    return ControlFlow::Continue(());
+                if part.is_costly && falsified {
+                    return if pool.add(written, values) {
+                        ControlFlow::Continue(())
+                    } else {
+                        ControlFlow::Break(Ok(()))
+                    };
                 }
-                found.instances.insert(instance, part.scheme);
-                taken += 1;
-                if taken < limit { ControlFlow::Continue(()) } else { ControlFlow::Break(Ok(())) }
+                // One term for each element keeps the atoms few. A number stays as the ground term has it, as it soon differs.
+                let choose = |(&value, &term): (&Term, &Term)| match terms.op(value) {
+                    Op::Element(_) => structure.representative(terms, value).unwrap_or(term),
+                    _ => term,
+                };
+                let instance = axiom.instance(
+                    terms,
+                    part.body,
+                    &part.query.vars,
+                    &values.iter().zip(written).map(choose).collect::<Vec<Term>>(),
+                );
+                if instance != Term::TRUE && (falsified || !self.feed.formulas.contains_key(&instance)) {
+                    taken.insert(instance);
+                }
+                if taken.len() < MAX_TAKEN { ControlFlow::Continue(()) } else { ControlFlow::Break(Ok(())) }
             },
         );
-        flow.break_value().unwrap_or(Ok(()))
+        flow.break_value().unwrap_or(Ok(()))?;
+        let chosen = pool.select(terms, &self.feed.parts).into_iter().take(MAX_TAKEN);
+        taken.extend(chosen.map(|written| axiom.instance(terms, part.body, &part.query.vars, &written)));
+        found.instances.extend(taken.into_iter().map(|instance| (instance, part.scheme)));
+        Ok(())
     }
 }

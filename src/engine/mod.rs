@@ -8,6 +8,7 @@ mod core;
 mod evidence;
 mod feed;
 mod lazy;
+mod pool;
 mod reading;
 mod refine;
 mod schedule;

@@ -4,7 +4,6 @@
 //! each disjunction is chosen, and every atom of the base theory that this choice does not need is taken as false.
 
 use super::feed::Feed;
-use super::tuning::knob;
 use crate::extension::Symbol;
 use crate::instantiate::{GroundTerms, Structure};
 use crate::solver::{Interpretation, Lane, Session, SolverError};
@@ -54,18 +53,8 @@ pub struct Reading {
     pub is_exact: bool,
     /// Whether a predicate of the base theory is false where the structure has no row.
     pub is_closed: bool,
-    /// The terms in the literals that the goal needs.
-    pub relevant: OrderedSet<Term>,
     /// True literals that together imply the formulas, if they were asked for.
     pub literals: Vec<Term>,
-}
-
-/// What a reading is to hold beyond the values of the ground terms.
-#[derive(Clone, Copy, Default)]
-pub struct Wanted<'a> {
-    /// The formulas whose terms count as relevant.
-    pub goal: &'a [Term],
-    pub literals: bool,
 }
 
 impl Circuit {
@@ -73,7 +62,8 @@ impl Circuit {
     pub fn extend(&mut self, terms: &Terms, parts: &OrderedSet<Term>) {
         for &term in &parts[self.nodes.len()..] {
             let (op, sort) = (terms.op(term), terms.sort(term));
-            let args: Box<[u32]> = terms.children(term).iter().filter_map(|arg| parts.get_index_of(arg)).map(|at| at as u32).collect();
+            let args: Box<[u32]> =
+                terms.children(term).iter().filter_map(|arg| parts.get_index_of(arg)).map(|at| at as u32).collect();
             let first = args.first().map(|&arg| &self.nodes[arg as usize]);
             let role = match op {
                 _ if !terms.is_ground(term) || terms.has_binder(term) => Role::Open,
@@ -106,29 +96,46 @@ struct Valuation<'a> {
     needed: Vec<bool>,
 }
 
-pub fn read(terms: &Terms, feed: &mut Feed, ground: &GroundTerms, lane: &Arc<Lane>, wanted: Wanted) -> Result<Reading, SolverError> {
+pub fn read(
+    terms: &Terms,
+    feed: &mut Feed,
+    ground: &GroundTerms,
+    lane: &Arc<Lane>,
+    with_literals: bool,
+) -> Result<Reading, SolverError> {
     let is_closed = !feed.has_quantifiers();
     let (session, circuit, parts, roots) = feed.open(lane)?;
     let count = circuit.nodes.len();
-    let fresh = || Valuation { terms, nodes: &circuit.nodes, values: vec![None; count], class: (0..count as u32).collect(), cost: vec![0; count], needed: vec![false; count] };
+    let fresh = || Valuation {
+        terms,
+        nodes: &circuit.nodes,
+        values: vec![None; count],
+        class: (0..count as u32).collect(),
+        cost: vec![0; count],
+        needed: vec![false; count],
+    };
     let mut valuation = fresh();
     let tables = session.tables()?;
     tables.iter().for_each(|tables| valuation.look_up(tables));
-    if tables.is_none() || valuation.values.contains(&None) || roots.iter().any(|&root| valuation.values[root] != Some(Term::TRUE)) {
+    if tables.is_none()
+        || valuation.values.contains(&None)
+        || roots.iter().any(|&root| valuation.values[root] != Some(Term::TRUE))
+    {
         valuation = fresh();
         valuation.ask(session)?;
     }
-    let is_exact = valuation.values.iter().flatten().all(|&value| value == Term::TRUE || value == Term::FALSE || terms.is_value(value));
+    let is_exact = valuation
+        .values
+        .iter()
+        .flatten()
+        .all(|&value| value == Term::TRUE || value == Term::FALSE || terms.is_value(value));
     let mut literals = Vec::new();
-    wanted.goal.iter().filter_map(|formula| parts.get_index_of(formula)).for_each(|root| valuation.need(root, Some(&mut literals)));
-    let relevant = terms.subterms(literals.iter().copied());
     let pinned = (0..count).filter(|&at| circuit.nodes[at].is_pinned);
     for root in roots.iter().copied().chain(pinned) {
-        valuation.need(root, wanted.literals.then_some(&mut literals));
+        valuation.need(root, with_literals.then_some(&mut literals));
     }
-    let is_thinned = is_closed && is_exact && knob("THIN", 1) > 0;
     let members: Vec<usize> = ground.all.iter().filter_map(|term| parts.get_index_of(term)).collect();
-    if is_thinned {
+    if is_closed && is_exact {
         valuation.drop_unneeded(&members);
     }
     let mut structure = Structure::default();
@@ -136,7 +143,7 @@ pub fn read(terms: &Terms, feed: &mut Feed, ground: &GroundTerms, lane: &Arc<Lan
         structure.assign(terms, circuit.nodes[at].term, value);
     }
     valuation.fill_tables(&mut structure, is_closed);
-    Ok(Reading { structure, is_exact, is_closed, relevant, literals })
+    Ok(Reading { structure, is_exact, is_closed, literals })
 }
 
 impl Valuation<'_> {
@@ -170,10 +177,16 @@ impl Valuation<'_> {
         let value = match (node.role, node.op, &node.args[..]) {
             (Role::Connective, Op::And | Op::Or, args) => {
                 let decisive = node.op == Op::Or;
-                if args.iter().any(|&arg| self.is(arg, decisive)) { Some(decisive) } else { is_known().then_some(!decisive) }.map(Term::from_bool)
+                if args.iter().any(|&arg| self.is(arg, decisive)) {
+                    Some(decisive)
+                } else {
+                    is_known().then_some(!decisive)
+                }
+                .map(Term::from_bool)
             }
             (Role::Connective | Role::Computed, op, _) if self.arguments(at, buffer) => {
-                Some(self.terms.fold(op, buffer, self.terms.sort(node.term))).filter(|&value| self.terms.is_value(value))
+                Some(self.terms.fold(op, buffer, self.terms.sort(node.term)))
+                    .filter(|&value| self.terms.is_value(value))
             }
             _ => None,
         };
@@ -193,7 +206,9 @@ impl Valuation<'_> {
         let hash = std::hash::BuildHasher::hash_one(&rustc_hash::FxBuildHasher, (op, args));
         let is_same = |&(other_hash, other): &(u64, u32)| {
             let other = &self.nodes[other as usize];
-            other_hash == hash && other.op == op && other.args.iter().zip(args).all(|(&arg, &value)| self.values[arg as usize] == Some(value))
+            other_hash == hash
+                && other.op == op
+                && other.args.iter().zip(args).all(|(&arg, &value)| self.values[arg as usize] == Some(value))
         };
         let class = first.entry(hash, is_same, |entry| entry.0).or_insert((hash, at as u32)).get().1;
         self.class[at] = class;
@@ -203,7 +218,9 @@ impl Valuation<'_> {
     fn look_up(&mut self, tables: &FxHashMap<Fun, Interpretation>) {
         let (terms, mut buffer, mut first) = (self.terms, Vec::new(), hashbrown::HashTable::new());
         for (at, node) in self.nodes.iter().enumerate() {
-            if let (Role::Atom | Role::Function, Op::App(fun), true) = (node.role, node.op, self.arguments(at, &mut buffer)) {
+            if let (Role::Atom | Role::Function, Op::App(fun), true) =
+                (node.role, node.op, self.arguments(at, &mut buffer))
+            {
                 if node.role == Role::Atom {
                     self.classify(at, &buffer, &mut first);
                 }
@@ -212,7 +229,8 @@ impl Valuation<'_> {
                     sort if sort.is_numeric() => terms.integer(0, sort),
                     sort => terms.make(Op::Element(0), &[], sort),
                 };
-                let known = || tables.get(&fun).and_then(|table| table.rows.get(&buffer[..]).copied().or(table.otherwise));
+                let known =
+                    || tables.get(&fun).and_then(|table| table.rows.get(&buffer[..]).copied().or(table.otherwise));
                 self.values[at] = Some(self.values[self.class[at] as usize].or_else(known).unwrap_or_else(any));
             }
             self.compute(at, &mut buffer);
@@ -241,7 +259,8 @@ impl Valuation<'_> {
                 _ => {}
             }
         }
-        let is_missing = |at: &usize| matches!(nodes[*at].role, Role::Atom | Role::Computed) && self.values[*at].is_none();
+        let is_missing =
+            |at: &usize| matches!(nodes[*at].role, Role::Atom | Role::Computed) && self.values[*at].is_none();
         let missing = (0..nodes.len()).filter(is_missing).filter(|&at| self.class[at] as usize == at).collect();
         take(self, missing)?;
         for at in 0..nodes.len() {
@@ -255,7 +274,9 @@ impl Valuation<'_> {
     fn need(&mut self, root: usize, mut literals: Option<&mut Vec<Term>>) {
         let mut todo = vec![root];
         while let Some(at) = todo.pop() {
-            if (literals.is_none() && self.cost[at] == 0) || (std::mem::replace(&mut self.needed[at], true) && self.nodes[at].role != Role::Atom) {
+            if (literals.is_none() && self.cost[at] == 0)
+                || (std::mem::replace(&mut self.needed[at], true) && self.nodes[at].role != Role::Atom)
+            {
                 continue;
             }
             let node = &self.nodes[at];
@@ -267,7 +288,11 @@ impl Valuation<'_> {
             }
             let price = |&arg: &u32| {
                 let inner = if self.nodes[arg as usize].op == Op::Not { self.nodes[arg as usize].args[0] } else { arg };
-                if self.needed[self.class[inner as usize] as usize] { 0 } else { self.cost[arg as usize].saturating_add(1) }
+                if self.needed[self.class[inner as usize] as usize] {
+                    0
+                } else {
+                    self.cost[arg as usize].saturating_add(1)
+                }
             };
             match (self.deciding(at).min_by_key(price), &node.args[..]) {
                 (Some(arg), _) => todo.push(arg as usize),
@@ -282,7 +307,8 @@ impl Valuation<'_> {
     /// Makes the unneeded atoms false, and works out the formulas among `members` anew.
     fn drop_unneeded(&mut self, members: &[usize]) {
         for (at, node) in self.nodes.iter().enumerate().filter(|(_, node)| node.role == Role::Atom) {
-            let is_base = node.args.is_empty() || Symbol::of(self.terms, node.term).is_some_and(|(symbol, _)| symbol.is_base_predicate(self.terms));
+            let is_base = node.args.is_empty()
+                || Symbol::of(self.terms, node.term).is_some_and(|(symbol, _)| symbol.is_base_predicate(self.terms));
             if self.is(at as u32, true) && !self.needed[self.class[at] as usize] && is_base {
                 self.values[at] = Some(Term::FALSE);
             }
@@ -297,7 +323,10 @@ impl Valuation<'_> {
         for (at, node) in self.nodes.iter().enumerate().filter(|&(at, _)| self.class[at] as usize == at) {
             let (Op::App(_) | Op::Select, Some(value)) = (node.op, self.values[at]) else { continue };
             let Some((symbol, args)) = Symbol::of(self.terms, node.term) else { continue };
-            if value == Term::FALSE && is_closed && *is_base.entry(symbol).or_insert_with(|| symbol.is_base_predicate(self.terms)) {
+            if value == Term::FALSE
+                && is_closed
+                && *is_base.entry(symbol).or_insert_with(|| symbol.is_base_predicate(self.terms))
+            {
                 continue;
             }
             buffer.clear();

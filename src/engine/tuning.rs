@@ -2,7 +2,7 @@
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub enum Switch {
-    /// Instantiate with the problem's own terms before the Psi-terms (default)
+    /// Instantiate with the problem's own terms before the Psi-terms
     Staging,
     NoStaging,
     /// Assert that any two ground terms are equal or not, so that the solver decides it early
@@ -26,7 +26,7 @@ pub struct Tuning {
 
 impl Tuning {
     pub fn new(switches: &[Switch]) -> Tuning {
-        let mut tuning = Tuning { staging: true, splits: false, special_cases: false, cores: false };
+        let mut tuning = Tuning { staging: false, splits: false, special_cases: false, cores: false };
         for &switch in switches {
             match switch {
                 Switch::Staging | Switch::NoStaging => tuning.staging = switch == Switch::Staging,
@@ -37,8 +37,4 @@ impl Tuning {
         }
         tuning
     }
-}
-
-pub fn knob(name: &str, default: usize) -> usize {
-    std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
 }

@@ -2,7 +2,7 @@
 
 use super::feed::{Feed, Source};
 use super::lazy::{self, Matcher};
-use super::reading::{self, Reading, Wanted};
+use super::reading::{self, Reading};
 use super::refine::Refinement;
 use super::{Engine, Evidence, Outcome, Problem, Stats, Tuning, core, evidence};
 use crate::instantiate::{Eager, GroundTerms};
@@ -10,7 +10,7 @@ use crate::locality::{Attempt, Report};
 use crate::model::Model;
 use crate::rewrite::{Form, Rewriter};
 use crate::solver::{Answer, Lane, Program, Prover, SolverError};
-use crate::term::{Op, Sort, Term, Terms};
+use crate::term::{Sort, Term, Terms};
 use std::ops::ControlFlow;
 use std::sync::Arc;
 use std::time::Duration;
@@ -20,6 +20,9 @@ const NEEDED: (Duration, usize) = (Duration::from_secs(4), 60);
 const WANTED: (Duration, usize) = (Duration::from_secs(1), 8);
 /// With more ground terms or axioms than these, a `sat` that needs no total model gets one only when it is asked for.
 const SMALL: (usize, usize) = (400, 24);
+/// After how many rounds the lazy engine tries its shortcuts, and after how many it sends the axioms of one variable in
+/// full, as a chain would cost it a round for each level.
+const PATIENCE: (usize, usize) = (3, 8);
 /// The most terms of one sort that equality splits are made for.
 const MAX_SPLIT: usize = 40;
 
@@ -44,8 +47,9 @@ struct Run {
     is_complete: bool,
     /// The axioms that the solver has in full.
     given: Vec<bool>,
-    /// A literal to assume as long as it is satisfiable.
-    wish: Option<Term>,
+    /// Literals to assume, from the last to the first, each as long as it is satisfiable.
+    wishes: Vec<Term>,
+    lazy_rounds: usize,
     refinements: usize,
     /// When the search for a total model ends, on the lane's clock.
     deadline: Option<Duration>,
@@ -89,7 +93,8 @@ impl Worker {
             matcher: None,
             is_complete: false,
             given: vec![false; problem.extension.schemes.len()],
-            wish: None,
+            wishes: Vec::new(),
+            lazy_rounds: 0,
             refinements: 0,
             deadline: None,
             best: None,
@@ -208,10 +213,11 @@ impl Worker {
             run.stats.rounds += 1;
             let session = self.feed.session(&run.lane)?;
             session.deadline = run.deadline.filter(|_| run.best.is_some());
-            match (session.check(run.wish.as_slice())?, run.wish) {
+            let wish = run.wishes.last().copied();
+            match (session.check(wish.as_slice())?, wish) {
                 (Answer::Sat, _) => {}
                 (_, Some(_)) => {
-                    run.wish = None;
+                    run.wishes.pop();
                     continue;
                 }
                 (Answer::Unsat, None) => return Ok(Outcome::Unsat),
@@ -222,7 +228,8 @@ impl Worker {
                     )));
                 }
             }
-            let is_large = run.ground.all.len() > SMALL.0 || run.problem.extension.schemes.len() > SMALL.1;
+            let weights = run.problem.extension.schemes.iter().map(|scheme| if scheme.standard { 1 } else { 3 });
+            let is_large = run.ground.all.len() > SMALL.0 || weights.sum::<usize>() > SMALL.1;
             let can_skip_model = is_large && !wants_model;
             if run.is_complete && can_skip_model {
                 let conditions = run.problem.extension.schemes.iter().map(|scheme| scheme.axiom.condition);
@@ -232,7 +239,10 @@ impl Worker {
                     return Ok(Outcome::Sat(evidence));
                 }
             }
-            let Some(reading) = self.instantiate(run)? else { continue };
+            let Some(reading) = self.instantiate(run)? else {
+                self.lose_patience(run)?;
+                continue;
+            };
             let conditions = run.problem.extension.schemes.iter().map(|scheme| scheme.axiom.condition);
             let (report, standing) = self.judge(run, conditions.map(|condition| reading.structure.value(condition)))?;
             if let (Ok(evidence), true) = (&standing, can_skip_model) {
@@ -245,13 +255,35 @@ impl Worker {
         }
     }
 
+    /// What the lazy engine does once its first rounds have not sufficed.
+    fn lose_patience(&mut self, run: &mut Run) -> Step<()> {
+        run.lazy_rounds += 1;
+        if run.is_complete || run.refinements > 0 {
+            return Ok(());
+        }
+        if run.lazy_rounds == PATIENCE.0 {
+            let shortcuts = run.matcher.as_ref().map_or(Vec::new(), |matcher| matcher.shortcuts(&run.problem));
+            self.wish(run, &shortcuts);
+        } else if run.lazy_rounds == PATIENCE.1 {
+            self.send_form(run, Form::Eager, &lazy::linear_schemes(&run.problem))?;
+        }
+        Ok(())
+    }
+
+    fn wish(&mut self, run: &mut Run, formulas: &[Term]) {
+        let terms = &*run.problem.terms;
+        let formulas = formulas.iter().filter(|&&formula| formula != Term::TRUE);
+        run.wishes = formulas.clone().map(|&formula| terms.auxiliary("wish", formula, Sort::BOOL)).collect();
+        self.feed
+            .add_harmless(run.wishes.iter().zip(formulas).map(|(&literal, &formula)| terms.implies(literal, formula)));
+    }
+
     /// Adds instances that the solver's model violates. If there are none, returns the model.
     fn instantiate(&mut self, run: &mut Run) -> Step<Option<Reading>> {
         let problem = Arc::clone(&run.problem);
         let terms = &*problem.terms;
         let matcher = run.matcher.get_or_insert_with(|| Matcher::new(&problem, self.tuning));
-        let wanted = Wanted { goal: &matcher.goal, literals: self.tuning.cores };
-        let mut reading = reading::read(terms, &mut self.feed, &run.ground, &run.lane, wanted)?;
+        let mut reading = reading::read(terms, &mut self.feed, &run.ground, &run.lane, self.tuning.cores)?;
         let mut found = matcher.violations(&problem, &run.ground, &self.feed, &mut reading, &run.lane)?;
         if found.instances.keys().any(|instance| self.feed.formulas.contains_key(instance)) {
             return Err(SolverError::Rejected(format!(
@@ -265,7 +297,8 @@ impl Worker {
         {
             let instances = Vec::from_iter(found.instances.keys().copied());
             instances.iter().for_each(|&instance| self.feed.watch(instance));
-            if let Some(core) = core::of_instances(terms, self.feed.session(&run.lane)?, &reading.literals, &instances)? {
+            if let Some(core) = core::of_instances(terms, self.feed.session(&run.lane)?, &reading.literals, &instances)?
+            {
                 found.instances = core.into_iter().map(|at| (instances[at], found.instances[at])).collect();
             }
         }
@@ -279,7 +312,11 @@ impl Worker {
     }
 
     /// Classifies the axioms that hold in a model, given the values of their conditions.
-    fn judge(&mut self, run: &Run, conditions: impl Iterator<Item = Option<Term>>) -> Step<(Report, Result<Evidence, String>)> {
+    fn judge(
+        &mut self,
+        run: &Run,
+        conditions: impl Iterator<Item = Option<Term>>,
+    ) -> Step<(Report, Result<Evidence, String>)> {
         let problem = &*run.problem;
         let active = conditions.map(|value| value != Some(Term::FALSE)).collect();
         self.prover.limit = WANTED.0;
@@ -297,7 +334,8 @@ impl Worker {
     /// Tries to make the model total. Returns nothing if the search has to go on.
     fn complete(
         &mut self,
-        run: &mut Run, reading: Reading,
+        run: &mut Run,
+        reading: Reading,
         report: &Report,
         standing: Result<Evidence, String>,
     ) -> Step<Option<Outcome>> {
@@ -305,7 +343,8 @@ impl Worker {
         let (terms, extension) = (&*problem.terms, &problem.extension);
         let mut structure = reading.structure;
         if run.ground.all.iter().any(|&term| structure.value(term).is_none()) {
-            let composites: Vec<Term> = run.ground.all.iter().copied().filter(|&term| structure.value(term).is_none()).collect();
+            let composites: Vec<Term> =
+                run.ground.all.iter().copied().filter(|&term| structure.value(term).is_none()).collect();
             let values = self.feed.session(&run.lane)?.values(&composites)?;
             composites.into_iter().zip(values).for_each(|(term, value)| structure.assign(terms, term, value));
             run.ground.all.iter().for_each(|&term| lazy::admit(terms, &mut structure, &run.ground, term));
@@ -344,7 +383,7 @@ impl Worker {
                 for index in (0..given.len()).filter(|&index| given[index]) {
                     self.add(run, extension.schemes[index].axiom.formula(terms), index);
                 }
-                (run.given, run.wish, run.deadline) = (given, None, None);
+                (run.given, run.wishes, run.deadline) = (given, Vec::new(), None);
                 Ok(None)
             }
             None => Ok(standing.err().map(Outcome::Unknown)),
@@ -368,8 +407,7 @@ impl Worker {
         ground.all.iter().for_each(|&term| self.feed.watch(term));
         run.refinements += 1;
         let wish = refinement.wish(&ground, (run.refinements > 2).then_some(2 << (run.refinements / 12)));
-        run.wish = (wish != Term::TRUE).then(|| terms.auxiliary("small", wish, Sort::BOOL));
-        self.feed.add_harmless(run.wish.map(|literal| terms.implies(literal, wish)));
+        self.wish(run, &[wish]);
         (run.ground, run.is_complete) = (ground, false);
         is_new
     }

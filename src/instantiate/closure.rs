@@ -159,7 +159,10 @@ impl GroundTerms {
         let over_terms = rule.kind == RuleKind::User && !rule.trigger.ranged.is_empty();
         let mut matches = 0;
         let flow = query.each(terms, &structure, &mut |values| {
-            let derived = rule.kind == RuleKind::Once || on_derived || over_terms || values.iter().any(|value| self.derived.contains(value));
+            let derived = rule.kind == RuleKind::Once
+                || on_derived
+                || over_terms
+                || values.iter().any(|value| self.derived.contains(value));
             let mut substitution = Substitution::new(terms, &query.vars, values);
             for &conclusion in &rule.conclusions {
                 let term = substitution.apply(conclusion);

@@ -2,9 +2,11 @@
 //! so a clause that is already true ends the search below it.
 
 use super::program::{FALSE, Machine, Program, TRUE};
+use super::sieve::Sieve;
+use super::structure::Domain;
 use super::{Column, Structure};
-use crate::extension::{Atom, Range, Symbol, Trigger};
-use crate::term::{Sort, Term, Terms};
+use crate::extension::{Atom, Symbol, Trigger};
+use crate::term::{Term, Terms};
 use std::ops::ControlFlow;
 
 #[derive(Debug)]
@@ -18,8 +20,7 @@ enum Step {
     },
     Range {
         slot: usize,
-        sort: Sort,
-        range: Range,
+        domain: Domain,
     },
     /// Takes each tuple of a column as it is.
     Tuples {
@@ -52,17 +53,27 @@ impl Query {
     /// A ranged variable that the literals lack is left out.
     pub fn new(terms: &Terms, trigger: &Trigger, literals: &[Term]) -> Query {
         let mut query = Query::default();
-        trigger.atoms.iter().for_each(|atom| query.bind_atom(terms, atom));
+        // An atom that only lists the values of one variable is a domain, and can be taken in any order.
+        let uses = |var: Term| trigger.atoms.iter().filter(|atom| terms.mentions(atom.term, var)).count();
+        let is_list = |atom: &&Atom| matches!(atom.args[..], [var] if terms.is_var(var) && uses(var) == 1);
+        let (lists, atoms): (Vec<&Atom>, Vec<&Atom>) = trigger.atoms.iter().partition(is_list);
+        atoms.iter().for_each(|atom| query.bind_atom(terms, atom));
         let is_used = |var: Term| literals.is_empty() || literals.iter().any(|&literal| terms.mentions(literal, var));
-        let mut ranged: Vec<(Term, Range)> = trigger.ranged.iter().copied().filter(|&(var, _)| is_used(var)).collect();
+        let ranged = trigger
+            .ranged
+            .iter()
+            .filter(|&&(var, _)| is_used(var))
+            .map(|&(var, range)| (var, Domain::Of(terms.sort(var), range)));
+        let mut ranged: Vec<(Term, Domain)> =
+            lists.iter().map(|atom| (atom.args[0], Domain::Arguments(atom.symbol))).chain(ranged).collect();
         // The next variable is the one that brings the most literals closest to a value.
         while let Some(best) = (0..ranged.len()).rev().max_by_key(|&index| query.gain(terms, ranged[index].0, literals))
         {
-            let (var, range) = ranged.remove(best);
+            let (var, domain) = ranged.remove(best);
             let slot = query.slot(terms, var);
-            query.steps.push(Step::Range { slot, sort: terms.sort(var), range });
+            query.steps.push(Step::Range { slot, domain });
         }
-        query.add_checks(terms, &trigger.atoms, literals.is_empty());
+        query.add_checks(terms, &atoms, literals.is_empty());
         query.schedule(terms, literals)
     }
 
@@ -102,7 +113,7 @@ impl Query {
     }
 
     /// Compiles the arguments that bind nothing. One whose variables a later step binds gets a scan of its own at the end.
-    fn add_checks(&mut self, terms: &Terms, atoms: &[Atom], syntactic: bool) {
+    fn add_checks(&mut self, terms: &Terms, atoms: &[&Atom], syntactic: bool) {
         for (index, atom) in atoms.iter().enumerate() {
             let nodes: Vec<u32> = atom.args.iter().map(|&arg| self.program.add(terms, arg, syntactic)).collect();
             let Step::Scan { binds, before, after, .. } = &mut self.steps[index] else { continue };
@@ -148,16 +159,24 @@ impl Query {
         visit: &mut dyn FnMut(Match) -> ControlFlow<B>,
     ) -> ControlFlow<B> {
         let domain = |step: &Step| match *step {
-            Step::Range { sort, range, .. } => structure.domain(terms, sort, range),
+            Step::Range { domain, .. } => structure.domain(terms, domain),
             _ => Vec::new(),
         };
         let domains: Vec<Vec<(Term, Term)>> = self.steps.iter().map(domain).collect();
+        let machine = Machine::new(terms, &self.program, structure, is_false);
+        let sieve = |(depth, step): (usize, &Step)| match *step {
+            Step::Range { slot, domain } if !self.literals[depth + 1].is_empty() => {
+                Sieve::new(&machine, self.nodes[slot], domain, domains[depth].iter().map(|&(value, _)| value).collect())
+            }
+            _ => None,
+        };
         let mut search = Search {
+            sieves: self.steps.iter().enumerate().map(sieve).collect(),
             terms,
             query: self,
             structure,
             domains: &domains,
-            machine: Machine::new(terms, &self.program, structure, is_false),
+            machine,
             chosen: vec![Term::TRUE; self.vars.len()],
             values: vec![Term::TRUE; self.vars.len()],
             visited: 0,
@@ -184,6 +203,7 @@ struct Search<'a, B> {
     structure: &'a Structure,
     domains: &'a [Vec<(Term, Term)>],
     machine: Machine<'a>,
+    sieves: Vec<Option<Sieve>>,
     chosen: Vec<Term>,
     values: Vec<Term>,
     visited: u32,
@@ -213,7 +233,14 @@ impl<B> Search<'_, B> {
         match query.steps.get(depth) {
             None => (self.visit)(Match { terms: &self.chosen, values: &self.values, falsified })?,
             Some(Step::Range { slot, .. }) => {
-                for &(value, term) in &self.domains[depth] {
+                let left = self.sieves[depth]
+                    .as_mut()
+                    .map(|sieve| sieve.remaining(&mut self.machine, &query.literals[depth + 1]));
+                let domain = self.domains[depth]
+                    .iter()
+                    .enumerate()
+                    .take_while(|(at, _)| left.is_none_or(|left| left >> at != 0));
+                for (_, &(value, term)) in domain.filter(|(at, _)| left.is_none_or(|left| left >> at & 1 == 1)) {
                     self.bind(*slot, value, term);
                     self.descend(depth + 1, falsified)?;
                 }

@@ -4,9 +4,10 @@ mod closure;
 mod columns;
 mod join;
 mod program;
+mod sieve;
 mod structure;
 
 pub use closure::{ClosureError, GroundTerms};
 pub use columns::{Column, Columns, Eager};
 pub use join::{Match, Query};
-pub use structure::{Structure, Table};
+pub use structure::{Domain, Structure, Table};

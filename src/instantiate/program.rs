@@ -19,7 +19,7 @@ pub const TRUE: Value = Value::Is(Term::TRUE);
 pub const FALSE: Value = Value::Is(Term::FALSE);
 
 #[derive(Clone, Copy, Debug)]
-enum Kind {
+pub enum Kind {
     Var,
     Ground,
     Opaque,
@@ -28,12 +28,12 @@ enum Kind {
 }
 
 #[derive(Debug)]
-struct Node {
-    kind: Kind,
-    sort: Sort,
-    args: Vec<u32>,
+pub struct Node {
+    pub kind: Kind,
+    pub sort: Sort,
+    pub args: Vec<u32>,
     /// How many steps of the join it takes to bind the node's variables.
-    depth: u32,
+    pub depth: u32,
 }
 
 #[derive(Debug, Default)]
@@ -90,8 +90,8 @@ impl Program {
 /// A program at work in one structure.
 pub struct Machine<'a> {
     terms: &'a Terms,
-    structure: &'a Structure,
-    nodes: Vec<&'a Node>,
+    pub structure: &'a Structure,
+    pub nodes: Vec<&'a Node>,
     /// For each application its table, and its value where the table has no row.
     tables: Vec<(Option<&'a Table>, Value)>,
     values: Vec<Value>,
@@ -137,6 +137,11 @@ impl<'a> Machine<'a> {
             epochs: vec![1; depths],
             stack: Vec::new(),
         }
+    }
+
+    /// The value of an application where its table has no row.
+    pub fn absent(&self, index: u32) -> Value {
+        self.tables[index as usize].1
     }
 
     #[inline]

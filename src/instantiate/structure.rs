@@ -1,10 +1,11 @@
 //! Ground terms as tables over their values. A value is a model's value, or the term that stands for a class.
 
 use crate::extension::{Range, Symbol};
-use crate::term::{Number, OrderedMap, Sort, Term, Terms};
+use crate::term::{Number, OrderedMap, Sort, Term, Terms, lock};
 use hashbrown::HashTable;
 use rustc_hash::{FxHashMap, FxHasher};
 use std::hash::{Hash, Hasher};
+use std::sync::{Arc, Mutex};
 
 /// The applications of one symbol, one for each tuple of argument values.
 #[derive(Debug, Default)]
@@ -65,8 +66,38 @@ impl Table {
     }
 }
 
+/// What one variable ranges over.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Domain {
+    Of(Sort, Range),
+    /// The arguments that a symbol of one argument is applied to.
+    Arguments(Symbol),
+}
+
+/// A predicate with one variable at some argument positions. For each tuple of values at the other positions, it has
+/// a bit for each value of the variable that makes the predicate true.
+#[derive(Debug, Default)]
+pub struct Slices(FxHashMap<u128, u128>);
+
+impl Slices {
+    /// Four values fit a key.
+    pub const MAX_ARITY: usize = 5;
+
+    pub fn extend_key(key: u128, value: Term) -> u128 {
+        key << u32::BITS | u128::from(value.index())
+    }
+
+    pub fn get(&self, key: u128) -> u128 {
+        self.0.get(&key).copied().unwrap_or(0)
+    }
+}
+
+/// A symbol, the variable's positions, its domain, and the numbers of rows and values at the time.
+type SliceKey = (Symbol, u8, Domain, [usize; 2]);
+
 #[derive(Debug, Default)]
 pub struct Structure {
+    slices: Mutex<FxHashMap<SliceKey, Arc<Slices>>>,
     values: FxHashMap<Term, Term>,
     tables: OrderedMap<Symbol, Table>,
     /// For each value, the first term that has it.
@@ -116,11 +147,44 @@ impl Structure {
     }
 
     /// Each value that a variable can take, with a term for it.
-    pub fn domain(&self, terms: &Terms, sort: Sort, range: Range) -> Vec<(Term, Term)> {
-        match range {
-            Range::Values => terms.values_of(sort).into_iter().flatten().map(|value| (value, value)).collect(),
-            _ => self.domains.get(&(sort, range)).into_iter().flatten().map(|(&value, &term)| (value, term)).collect(),
+    pub fn domain(&self, terms: &Terms, domain: Domain) -> Vec<(Term, Term)> {
+        match domain {
+            Domain::Of(sort, Range::Values) => {
+                terms.values_of(sort).into_iter().flatten().map(|value| (value, value)).collect()
+            }
+            Domain::Of(sort, range) => {
+                self.domains.get(&(sort, range)).into_iter().flatten().map(|(&value, &term)| (value, term)).collect()
+            }
+            Domain::Arguments(symbol) => {
+                let Some(table) = self.table(symbol) else { return Vec::new() };
+                (0..table.len())
+                    .filter_map(|row| Some((table.args(row)[0], *terms.args(table.matched(row)?).last()?)))
+                    .collect()
+            }
         }
+    }
+
+    /// `positions` has a bit for each argument that is the variable, and `values` is the variable's domain.
+    pub fn slices(&self, symbol: Symbol, positions: u8, domain: Domain, values: &[Term]) -> Arc<Slices> {
+        let Some(table) = self.table(symbol) else { return Arc::default() };
+        let make = || {
+            let mut slices = Slices::default();
+            let is_variable = |at: usize| positions >> at & 1 == 1;
+            for args in (0..table.len()).filter(|&row| table.result(row) == Term::TRUE).map(|row| table.args(row)) {
+                let value = args[positions.trailing_zeros() as usize];
+                let is_uniform = (0..args.len()).all(|at| !is_variable(at) || args[at] == value);
+                if let Some(bit) = values.iter().position(|&other| other == value).filter(|_| is_uniform) {
+                    let key = (0..args.len())
+                        .filter(|&at| !is_variable(at))
+                        .fold(0, |key, at| Slices::extend_key(key, args[at]));
+                    *slices.0.entry(key).or_default() |= 1 << bit;
+                }
+            }
+            Arc::new(slices)
+        };
+        Arc::clone(
+            lock(&self.slices).entry((symbol, positions, domain, [table.len(), values.len()])).or_insert_with(make),
+        )
     }
 
     /// The first term that was offered with this value.

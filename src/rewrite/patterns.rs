@@ -45,12 +45,6 @@ pub fn flat_form(terms: &Terms, scheme: &Scheme) -> Flat {
     flat
 }
 
-impl Flat {
-    pub fn formula(&self, terms: &Terms) -> Term {
-        terms.forall(&self.vars, terms.implies(terms.and(self.links.iter().copied()), self.body))
-    }
-}
-
 impl Rewriter<'_> {
     pub(super) fn with_pattern(&self, scheme: &Scheme, guards: bool) -> Term {
         let terms = self.terms;

@@ -67,7 +67,7 @@ impl Contestants {
             engine => vec![(engine, first, 1.0, Duration::ZERO)],
         };
         if options.engine == Engine::Auto {
-            let engine = if first.dialect.takes_quantifiers() { Engine::Patterns } else { Engine::Eager };
+            let engine = if first.dialect.takes_quantifiers() { Engine::Hybrid } else { Engine::Eager };
             plan.push((engine, first, knob("PSHARE", 0.3), Duration::from_millis(300)));
         }
         let slot = |(engine, program, share, handicap)| {

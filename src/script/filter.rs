@@ -11,7 +11,7 @@ use crate::extension::{Assertion, Doubt, Scheme};
 use crate::rewrite::{Form, Purifier, Rewriter, TooManyInstances, exposures};
 use crate::smtlib::{Command, Features, Kind, Logic, Piece, Printer, Strip, quote_string, strip, to_bytes, to_text};
 use crate::solver::Dialect;
-use crate::term::{Fun, FunKind, Op, OrderedSet, Sort, Term, Terms};
+use crate::term::{Fun, FunKind, OrderedSet, Sort, Term, Terms};
 use memchr::memmem;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::io::Write;

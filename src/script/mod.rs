@@ -12,7 +12,7 @@ mod source;
 mod stack;
 
 pub use check::MAX_PATTERNED;
-pub use driver::{Driver, Ending, Options, StandIn};
+pub use driver::{Driver, Options, StandIn};
 pub use explain::Explanation;
 pub use filter::{Emit, Filter, FilterOptions};
 pub use output::Output;

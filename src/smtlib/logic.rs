@@ -80,20 +80,6 @@ impl Features {
         }
     }
 
-    /// The features of both.
-    pub fn union(self, other: Features) -> Features {
-        Features {
-            quantifiers: self.quantifiers || other.quantifiers,
-            functions: self.functions || other.functions,
-            arrays: self.arrays || other.arrays,
-            integers: self.integers || other.integers,
-            reals: self.reals || other.reals,
-            nonlinear: self.nonlinear || other.nonlinear,
-            bit_vectors: self.bit_vectors || other.bit_vectors,
-            other: self.other || other.other,
-        }
-    }
-
     pub fn of(terms: &Terms, roots: impl IntoIterator<Item = Term>) -> Features {
         let mut features = Features::default();
         terms.subterms(roots).into_iter().for_each(|term| features.add(terms, term));

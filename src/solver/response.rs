@@ -25,7 +25,9 @@ impl Responses {
             self.scanned += 1;
             match (self.closer, byte) {
                 (Some(closer), _) => self.closer = Some(closer).filter(|&closer| closer != byte),
-                (None, b'"' | b'|') if self.depth > 0 || (byte == b'"' && self.scanned == 1) => self.closer = Some(byte),
+                (None, b'"' | b'|') if self.depth > 0 || (byte == b'"' && self.scanned == 1) => {
+                    self.closer = Some(byte)
+                }
                 (None, b'(') if self.depth > 0 || self.scanned == 1 => self.depth += 1,
                 (None, b')') => self.depth = self.depth.saturating_sub(1),
                 (None, b'\n') if self.depth == 0 => {

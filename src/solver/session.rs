@@ -97,7 +97,8 @@ impl Session {
             self.command(self.dialect().guard_options());
         }
         let features = Features { other: features.other || preamble.is_some(), ..features };
-        let is_plain = !(features.quantifiers || features.arrays || features.bit_vectors || features.nonlinear || features.other);
+        let is_plain =
+            !(features.quantifiers || features.arrays || features.bit_vectors || features.nonlinear || features.other);
         self.has_tables = is_plain && self.dialect() == Dialect::Z3;
         if self.has_tables {
             self.command(tables::OPTION);
@@ -217,7 +218,8 @@ impl Session {
             return Ok(None);
         }
         let response = self.ask("(get-model)")?;
-        let symbol = |name: &[u8]| self.funs.get(&str::from_utf8(name.strip_prefix(b"f")?).ok()?.parse().ok()?).copied();
+        let symbol =
+            |name: &[u8]| self.funs.get(&str::from_utf8(name.strip_prefix(b"f")?).ok()?.parse().ok()?).copied();
         Ok(tables::parse(&self.terms, &response, &symbol, &mut self.values))
     }
 

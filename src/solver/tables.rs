@@ -54,7 +54,11 @@ pub fn parse(
                     word = next()?;
                 }
                 let value = values.read(next().filter(|_| word == b"->")?, info.result);
-                if args.is_empty() { entry.otherwise.replace(value) } else { entry.rows.insert(args.into(), value) };
+                if args.is_empty() {
+                    entry.otherwise.replace(value)
+                } else {
+                    entry.rows.insert(args.into(), value)
+                };
             },
             value => entry.otherwise = Some(values.read(value, info.result)),
         }

@@ -40,6 +40,10 @@ impl Term {
     pub const TRUE: Term = Term(0);
     pub const FALSE: Term = Term(1);
 
+    pub fn index(self) -> u32 {
+        self.0
+    }
+
     pub fn from_bool(value: bool) -> Term {
         if value { Term::TRUE } else { Term::FALSE }
     }

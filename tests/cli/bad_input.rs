@@ -28,7 +28,11 @@ fn each_fault_is_named() {
         std::fs::write(&path, format!("(declare-fun f (Int) Int)(assert (> (f 0) 0))\n{text}\n(check-sat)\n")).unwrap();
         for command in [&[][..], &["solve"], &["explain"]] {
             let run = run(LTE_PREP, &[command, &[path.to_str().unwrap()]].concat(), "");
-            assert!(run.err.contains(&format!("bad.smt2:{line}: ")) && run.err.contains(cause), "{command:?} {text}\n{}", run.err);
+            assert!(
+                run.err.contains(&format!("bad.smt2:{line}: ")) && run.err.contains(cause),
+                "{command:?} {text}\n{}",
+                run.err
+            );
             assert_eq!((run.code, &*run.out), (Some(1), ""), "{command:?} {text}");
         }
     }
@@ -39,12 +43,23 @@ fn a_missing_file_or_solver_is_explained() {
     let lte_prep = || assert_cmd::Command::new(LTE_PREP);
     lte_prep().arg("no-such-file").assert().code(1).stderr(contains("no-such-file: cannot read"));
     lte_prep().arg("solve").env("PATH", "").write_stdin("").assert().code(1).stderr(contains("pip install z3-solver"));
-    lte_prep().args(["solve", "--solver", "cvc5"]).env("PATH", "").write_stdin("").assert().code(1).stderr(contains("apt install cvc5"));
+    lte_prep()
+        .args(["solve", "--solver", "cvc5"])
+        .env("PATH", "")
+        .write_stdin("")
+        .assert()
+        .code(1)
+        .stderr(contains("apt install cvc5"));
 }
 
 #[test]
 fn bad_usage_has_exit_status_2() {
-    for args in [&["--emit", "all"][..], &["solve", "--timeout", "0"], &["solve", "--timeout", "nan"], &["solve", "--jobs", "0"]] {
+    for args in [
+        &["--emit", "all"][..],
+        &["solve", "--timeout", "0"],
+        &["solve", "--timeout", "nan"],
+        &["solve", "--jobs", "0"],
+    ] {
         assert_eq!(run(LTE_PREP, args, "").code, Some(2), "{args:?}");
     }
 }

@@ -3,7 +3,8 @@
 use crate::common::*;
 use easy_smt::{ContextBuilder, Response};
 
-const STAND_INS: [(&str, &[&str]); 2] = [(LTE_Z3, &["-smt2", "-in"]), (LTE_CVC5, &["--lang", "smt2", "--incremental", "--produce-models", "-q"])];
+const STAND_INS: [(&str, &[&str]); 2] =
+    [(LTE_Z3, &["-smt2", "-in"]), (LTE_CVC5, &["--lang", "smt2", "--incremental", "--produce-models", "-q"])];
 
 #[test]
 fn z3_alone_does_not_decide_the_clients_problem() {
@@ -26,7 +27,8 @@ fn easy_smt() -> std::io::Result<()> {
         assert_eq!(smt.check()?, Response::Unsat);
         smt.pop()?;
         assert_eq!(smt.check()?, Response::Sat);
-        let values: Vec<String> = smt.get_value(vec![f1, f2])?.into_iter().map(|(_, value)| smt.display(value).to_string()).collect();
+        let values: Vec<String> =
+            smt.get_value(vec![f1, f2])?.into_iter().map(|(_, value)| smt.display(value).to_string()).collect();
         assert_eq!(values, ["(/ 1.0 2.0)", "1.0"]);
     }
     Ok(())

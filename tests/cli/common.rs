@@ -30,7 +30,11 @@ pub fn root() -> &'static Path {
 }
 
 pub fn finish(command: &mut Command, input: impl AsRef<[u8]>) -> Run {
-    let output = command.timeout(PATIENCE).write_stdin(input.as_ref()).output().unwrap_or_else(|error| panic!("{command:?}: {error}"));
+    let output = command
+        .timeout(PATIENCE)
+        .write_stdin(input.as_ref())
+        .output()
+        .unwrap_or_else(|error| panic!("{command:?}: {error}"));
     let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
     Run { out: text(&output.stdout), err: text(&output.stderr), code: output.status.code() }
 }
@@ -42,7 +46,12 @@ pub fn run(program: &str, args: &[&str], input: impl AsRef<[u8]>) -> Run {
 /// The stdout of a run that has to succeed.
 pub fn output(program: &str, args: &[&str], input: impl AsRef<[u8]>) -> String {
     let Run { out, err, code } = run(program, args, &input);
-    assert_eq!(code, Some(0), "{program} {args:?}\n{out}\n{err}\n{}", String::from_utf8_lossy(&input.as_ref()[..input.as_ref().len().min(4000)]));
+    assert_eq!(
+        code,
+        Some(0),
+        "{program} {args:?}\n{out}\n{err}\n{}",
+        String::from_utf8_lossy(&input.as_ref()[..input.as_ref().len().min(4000)])
+    );
     out
 }
 
@@ -69,7 +78,8 @@ pub struct Case {
 }
 
 pub fn cases(folder: &str) -> Vec<Case> {
-    let mut paths: Vec<PathBuf> = fs::read_dir(root().join("tests/cases").join(folder)).unwrap().map(|e| e.unwrap().path()).collect();
+    let mut paths: Vec<PathBuf> =
+        fs::read_dir(root().join("tests/cases").join(folder)).unwrap().map(|e| e.unwrap().path()).collect();
     paths.sort();
     let read = |path: PathBuf| {
         let text = fs::read_to_string(&path).unwrap();
@@ -143,7 +153,9 @@ impl Client {
         let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
         let (input, stdout) = (child.stdin.take().unwrap(), child.stdout.take().unwrap());
         let (sender, lines) = channel();
-        std::thread::spawn(move || BufReader::new(stdout).lines().map_while(Result::ok).try_for_each(|line| sender.send(line)));
+        std::thread::spawn(move || {
+            BufReader::new(stdout).lines().map_while(Result::ok).try_for_each(|line| sender.send(line))
+        });
         Client { child, input, lines }
     }
 

@@ -9,7 +9,9 @@ fn jacobs(n: usize, satisfiable: bool) -> String {
         .to_owned();
     for i in 1..=n {
         text.extend(["a", "b", "c", "d"].map(|name| format!("(declare-const {name}{i} Int)")));
-        text += &format!("(assert (or (<= a{i} b{i}) (<= c{i} d{i})))(assert (or (<= (f a{i}) (f b{i})) (<= (f c{i}) (f d{i}))))\n");
+        text += &format!(
+            "(assert (or (<= a{i} b{i}) (<= c{i} d{i})))(assert (or (<= (f a{i}) (f b{i})) (<= (f c{i}) (f d{i}))))\n"
+        );
     }
     text += "(assert (or (> a1 b1) (> (f a1) (f b1))))";
     text + if satisfiable { "(check-sat)" } else { "(assert (or (> c1 d1) (> (f c1) (f d1))))(check-sat)" }
@@ -19,7 +21,8 @@ fn jacobs(n: usize, satisfiable: bool) -> String {
 fn lazy_makes_under_one_percent_of_the_instances() {
     for (satisfiable, verdict) in [(true, "sat\n"), (false, "unsat\n")] {
         for solver in ["z3", "yices"] {
-            let run = run(LTE_PREP, &["solve", "--engine", "lazy", "--stats", "--solver", solver], jacobs(100, satisfiable));
+            let run =
+                run(LTE_PREP, &["solve", "--engine", "lazy", "--stats", "--solver", solver], jacobs(100, satisfiable));
             assert_eq!((&*run.out, &*stat(&run.err, "eager")), (verdict, "160000"));
             assert!(stat(&run.err, "instances").parse::<usize>().unwrap() < 1600, "{solver}: {}", run.err);
         }
@@ -55,7 +58,8 @@ fn too_many_instances_are_refused_with_the_count() {
 
 #[test]
 fn an_axiom_inside_an_axiom_is_instantiated() {
-    let script = "(declare-sort S 0)(declare-fun p (S) Bool)(declare-fun r (S S) Bool)(declare-const a S)(declare-const b S)
+    let script =
+        "(declare-sort S 0)(declare-fun p (S) Bool)(declare-fun r (S S) Bool)(declare-const a S)(declare-const b S)
         (assert (forall ((x S)) (or (not (p x)) (and (r x x) (forall ((y S)) (r x y))))))
         (assert (and (p a) (not (r a b))))(check-sat)";
     for solver in ["z3", "yices"] {
@@ -84,5 +88,8 @@ fn quantifiers_in_no_class_go_to_the_solver() {
 fn one_job_or_several_solvers_decide_alike() {
     let script = format!("{STRICT}(check-sat)(assert (> (f 1.0) 1.0))(check-sat)");
     assert_eq!(solve(&["--jobs", "1"], &script), "sat\nunsat");
-    assert_eq!(solve(&["--jobs", "3", "--solver", "z3", "--solver", "yices", "--solver", "cvc5"], &script), "sat\nunsat");
+    assert_eq!(
+        solve(&["--jobs", "3", "--solver", "z3", "--solver", "yices", "--solver", "cvc5"], &script),
+        "sat\nunsat"
+    );
 }

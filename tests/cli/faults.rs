@@ -30,7 +30,11 @@ fn a_faulty_solver_gives_an_error_or_unknown() {
             let run = run(LTE_PREP, &["solve", "--solver", &solver, "--engine", engine, "--timeout", "2"], &script);
             assert!(run.err.contains(expected), "{body} {engine}: {}", &run.err[run.err.len().saturating_sub(500)..]);
             let is_unknown = expected.starts_with("unknown");
-            assert_eq!((&*run.out, run.code), if is_unknown { ("unknown\n", Some(0)) } else { ("", Some(1)) }, "{body} {engine}");
+            assert_eq!(
+                (&*run.out, run.code),
+                if is_unknown { ("unknown\n", Some(0)) } else { ("", Some(1)) },
+                "{body} {engine}"
+            );
         }
     }
 }
@@ -40,7 +44,13 @@ fn a_closed_stdout_ends_us_quietly() {
     for words in [&[LTE_PREP][..], &[LTE_PREP, "solve"], &[LTE_Z3, "-in"]] {
         let (reader, writer) = std::io::pipe().unwrap();
         drop(reader);
-        let mut child = Command::new(words[0]).args(&words[1..]).stdin(Stdio::piped()).stdout(writer).stderr(Stdio::piped()).spawn().unwrap();
+        let mut child = Command::new(words[0])
+            .args(&words[1..])
+            .stdin(Stdio::piped())
+            .stdout(writer)
+            .stderr(Stdio::piped())
+            .spawn()
+            .unwrap();
         child.stdin.take().unwrap().write_all(format!("{STRICT}(check-sat)(check-sat)").as_bytes()).unwrap();
         let output = child.wait_with_output().unwrap();
         assert_eq!((output.status.code(), &*String::from_utf8_lossy(&output.stderr)), (Some(0), ""), "{words:?}");
@@ -65,8 +75,14 @@ fn no_solver_and_no_file_outlives_a_signal() {
         let [folder, scratch] = [(); 2].map(|()| tempfile::tempdir().unwrap());
         let log = folder.path().join("ids");
         // The wrapper stays, so the solver is a grandchild.
-        let solver = executable(folder.path(), "wrapped-z3", &format!("sh -c 'echo $$ >> \"{}\"; exec z3 -in'; true", log.display()));
-        let mut client = Client::start(Command::new(LTE_PREP).args(["solve", "--jobs", "1", "--solver", &solver]).env("TMPDIR", scratch.path()));
+        let solver = executable(
+            folder.path(),
+            "wrapped-z3",
+            &format!("sh -c 'echo $$ >> \"{}\"; exec z3 -in'; true", log.display()),
+        );
+        let mut client = Client::start(
+            Command::new(LTE_PREP).args(["solve", "--jobs", "1", "--solver", &solver]).env("TMPDIR", scratch.path()),
+        );
         client.send("(declare-fun f (Int) Int)(assert (forall ((x Int)) (> (f (+ x 2)) (* (f x) (f x)))))(check-sat)");
         let ids = || fs::read_to_string(&log).unwrap_or_default();
         wait_until("the solvers do not start", || ids().lines().count() >= 2);

@@ -7,7 +7,10 @@ fn z3_confirms_the_model_of_every_sat_case_over_interpreted_sorts() {
     let all = ["papers", "traps", "field"].into_iter().flat_map(cases);
     let all: Vec<Case> = all.filter(|case| case.status == "sat" && !case.text.contains("(declare-sort")).collect();
     assert_eq!(all.len(), 18);
-    for (case, args) in all.iter().flat_map(|case| [(case, &["--engine", "lazy"]), (case, &["--engine", "auto"]), (case, &["--solver", "yices"])]) {
+    for (case, args) in all
+        .iter()
+        .flat_map(|case| [(case, &["--engine", "lazy"]), (case, &["--engine", "auto"]), (case, &["--solver", "yices"])])
+    {
         if args[1] == "yices" && (case.text.contains("datatypes") || case.name.starts_with("priorities")) {
             continue;
         }
@@ -17,15 +20,23 @@ fn z3_confirms_the_model_of_every_sat_case_over_interpreted_sorts() {
         let original = unmarked(&case.text);
         let commands = expressions(&original);
         let sorts = commands.iter().filter(|command| command.starts_with("(declare-datatypes")).copied();
-        let claims: Vec<&str> = commands.iter().filter_map(|command| command.strip_prefix("(assert ")?.strip_suffix(')')).collect();
+        let claims: Vec<&str> =
+            commands.iter().filter_map(|command| command.strip_prefix("(assert ")?.strip_suffix(')')).collect();
         let script: String = sorts.chain(expressions(model)).collect();
-        assert_eq!(z3(&format!("{script}(assert (not (and {})))(check-sat)", claims.join(" "))), "unsat", "{} {args:?}\n{model}", case.name);
+        assert_eq!(
+            z3(&format!("{script}(assert (not (and {})))(check-sat)", claims.join(" "))),
+            "unsat",
+            "{} {args:?}\n{model}",
+            case.name
+        );
     }
 }
 
 #[test]
 fn values_come_from_the_total_model() {
-    let script = format!("{STRICT}(define-fun twice ((x Real)) Real (* 2 (f x)))(check-sat)(get-value ((f 1.0) (twice\n 0.5)))(eval (< (f 5) (f 6)))");
+    let script = format!(
+        "{STRICT}(define-fun twice ((x Real)) Real (* 2 (f x)))(check-sat)(get-value ((f 1.0) (twice\n 0.5)))(eval (< (f 5) (f 6)))"
+    );
     assert_eq!(solve(&["--engine", "lazy"], &script), "sat\n(((f 1.0) (/ 1.0 2.0))\n ((twice 0.5) (/ 1.0 2.0)))\ntrue");
 }
 
@@ -40,8 +51,10 @@ fn elements_are_spelled_as_the_solver_spells_them() {
 #[test]
 fn an_algebraic_value_is_not_taken_for_granted() {
     let script = |goal: &str| {
-        format!("(declare-fun f (Real) Real)(declare-const a Real)(assert (and (= (* a a) 2.0) (> a 0.0) {goal}))
-            (assert (! (forall ((x Real) (y Real)) (=> (<= x y) (<= (f x) (f y)))) :local true))(check-sat)")
+        format!(
+            "(declare-fun f (Real) Real)(declare-const a Real)(assert (and (= (* a a) 2.0) (> a 0.0) {goal}))
+            (assert (! (forall ((x Real) (y Real)) (=> (<= x y) (<= (f x) (f y)))) :local true))(check-sat)"
+        )
     };
     assert_eq!(solve(&["--engine", "lazy"], &script("(> (f a) (f 1.5))")), "unsat");
     assert_eq!(solve(&["--engine", "lazy"], &script("(> (f a) (f 1.4))")), "sat");

@@ -19,14 +19,25 @@ fn all_engines_and_solvers_agree_on_local_axioms() {
     let verdicts: Vec<String> = (seeds(24).into_par_iter())
         .map(|seed| {
             let mut problem = Problem::new(seed, false);
-            let script = [problem.declarations(), problem.local_for_f(), problem.local_for_g(), problem.goal(7), "(check-sat)".into()].concat();
+            let script = [
+                problem.declarations(),
+                problem.local_for_f(),
+                problem.local_for_g(),
+                problem.goal(7),
+                "(check-sat)".into(),
+            ]
+            .concat();
             let verdict = z3(&filter(&[], &script));
             assert!(verdict == "sat" || verdict == "unsat", "{verdict}\n{script}");
             assert!(reference(&script).is_none_or(|other| other == verdict), "{script}");
             assert_eq!(z3(&filter(&["--emit", "purified"], &script)), verdict, "{script}");
             for solver in ["z3", "cvc5", "yices"] {
                 for engine in ["patterns", "hybrid", "lazy", "eager", "auto"] {
-                    assert_eq!(solve(&["--strict", "--solver", solver, "--engine", engine], &script), verdict, "{solver} {engine}\n{script}");
+                    assert_eq!(
+                        solve(&["--strict", "--solver", solver, "--engine", engine], &script),
+                        verdict,
+                        "{solver} {engine}\n{script}"
+                    );
                 }
             }
             verdict
@@ -42,19 +53,30 @@ fn wrong_marks_give_no_wrong_verdict_under_strict() {
             let mut problem = Problem::new(seed, true);
             let axioms: String = (0..problem.rng.u8(1..=3)).map(|_| problem.mutant()).collect();
             let script = [problem.declarations(), axioms, problem.goal(3), "(check-sat)".into()].concat();
-            let decide = |flags: &[&str]| run(LTE_PREP, &[&["solve", "--engine", "lazy", "--stats", "--timeout", "0.3"], flags].concat(), &script);
+            let decide = |flags: &[&str]| {
+                run(LTE_PREP, &[&["solve", "--engine", "lazy", "--stats", "--timeout", "0.3"], flags].concat(), &script)
+            };
             // Without `--strict` the same search runs, and may end sooner with a verdict that rests on the marks.
             let lenient = decide(&[]);
             let is_marked = stat(&lenient.err, "evidence") == "marked";
             let verdict = if is_marked { decide(&["--strict"]).out } else { lenient.out }.trim().to_owned();
             let expected = reference(&script);
-            assert!(verdict == "unknown" || expected.as_ref().is_none_or(|other| *other == verdict), "seed {seed}: {verdict}\n{script}");
+            assert!(
+                verdict == "unknown" || expected.as_ref().is_none_or(|other| *other == verdict),
+                "seed {seed}: {verdict}\n{script}"
+            );
             let is_fooled = is_marked && (verdict == "unsat" || expected.as_deref() == Some("unsat"));
             (verdict != "unknown", is_marked, is_fooled)
         })
         .collect();
     let count = |test: fn(&(bool, bool, bool)) -> bool| outcomes.iter().filter(|outcome| test(outcome)).count();
-    println!("cases {}, decided {}, sat on a mark alone {}, of which refuted {}", outcomes.len(), count(|o| o.0), count(|o| o.1), count(|o| o.2));
+    println!(
+        "cases {}, decided {}, sat on a mark alone {}, of which refuted {}",
+        outcomes.len(),
+        count(|o| o.0),
+        count(|o| o.1),
+        count(|o| o.2)
+    );
     assert!(count(|outcome| outcome.0) > outcomes.len() / 4);
 }
 
@@ -75,7 +97,8 @@ fn an_incremental_script_answers_as_its_checks_do_one_by_one() {
                     "(pop 1)".to_owned()
                 }
                 4 | 5 => {
-                    expected.push(z3(&filter(&[], &format!("{}{}(check-sat)", problem.declarations(), scopes.concat()))));
+                    expected
+                        .push(z3(&filter(&[], &format!("{}{}(check-sat)", problem.declarations(), scopes.concat()))));
                     "(check-sat)".to_owned()
                 }
                 kind => {
@@ -87,7 +110,13 @@ fn an_incremental_script_answers_as_its_checks_do_one_by_one() {
             script += &command;
         }
         let expected = expected.join("\n");
-        for args in [&["--engine", "auto"], &["--engine", "lazy"], &["--engine", "patterns"], &["--solver", "yices"], &["--solver", "cvc5"]] {
+        for args in [
+            &["--engine", "auto"],
+            &["--engine", "lazy"],
+            &["--engine", "patterns"],
+            &["--solver", "yices"],
+            &["--solver", "cvc5"],
+        ] {
             assert_eq!(solve(args, &script), expected, "{args:?}\n{script}");
         }
         assert_eq!(z3(&filter(&[], &script)), expected, "{script}");

@@ -34,9 +34,19 @@ const START: &str = "(set-logic UFLRA)(declare-fun f (Real) Real)";
 fn axioms_and_terms_follow_the_scopes() {
     let falls = "(assert (> (f 1.0) (f 2.0)))";
     assert_answers(&format!("{START}{falls}(check-sat)(push 1){AXIOM}(check-sat)(pop 1)(check-sat)"), "sat unsat sat");
-    assert_answers(&format!("{START}{AXIOM}(push 2){falls}(check-sat)(pop 1)(check-sat){falls}(check-sat)(pop 1)(check-sat)"), "unsat sat unsat sat");
+    assert_answers(
+        &format!("{START}{AXIOM}(push 2){falls}(check-sat)(pop 1)(check-sat){falls}(check-sat)(pop 1)(check-sat)"),
+        "unsat sat unsat sat",
+    );
     let local = |sort: &str, goal: &str| format!("(push 1)(declare-const c {sort})(assert {goal})(check-sat)(pop 1)");
-    assert_answers(&format!("{START}{AXIOM}{}{}", local("Real", "(> (f c) (f (+ c 1.0)))"), local("Bool", "(= c (< (f 0.0) (f 1.0)))")), "unsat sat");
+    assert_answers(
+        &format!(
+            "{START}{AXIOM}{}{}",
+            local("Real", "(> (f c) (f (+ c 1.0)))"),
+            local("Bool", "(= c (< (f 0.0) (f 1.0)))")
+        ),
+        "unsat sat",
+    );
 }
 
 #[test]
@@ -44,40 +54,67 @@ fn resets_forget_the_axioms() {
     let falls = "(assert (> (f 1.0) (f 2.0)))(check-sat)";
     assert_answers(&format!("{START}{AXIOM}{falls}(reset){START}{falls}{AXIOM}(check-sat)"), "unsat sat unsat");
     let global = "(set-option :global-declarations true)";
-    assert_answers(&format!("{global}{START}{AXIOM}{falls}(reset-assertions){falls}{AXIOM}(check-sat)"), "unsat sat unsat");
-    assert_answers(&format!("{global}{START}(push 1)(declare-const c Real)(pop 1){AXIOM}(assert (> (f c) (f (+ c 1.0))))(check-sat)"), "unsat");
+    assert_answers(
+        &format!("{global}{START}{AXIOM}{falls}(reset-assertions){falls}{AXIOM}(check-sat)"),
+        "unsat sat unsat",
+    );
+    assert_answers(
+        &format!(
+            "{global}{START}(push 1)(declare-const c Real)(pop 1){AXIOM}(assert (> (f c) (f (+ c 1.0))))(check-sat)"
+        ),
+        "unsat",
+    );
 }
 
 #[test]
 fn assumptions_hold_for_one_check() {
-    let script = format!("{START}{AXIOM}(declare-const p Bool)(assert (= p (> (f 1.0) (f 2.0))))(check-sat-assuming (p))(check-sat-assuming ((not p)))");
+    let script = format!(
+        "{START}{AXIOM}(declare-const p Bool)(assert (= p (> (f 1.0) (f 2.0))))(check-sat-assuming (p))(check-sat-assuming ((not p)))"
+    );
     assert_answers(&script, "unsat sat");
 }
 
 #[test]
 fn each_command_gets_one_success() {
-    let script = format!("(set-option :print-success true){START}(push 1){AXIOM}(assert (< (f 1.0) (f 2.0)))(check-sat)(pop 1)(assert true)(check-sat)");
+    let script = format!(
+        "(set-option :print-success true){START}(push 1){AXIOM}(assert (< (f 1.0) (f 2.0)))(check-sat)(pop 1)(assert true)(check-sat)"
+    );
     assert_answers(&script, "success success success success success success sat success success sat");
 }
 
 #[test]
 fn cores_are_in_the_users_names() {
     let named = AXIOM.replace(":local true", ":local true :named rising");
-    let script = format!("(set-option :produce-unsat-cores true){START}{named}(assert (! (> (f 5.0) 0.0) :named idle))
-        (assert (! (> (f 1.0) (f 2.0)) :named |goes down|))(check-sat)(get-unsat-core)");
+    let script = format!(
+        "(set-option :produce-unsat-cores true){START}{named}(assert (! (> (f 5.0) 0.0) :named idle))
+        (assert (! (> (f 1.0) (f 2.0)) :named |goes down|))(check-sat)(get-unsat-core)"
+    );
     for (way, answer) in every_way(&script) {
-        assert!(answer.contains("rising") && answer.contains("|goes down|") && !answer.contains("idle") && !answer.contains("lte!"), "{way}: {answer}");
+        assert!(
+            answer.contains("rising")
+                && answer.contains("|goes down|")
+                && !answer.contains("idle")
+                && !answer.contains("lte!"),
+            "{way}: {answer}"
+        );
     }
-    let script = format!("{START}{AXIOM}(declare-const p Bool)(declare-const q Bool)(assert (or p (> (f 1.0) (f 2.0))))
-        (check-sat-assuming (q (not p)))(get-unsat-assumptions)");
+    let script = format!(
+        "{START}{AXIOM}(declare-const p Bool)(declare-const q Bool)(assert (or p (> (f 1.0) (f 2.0))))
+        (check-sat-assuming (q (not p)))(get-unsat-assumptions)"
+    );
     assert_eq!(solve(&["--engine", "lazy"], &script), "unsat\n((not p))");
 }
 
 #[test]
 fn other_commands_reach_the_solver_after_an_engine_has_won() {
-    let script = format!("{STRICT}(check-sat)(echo \"a \"\"b\"\"\")(get-info :name)(push)(get-assertions)(pop)(simplify (+ 1 2))(exit)(check-sat)");
+    let script = format!(
+        "{STRICT}(check-sat)(echo \"a \"\"b\"\"\")(get-info :name)(push)(get-assertions)(pop)(simplify (+ 1 2))(exit)(check-sat)"
+    );
     let answer = solve(&[], &script);
-    assert!(answer.starts_with("sat\na \"b\"\n(:name \"Z3\")\n((! (forall") && answer.ends_with("1.0)))\n3"), "{answer}");
+    assert!(
+        answer.starts_with("sat\na \"b\"\n(:name \"Z3\")\n((! (forall") && answer.ends_with("1.0)))\n3"),
+        "{answer}"
+    );
 }
 
 #[test]
@@ -107,7 +144,13 @@ fn a_timeout_gives_unknown_and_the_script_goes_on() {
 #[test]
 fn a_client_never_waits() {
     let pipe = format!("'{LTE_PREP}' | z3 -in");
-    for words in [&[LTE_PREP, "solve"][..], &[LTE_PREP, "solve", "--solver", "yices"], &[LTE_Z3, "-in"], &[LTE_CVC5, "--lang", "smt2", "-i"], &["sh", "-c", &pipe]] {
+    for words in [
+        &[LTE_PREP, "solve"][..],
+        &[LTE_PREP, "solve", "--solver", "yices"],
+        &[LTE_Z3, "-in"],
+        &[LTE_CVC5, "--lang", "smt2", "-i"],
+        &["sh", "-c", &pipe],
+    ] {
         let mut client = Client::start(Command::new(words[0]).args(&words[1..]));
         // No line break follows a command.
         assert_eq!(client.ask("(set-option :print-success true)"), "success", "{words:?}");
@@ -127,7 +170,8 @@ fn later_checks_reuse_the_processes_and_the_instances() {
     let log = folder.path().join("starts");
     let solver = executable(folder.path(), "counted-z3", &format!("echo >> '{}'; exec z3 \"$@\"", log.display()));
     let checks = "(push 1)(assert (> (f 1.0) 1.0))(check-sat)(pop 1)".repeat(10);
-    let run = run(LTE_PREP, &["solve", "--engine", "lazy", "--stats", "--solver", &solver], format!("{STRICT}{checks}"));
+    let run =
+        run(LTE_PREP, &["solve", "--engine", "lazy", "--stats", "--solver", &solver], format!("{STRICT}{checks}"));
     assert_eq!(run.out, "unsat\n".repeat(10));
     assert_eq!(std::fs::read(log).unwrap().len(), 2);
     assert_eq!(stat(run.err.lines().last().unwrap(), "instances"), "0");

@@ -40,7 +40,11 @@ impl Problem {
     }
 
     fn value(&mut self) -> String {
-        if self.rng.u8(..4) == 0 { self.number(self.codomain) } else { format!("({} {})", self.pick(&["f", "f", "g"]), self.point()) }
+        if self.rng.u8(..4) == 0 {
+            self.number(self.codomain)
+        } else {
+            format!("({} {})", self.pick(&["f", "f", "g"]), self.point())
+        }
     }
 
     fn literal(&mut self) -> String {
@@ -50,7 +54,9 @@ impl Problem {
     }
 
     pub fn goal(&mut self, clauses: usize) -> String {
-        let clause = |this: &mut Problem| if this.rng.u8(..4) == 0 { format!("(or {} {})", this.literal(), this.literal()) } else { this.literal() };
+        let clause = |this: &mut Problem| {
+            if this.rng.u8(..4) == 0 { format!("(or {} {})", this.literal(), this.literal()) } else { this.literal() }
+        };
         (0..clauses).map(|_| format!("(assert {})\n", clause(self))).collect()
     }
 
@@ -74,13 +80,19 @@ impl Problem {
 
     /// An axiom for `g` that is local over any for `f`.
     pub fn local_for_g(&mut self) -> String {
-        let body = self.pick(&["(= (g x) (+ (f x) a))", "(= (g x) (ite (< x b) (f x) (f (- x c))))", "(> (g x) (f x))", "(=> (<= x y) (<= (g x) (g y)))"]);
+        let body = self.pick(&[
+            "(= (g x) (+ (f x) a))",
+            "(= (g x) (ite (< x b) (f x) (f (- x c))))",
+            "(> (g x) (f x))",
+            "(=> (<= x y) (<= (g x) (g y)))",
+        ]);
         self.mark(&body)
     }
 
     /// A marked axiom with random strictness, guards and bounds. It may not be local.
     pub fn mutant(&mut self) -> String {
-        let (f, order, relation) = (self.pick(&["f", "f", "g"]), self.pick(&["<", "<="]), self.pick(&["<", "<=", ">=", ">", "=", "distinct"]));
+        let (f, order, relation) =
+            (self.pick(&["f", "f", "g"]), self.pick(&["<", "<="]), self.pick(&["<", "<=", ">=", ">", "=", "distinct"]));
         let guard = |this: &mut Problem, var: &str| match this.rng.u8(..3) {
             0 => format!("({} {var} {})", this.pick(&["<", "<=", ">", ">=", "distinct"]), this.point()),
             _ => "true".to_owned(),
@@ -88,9 +100,13 @@ impl Problem {
         let (on_x, on_y, number) = (guard(self, "x"), guard(self, "y"), self.number(self.codomain));
         let step = if self.domain == "Real" { self.pick(&["1.0", "2.0"]) } else { self.pick(&["1", "1", "2"]) };
         let variable = if self.domain == self.codomain { "x".to_owned() } else { number.clone() };
-        let bound = self.pick(&[&number, &variable, &format!("(- {variable})"), if f == "f" { "(g x)" } else { "(f x)" }]);
+        let bound =
+            self.pick(&[&number, &variable, &format!("(- {variable})"), if f == "f" { "(g x)" } else { "(f x)" }]);
         let body = match self.rng.u8(..7) {
-            0 | 1 => format!("(=> (and {on_x} {on_y} ({order} x y)) ({} ({f} x) ({f} y)))", self.pick(&[&order, "<=", ">=", &relation])),
+            0 | 1 => format!(
+                "(=> (and {on_x} {on_y} ({order} x y)) ({} ({f} x) ({f} y)))",
+                self.pick(&[&order, "<=", ">=", &relation])
+            ),
             2 => format!("(=> (and {on_x} {on_y} (= ({f} x) ({f} y))) (= x y))"),
             3 => format!("(=> {on_x} ({relation} ({f} x) ({f} (+ x {step}))))"),
             _ => format!("(=> {on_x} ({relation} ({f} x) {bound}))"),

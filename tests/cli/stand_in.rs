@@ -12,7 +12,13 @@ fn assert_same(pair: [&str; 2], args: &[&str], input: &str) {
 #[test]
 fn version_queries_and_plain_scripts_are_the_solvers_own() {
     let plain = "(set-logic QF_LIA)(declare-const x Int)\n(assert (> x 1))(check-sat)\n(get-value (x))\n  (assert (> y 0))\n(check-sat)\n";
-    for args in [&["--version"][..], &["-version"], &["-nonsense"], &["missing.smt2"], &["-smt2", "-in", "-nw", "-v:0", "smt.random_seed=3"]] {
+    for args in [
+        &["--version"][..],
+        &["-version"],
+        &["-nonsense"],
+        &["missing.smt2"],
+        &["-smt2", "-in", "-nw", "-v:0", "smt.random_seed=3"],
+    ] {
         assert_same([LTE_Z3, "z3"], args, plain);
     }
     for args in [&["--version"][..], &["--lang", "smt2", "--incremental", "--produce-models", "-q"]] {
@@ -23,9 +29,12 @@ fn version_queries_and_plain_scripts_are_the_solvers_own() {
 
 #[test]
 fn the_clients_options_and_triggers_stay_in_force() {
-    let axioms: String = (0..20).map(|n| format!("(assert (forall ((x Int)) (! (> (f x) {n}) :pattern ((g x)))))\n")).collect();
-    let script = format!("(set-option :auto_config false)(set-option :smt.mbqi false)(declare-fun f (Int) Int)(declare-fun g (Int) Int)
-        {axioms}(assert (< (f 0) 0))(check-sat)(get-info :reason-unknown)\n");
+    let axioms: String =
+        (0..20).map(|n| format!("(assert (forall ((x Int)) (! (> (f x) {n}) :pattern ((g x)))))\n")).collect();
+    let script = format!(
+        "(set-option :auto_config false)(set-option :smt.mbqi false)(declare-fun f (Int) Int)(declare-fun g (Int) Int)
+        {axioms}(assert (< (f 0) 0))(check-sat)(get-info :reason-unknown)\n"
+    );
     assert!(z3(&script).starts_with("unknown"));
     assert_same([LTE_Z3, "z3"], &["-smt2", "-in"], &script);
 }
@@ -64,7 +73,10 @@ fn a_stand_in_under_the_solvers_name_does_not_find_itself() {
     let own = folders.iter().map(|folder| folder.path().to_owned());
     let path = env::join_paths(own.chain(env::split_paths(&env::var_os("PATH").unwrap()))).unwrap();
     for folder in &folders {
-        let run = finish(Command::new(folder.path().join("z3")).arg("-in").env("PATH", &path), format!("{STRICT}(check-sat)"));
+        let run = finish(
+            Command::new(folder.path().join("z3")).arg("-in").env("PATH", &path),
+            format!("{STRICT}(check-sat)"),
+        );
         assert_eq!(run.out, "sat\n", "{}", run.err);
     }
     fs::remove_file(folders[1].path().join("z3")).unwrap();
