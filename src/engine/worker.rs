@@ -163,7 +163,8 @@ impl Worker {
     /// Sends axioms in a whole form. Returns whether anything was new.
     fn send_form(&mut self, run: &mut Run, form: Form, schemes: &[usize]) -> Step<bool> {
         let (problem, ground) = (Arc::clone(&run.problem), run.ground.clone());
-        let rewriter = Rewriter::new(&problem.terms, &problem.extension, &ground);
+        let rewriter = Rewriter::new(&problem.terms, &problem.extension, &ground)
+            .expanding_arrays(!self.program().dialect.ends_on_array_axioms());
         let all = || schemes.iter().map(|&index| &problem.extension.schemes[index]);
         rewriter.count(all(), form).map_err(|error| SolverError::Rejected(error.to_string()))?;
         let before = self.feed.formulas.len();

@@ -10,4 +10,4 @@ mod structure;
 pub use closure::{ClosureError, GroundTerms};
 pub use columns::{Column, Columns, Eager};
 pub use join::{Match, Query};
-pub use structure::{Domain, Structure, Table};
+pub use structure::{Structure, Table};

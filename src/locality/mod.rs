@@ -154,6 +154,7 @@ fn classify(context: &mut Context) -> Found {
 
 fn classify_function(context: &mut Context, subject: Subject) -> Found {
     let terms = context.terms;
+    let sort = subject.sort(terms);
     let alone = pointwise::recognise(context, &subject)?;
     if subject.pairs.is_empty() {
         return Ok(alone);
@@ -166,7 +167,8 @@ fn classify_function(context: &mut Context, subject: Subject) -> Found {
     } else {
         monotone::recognise(context, subject)?
     };
-    if finding.status == Status::Local {
+    // A sort that grows has a value that differs from any given ones.
+    if finding.status == Status::Local && !terms.is_declared(sort) {
         finding.status = alone.status;
     }
     Ok(finding)

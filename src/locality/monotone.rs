@@ -109,6 +109,12 @@ fn conditions(context: &mut Context, subject: &Subject, pair: &Pair, order: &Val
         || (context.proves(terms.and([reflexive, transitive, antisymmetric]))? && is_any_poset(context, pair, order)?)
     {
         Finding::local(CLASS)
+    } else if subject.sort(terms).is_numeric() {
+        Finding::failed(
+            "none",
+            "the relation between the two values is no total order",
+            "compare them by <= or by their difference",
+        )
     } else {
         let cause = "the order of the values is neither total nor a bare partial order, so a value between others may be missing";
         Finding::failed(CLASS, cause, "assert that the order is total, or use only the axioms of a partial order")

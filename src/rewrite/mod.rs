@@ -10,7 +10,7 @@ pub use purify::Purifier;
 
 use crate::extension::{Extension, Range, Scheme};
 use crate::instantiate::{Eager, GroundTerms};
-use crate::term::{Term, Terms};
+use crate::term::{Op, Term, Terms};
 use std::ops::ControlFlow;
 
 /// The most instances in the forms `eager`, `hybrid` and `purified`.
@@ -38,16 +38,32 @@ pub struct Rewriter<'a> {
     extension: &'a Extension,
     ground: &'a GroundTerms,
     pub eager: Eager<'a>,
+    expands_arrays: bool,
 }
 
 impl<'a> Rewriter<'a> {
     pub fn new(terms: &'a Terms, extension: &'a Extension, ground: &'a GroundTerms) -> Rewriter<'a> {
-        Rewriter { terms, extension, ground, eager: Eager::new(terms, extension, ground) }
+        Rewriter { terms, extension, ground, eager: Eager::new(terms, extension, ground), expands_arrays: false }
+    }
+
+    /// Has an axiom that reads an array instantiated where it would be guarded.
+    pub fn expanding_arrays(self, expands_arrays: bool) -> Rewriter<'a> {
+        Rewriter { expands_arrays, ..self }
+    }
+
+    fn form_of(&self, scheme: &Scheme, form: Form) -> Form {
+        let reads_array =
+            || self.terms.open_subterms(scheme.axiom.body).iter().any(|&term| self.terms.op(term) == Op::Select);
+        if self.expands_arrays && form == (Form::Patterns { guards: true }) && reads_array() {
+            Form::Hybrid
+        } else {
+            form
+        }
     }
 
     /// The variables that a form replaces by ground terms.
     fn replaced(&self, scheme: &Scheme, form: Form) -> Vec<Term> {
-        match form {
+        match self.form_of(scheme, form) {
             Form::Patterns { .. } => Vec::new(),
             Form::Hybrid => self.confined(scheme),
             Form::Eager => scheme.axiom.vars.clone(),
@@ -84,7 +100,7 @@ impl<'a> Rewriter<'a> {
         form: Form,
         visit: &mut dyn FnMut(Term) -> ControlFlow<B>,
     ) -> ControlFlow<B> {
-        match form {
+        match self.form_of(scheme, form) {
             Form::Patterns { guards } => visit(self.with_pattern(scheme, guards)),
             _ => self.eager.instances(scheme, &self.replaced(scheme, form), visit),
         }

@@ -159,6 +159,7 @@ impl Driver {
                 Some(Piece::Command(command)) => self.command(command)?,
                 Some(Piece::Stray { bytes, .. }) if self.options.stand_in.is_some() => self.primary()?.send_raw(&bytes),
                 Some(Piece::Stray { line, cause, .. }) => return self.refuse(ScriptError::Input { line, cause }),
+                Some(Piece::Blank(bytes)) => self.primary.iter_mut().for_each(|primary| primary.send_raw(&bytes)),
                 Some(Piece::End(rest)) => {
                     self.primary.iter_mut().for_each(|primary| primary.send_raw(&rest));
                     return self.finish();

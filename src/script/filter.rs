@@ -99,30 +99,32 @@ impl<'a> Filter<'a> {
         let is_stream = source.is_stream();
         // The stack learns of `:print-success` only when the held commands are released.
         let mut prints_success = false;
+        let (mut is_due, mut blank) = (false, Vec::new());
         source.each(&mut |event| {
             match event {
-                Event::Waiting if is_stream && self.held.is_empty() => self.flush()?,
+                Event::Waiting if is_stream && (std::mem::take(&mut is_due) || self.held.is_empty()) => {
+                    self.release(false)?;
+                    self.out.append(&mut blank);
+                    self.flush()?;
+                }
                 Event::Waiting => {}
                 Event::Piece(Piece::Stray { line, cause, .. }) => return Err(ScriptError::Input { line, cause }),
+                Event::Piece(Piece::Blank(bytes)) => blank.extend(bytes),
                 Event::Piece(Piece::End(rest)) => {
                     self.release(!is_stream)?;
-                    self.out.extend(rest);
+                    self.out.extend([std::mem::take(&mut blank), rest].concat());
                     self.flush()?;
                 }
                 Event::Piece(Piece::Command(command)) => {
                     if command.kind == Kind::SetOption && command.arg(0) == b":print-success" {
                         prints_success = command.arg(1) == b"true";
                     }
-                    let is_due = prints_success || matches!(command.kind, Kind::Check | Kind::Other | Kind::Exit);
-                    let is_last = is_stream && command.kind == Kind::Exit;
-                    let may_change = !self.held.is_empty() || self.may_change(&command);
-                    self.held.push(command);
-                    if !may_change || (is_stream && is_due) {
-                        self.release(false)?;
-                    }
-                    if is_last && self.has_marks {
-                        self.out.push(b'\n');
-                        return self.flush().map(|()| false);
+                    is_due |= prints_success || matches!(command.kind, Kind::Check | Kind::Other | Kind::Exit);
+                    let command = command.after(&std::mem::take(&mut blank));
+                    if self.held.is_empty() && !self.may_change(&command) {
+                        self.process(command)?
+                    } else {
+                        self.held.push(command)
                     }
                 }
             }
@@ -149,10 +151,6 @@ impl<'a> Filter<'a> {
     }
 
     fn flush(&mut self) -> Result<(), ScriptError> {
-        // cvc5 reads a line at a time, and the user's line break may come only after the answer.
-        if self.options.target != Dialect::Z3 && self.has_options && self.out.last() == Some(&b')') {
-            self.out.push(b'\n');
-        }
         self.logic_at = None;
         self.sink.write_all(&std::mem::take(&mut self.out)).and_then(|()| self.sink.flush()).map_err(ScriptError::Write)
     }
@@ -177,9 +175,8 @@ impl<'a> Filter<'a> {
         for command in held {
             self.process(command)?;
         }
-        if is_all && !resets && self.has_marks
-            || is_first && self.options.emit == Emit::Purified && !self.stack.print_success
-        {
+        let is_purified = self.options.emit == Emit::Purified && !self.stack.print_success;
+        if (is_all && !resets && self.has_marks) || (is_first && is_purified) {
             self.narrow_logic();
         }
         Ok(())
@@ -310,7 +307,8 @@ impl<'a> Filter<'a> {
             let is_ours = |fun: &Fun| terms.fun(*fun).kind == FunKind::Fresh || self.withholds(terms, *fun);
             let Some(fun) = terms.uninterpreted(term).filter(is_ours) else { continue };
             let known = self.sent.funs.get(&fun);
-            if !self.is_live(known) && !(known.is_some() && self.stack.global_declarations) {
+            let is_known = self.is_live(known) || (known.is_some() && self.stack.global_declarations);
+            if !is_known {
                 self.write_own(&Printer::new(terms).declaration(fun));
                 self.sent.funs.insert(fun, self.anchor());
             }
@@ -450,7 +448,8 @@ impl<'a> Filter<'a> {
         });
         let exposed = exposures(terms, extension, unreadable);
         let selector = |origin: usize| origins.get(origin).and_then(|serial| self.replaced.get(serial)).copied();
-        let rewriter = Rewriter::new(terms, extension, &problem.ground);
+        let rewriter = Rewriter::new(terms, extension, &problem.ground)
+            .expanding_arrays(!self.options.target.ends_on_array_axioms());
         let confined =
             || extension.schemes.iter().zip(&exposed).filter(|(_, doubt)| doubt.is_none()).map(|(scheme, _)| scheme);
         rewriter.count(confined(), form)?;

@@ -63,6 +63,7 @@ pub struct Primary {
     pub process: Process,
     pub log: Arc<Mutex<Log>>,
     dialect: Dialect,
+    is_stand_in: bool,
     marker: String,
     queued: Vec<u8>,
     /// Whether a line break went out that the user's text has yet to bring.
@@ -109,6 +110,7 @@ impl Primary {
             process,
             log,
             dialect: setup.program.dialect,
+            is_stand_in: setup.is_stand_in,
             marker,
             queued: Vec::new(),
             owes_line: false,
@@ -172,7 +174,7 @@ impl Primary {
     }
 
     pub fn close(&mut self) {
-        self.flush();
+        self.process.send(std::mem::take(&mut self.queued));
         self.process.close_input();
         self.is_closed = true;
     }
@@ -184,8 +186,10 @@ impl Primary {
         }
     }
 
+    /// Sends what is queued. A solver answers only once it has seen the end of the line, which a stand-in leaves to
+    /// its client, as the solver does.
     pub fn flush(&mut self) {
-        if self.dialect == Dialect::Cvc5 {
+        if !self.is_stand_in {
             self.end_line();
         }
         if !self.queued.is_empty() {

@@ -75,6 +75,15 @@ impl Command {
         Command::new([self.lead(), text].concat(), self.start, self.line)
     }
 
+    /// The same command with more blanks and comments before it.
+    pub fn after(self, lead: &[u8]) -> Command {
+        if lead.is_empty() {
+            self
+        } else {
+            Command { bytes: [lead, &self.bytes].concat(), start: lead.len() + self.start, ..self }
+        }
+    }
+
     pub fn text(&self) -> &[u8] {
         &self.bytes[self.start..]
     }

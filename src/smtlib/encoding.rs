@@ -7,17 +7,31 @@ use std::io::{self, BufRead, BufReader, Cursor, Read};
 /// A byte that is no UTF-8 travels through `String`s as this private-use character plus its value.
 const RAW_BYTES: u32 = 0x10_ff00;
 
-/// Drops a byte-order mark and turns UTF-16 into UTF-8. Other input stays as it is.
+/// Drops a byte-order mark, turns UTF-16 into UTF-8, and old Mac line ends into line feeds. Other input stays as it is.
 pub fn decode_stream<'a>(input: impl Read + Send + 'a) -> io::Result<Box<dyn Read + Send + 'a>> {
     let mut input = BufReader::new(input);
     let missing_mark: &[u8] = match input.fill_buf()? {
         [0xef | 0xfe | 0xff, ..] => &[],
         [1..=0x7f, 0, ..] => &[0xff, 0xfe],
         [0, 1..=0x7f, ..] => &[0xfe, 0xff],
+        start if start.len() > 1 && start[..start.len() - 1].contains(&b'\r') && !start.contains(&b'\n') => {
+            return Ok(Box::new(CarriageReturns(input)));
+        }
         _ => return Ok(Box::new(input)),
     };
     let marked = Cursor::new(missing_mark).chain(input);
     Ok(Box::new(DecodeReaderBytesBuilder::new().utf8_passthru(true).strip_bom(true).build(marked)))
+}
+
+/// Text whose lines end in a carriage return alone, which would end no comment.
+struct CarriageReturns<R>(R);
+
+impl<R: Read> Read for CarriageReturns<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = self.0.read(buffer)?;
+        buffer[..count].iter_mut().filter(|byte| **byte == b'\r').for_each(|byte| *byte = b'\n');
+        Ok(count)
+    }
 }
 
 /// Reads bytes as text, in a way that `to_bytes` undoes.

@@ -24,6 +24,8 @@ pub enum Piece {
         line: u32,
         cause: String,
     },
+    /// Blanks and comments after which the input pauses. A solver needs the line break before it answers.
+    Blank(Vec<u8>),
     /// The blanks and comments after the last command.
     End(Vec<u8>),
 }
@@ -105,6 +107,9 @@ impl<R: Read> Splitter<R> {
         let mut state = State::Code;
         let mut word: Vec<u8> = Vec::new();
         loop {
+            if self.at == self.end && state == State::Code && word.is_empty() && !bytes.is_empty() {
+                return Ok(Some(Piece::Blank(std::mem::take(bytes))));
+            }
             let next = self.fill(before_wait)?.then(|| self.buffer[self.at]);
             let in_word = matches!(state, State::Code | State::Hash);
             let word_ends = next.is_none_or(|byte| byte.is_ascii_whitespace() || b"();".contains(&byte));
@@ -204,8 +209,10 @@ mod tests {
         std::iter::from_fn(|| match splitter.next(&mut || true).unwrap() {
             Piece::Command(command) => Some(format!("{}:{}", command.line, String::from_utf8_lossy(command.text()))),
             Piece::Stray { line, cause, .. } => Some(format!("{line}:{cause}")),
+            Piece::Blank(_) => Some(String::new()),
             Piece::End(_) => None,
         })
+        .filter(|piece| !piece.is_empty())
         .collect()
     }
 

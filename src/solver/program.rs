@@ -54,6 +54,11 @@ impl Dialect {
         self != Dialect::Yices
     }
 
+    /// cvc5 answers `unknown` on a guarded axiom that reads an array.
+    pub fn ends_on_array_axioms(self) -> bool {
+        self != Dialect::Cvc5
+    }
+
     /// The options without which the solver does not answer `sat` on guarded axioms.
     pub fn guard_options(self) -> &'static str {
         if self == Dialect::Cvc5 { "(set-option :mbqi true)" } else { "" }

@@ -11,7 +11,7 @@ pub const LTE_PREP: &str = env!("CARGO_BIN_EXE_lte-prep");
 pub const LTE_Z3: &str = env!("CARGO_BIN_EXE_lte-z3");
 pub const LTE_CVC5: &str = env!("CARGO_BIN_EXE_lte-cvc5");
 /// Ends a test that would hang. Nothing is timed by it.
-pub const PATIENCE: Duration = Duration::from_secs(120);
+pub const PATIENCE: Duration = Duration::from_secs(60);
 
 /// A strictly increasing function, on which z3 alone does not end.
 pub const STRICT: &str = "(declare-fun f (Real) Real)
@@ -164,7 +164,7 @@ impl Client {
     }
 
     pub fn ask(&mut self, command: &str) -> String {
-        self.send(command);
+        self.send(&format!("{command}\n"));
         self.lines.recv_timeout(PATIENCE).unwrap_or_else(|_| panic!("no answer to {command}"))
     }
 }

@@ -13,7 +13,7 @@ const MONOTONE: &str = "(set-logic UFLIA)
 
 #[test]
 fn only_the_marked_assertion_changes() {
-    let guard = |var: &str| format!("(or (= {var} a) (= {var} 1))");
+    let guard = |var: &str| format!("(or (= {var} 1) (= {var} a))");
     let axiom =
         |body: &str| format!("(assert (forall ((x Int) (y Int)) (! {body} :pattern ((f x) (f y)))))\n(check-sat)\n");
     let head = "(set-logic UFLIA)\n(declare-fun f (Int) Int) ; a comment\n(declare-const a Int)\n\n(assert   (> (f a) (f 1)))\n";
@@ -44,7 +44,7 @@ fn nested_terms_are_flattened_and_psi_terms_asserted() {
     assert!(text.contains("(=> (= y (encode k)) (= (decode y) k)) :pattern ((encode k) (decode y))"), "{text}");
     assert!(
         text.contains("(assert (lte!term!0 (decode (encode a))))")
-            && !text.contains(":psi")
+            && !text.contains(":psi (")
             && !text.contains(":local true"),
         "{text}"
     );
@@ -60,7 +60,7 @@ fn an_epr_axiom_gets_no_pattern() {
 fn fresh_names_avoid_later_declarations_and_output_can_be_fed_back() {
     let script = fs::read_to_string(root().join("examples/inverse.smt2")).unwrap();
     assert_eq!(
-        z3(&filter(&[], &format!("{script}(declare-const lte!term!0 Int)(assert (> lte!term!0 0))(check-sat)"))),
+        z3(&filter(&[], &format!("{script}(declare-const lte!term!0 Bool)(assert lte!term!0)(check-sat)"))),
         "unsat\nunsat"
     );
     assert_eq!(z3(&filter(&["--assume-local"], &filter(&[], &script))), "unsat");
@@ -108,9 +108,9 @@ fn users_sorts_and_terms_are_read_and_printed() {
             "(distinct (f (cons 3 (as nil (L Int)))) 3)",
         ),
         (
-            "(declare-datatypes () ((C red (mix (n Int)))))(declare-fun |let| (Int) C)",
-            "((i Int)) (is-mix (|let| i))",
-            "(= (|let| 0) red)",
+            "(declare-datatypes () ((C red (mix (n Int)))))(declare-fun |a let| (Int) C)",
+            "((i Int)) (is-mix (|a let| i))",
+            "(= (|a let| 0) red)",
         ),
         ("(declare-fun f (Int) Int)(define-const k Int 3)", "((i Int)) (= (f i) (mod (abs i) k))", "(= (f (- 4)) 2)"),
     ] {

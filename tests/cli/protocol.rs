@@ -152,7 +152,6 @@ fn a_client_never_waits() {
         &["sh", "-c", &pipe],
     ] {
         let mut client = Client::start(Command::new(words[0]).args(&words[1..]));
-        // No line break follows a command.
         assert_eq!(client.ask("(set-option :print-success true)"), "success", "{words:?}");
         for command in expressions(&format!("(set-logic UFLRA){STRICT}(push 1)")) {
             assert_eq!(client.ask(command), "success", "{words:?} {command}");
