@@ -60,6 +60,9 @@ impl Invocation {
                     if matches!(key, "t" | "timeout") {
                         call.stand_in.check_limit = milliseconds(value);
                     }
+                    call.stand_in.prints_models |=
+                        key == "model" && flag.is_some() || (key, value) == ("dump_models", "true");
+                    call.stand_in.has_last_words |= matches!(key, "st" | "smtlib2_compliant");
                     call.is_other |= flag.is_some()
                         && !matches!(
                             key,
@@ -84,6 +87,7 @@ impl Invocation {
             match key {
                 "-" => continue,
                 "--lang" | "-L" | "--input-language" => call.is_other |= !value.starts_with("smt") && value != "auto",
+                "--dump-models" => call.stand_in.prints_models = true,
                 "--tlimit-per" => call.stand_in.check_limit = milliseconds(value),
                 "--version" | "-V" | "--help" | "-h" | "--show-config" | "--copyright" | "--parse-only"
                 | "--preprocess-only" | "--global-negate" | "--sygus-inference" | "--interactive" => {
@@ -153,7 +157,11 @@ fn run(dialect: Dialect, args: &[OsString]) -> Result<ExitCode, Failure> {
                 }
             }
             let code = ending.status.and_then(|status| status.code()).unwrap_or(0);
-            Ok(ExitCode::from(if code == 0 { u8::from(ending.has_error) } else { code as u8 }))
+            Ok(ExitCode::from(if code == 0 {
+                u8::from(ending.has_error && dialect == Dialect::Z3)
+            } else {
+                code as u8
+            }))
         }
         Err(ScriptError::Write(error)) => Err(Failure::of_output(error)),
         // A solver reports its errors on stdout, and some clients take any line on stderr as fatal.

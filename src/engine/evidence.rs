@@ -67,6 +67,12 @@ pub fn foreign(problem: &Problem, report: &Report) -> Option<Vec<bool>> {
         .map(|group| group.schemes.iter().any(|&scheme| is_foreign(&extension.schemes[scheme])))
         .collect();
     extension.close_downward(&mut groups);
+    // A fragment is completed as a whole.
+    let touched: Vec<usize> =
+        extension.groups.iter().zip(&groups).filter_map(|(group, &given)| group.fragment.filter(|_| given)).collect();
+    for (group, given) in extension.groups.iter().zip(&mut groups) {
+        *given |= group.fragment.is_some_and(|fragment| touched.contains(&fragment));
+    }
     let given: Vec<bool> =
         extension.schemes.iter().map(|scheme| scheme.group.is_none_or(|group| groups[group])).collect();
     let takes_marked = extension

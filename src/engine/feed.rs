@@ -137,14 +137,10 @@ impl Feed {
         Ok(self.session.insert(session))
     }
 
-    /// What it takes to read a model: the solver, the parts and their circuit, and the positions of the formulas.
-    pub fn open(
-        &mut self,
-        lane: &Arc<Lane>,
-    ) -> Result<(&mut Session, &Circuit, &OrderedSet<Term>, Vec<usize>), SolverError> {
+    /// What it takes to read a model: the solver, and the parts with their circuit.
+    pub fn open(&mut self, lane: &Arc<Lane>) -> Result<(&mut Session, &Circuit, &OrderedSet<Term>), SolverError> {
         self.session(lane)?;
-        self.circuit.extend(&self.terms, &self.parts);
-        let roots = self.formulas.keys().filter_map(|formula| self.parts.get_index_of(formula)).collect();
-        Ok((self.session.as_mut().ok_or(SolverError::Cancelled)?, &self.circuit, &self.parts, roots))
+        self.circuit.extend(&self.terms, &self.parts, self.formulas.keys().copied());
+        Ok((self.session.as_mut().ok_or(SolverError::Cancelled)?, &self.circuit, &self.parts))
     }
 }

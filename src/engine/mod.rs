@@ -114,7 +114,12 @@ pub struct Endless {
 
 impl Problem {
     pub fn new(terms: &Arc<Terms>, scope: Scope) -> Result<Problem, Endless> {
-        let extension = Extension::new(terms, &scope.assertions);
+        let mut extension = Extension::new(terms, &scope.assertions);
+        // A definition that is not expanded may read any constant, so a model needs the solver's value for each.
+        if extension.terms.iter().any(|&term| terms.is_defined(term)) {
+            let constants = scope.declared.iter().filter(|&&fun| terms.fun(fun).params.is_empty());
+            extension.terms.extend(constants.map(|&fun| terms.apply(fun, &[])));
+        }
         let line = |cause: &ClosureError| extension.schemes.get(cause.scheme).map_or(1, |scheme| scheme.axiom.line);
         let ground = GroundTerms::new(terms, &extension).map_err(|cause| Endless { line: line(&cause), cause })?;
         Ok(Problem { terms: Arc::clone(terms), scope, extension, ground })

@@ -7,7 +7,7 @@ use super::feed::Feed;
 use crate::extension::Symbol;
 use crate::instantiate::{GroundTerms, Structure};
 use crate::solver::{Interpretation, Lane, Session, SolverError};
-use crate::term::{Fun, Op, OrderedMap, OrderedSet, Sort, Term, Terms};
+use crate::term::{Fun, Op, OrderedSet, Sort, Term, Terms};
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
 
@@ -35,6 +35,11 @@ struct Node {
     op: Op,
     role: Role,
     args: Box<[u32]>,
+    symbol: Option<Symbol>,
+    /// Whether it is a Boolean constant or an atom of the base theory.
+    is_base: bool,
+    /// Whether an argument is a number. A computed argument finds a row only by a number that the structure knows.
+    has_numbers: bool,
     /// Whether it is a formula inside a term, and so has to keep its value.
     is_pinned: bool,
 }
@@ -43,6 +48,10 @@ struct Node {
 #[derive(Debug, Default)]
 pub struct Circuit {
     nodes: Vec<Node>,
+    /// The positions of the formulas.
+    roots: Vec<usize>,
+    /// Whether a definition that is not expanded occurs. It may need any atom.
+    has_definition: bool,
     unique: FxHashMap<Sort, bool>,
 }
 
@@ -58,8 +67,10 @@ pub struct Reading {
 }
 
 impl Circuit {
-    /// Takes on the parts that are new.
-    pub fn extend(&mut self, terms: &Terms, parts: &OrderedSet<Term>) {
+    /// Takes on the parts and formulas that are new.
+    pub fn extend(&mut self, terms: &Terms, parts: &OrderedSet<Term>, formulas: impl Iterator<Item = Term>) {
+        let known = self.roots.len();
+        self.roots.extend(formulas.skip(known).filter_map(|formula| parts.get_index_of(&formula)));
         for &term in &parts[self.nodes.len()..] {
             let (op, sort) = (terms.op(term), terms.sort(term));
             let args: Box<[u32]> =
@@ -80,7 +91,11 @@ impl Circuit {
             for &arg in args.iter().filter(|_| role != Role::Connective) {
                 self.nodes[arg as usize].is_pinned = terms.sort(self.nodes[arg as usize].term) == Sort::BOOL;
             }
-            self.nodes.push(Node { term, op, role, args, is_pinned: false });
+            self.has_definition |= terms.is_defined(term);
+            let symbol = Symbol::of(terms, term).map(|(symbol, _)| symbol);
+            let has_numbers = terms.args(term).iter().any(|&arg| terms.sort(arg).is_numeric());
+            let is_base = role == Role::Atom && symbol.is_none_or(|symbol| symbol.is_base_predicate(terms));
+            self.nodes.push(Node { term, op, role, args, symbol, is_base, has_numbers, is_pinned: false });
         }
     }
 }
@@ -103,8 +118,9 @@ pub fn read(
     lane: &Arc<Lane>,
     with_literals: bool,
 ) -> Result<Reading, SolverError> {
-    let is_closed = !feed.has_quantifiers();
-    let (session, circuit, parts, roots) = feed.open(lane)?;
+    let has_quantifiers = feed.has_quantifiers();
+    let (session, circuit, parts) = feed.open(lane)?;
+    let (roots, is_closed) = (&circuit.roots, !has_quantifiers && !circuit.has_definition);
     let count = circuit.nodes.len();
     let fresh = || Valuation {
         terms,
@@ -184,6 +200,9 @@ impl Valuation<'_> {
                 }
                 .map(Term::from_bool)
             }
+            (Role::Connective, Op::Not, &[inner]) => {
+                self.values[inner as usize].map(|value| Term::from_bool(value == Term::FALSE))
+            }
             (Role::Connective | Role::Computed, op, _) if self.arguments(at, buffer) => {
                 Some(self.terms.fold(op, buffer, self.terms.sort(node.term)))
                     .filter(|&value| self.terms.is_value(value))
@@ -192,6 +211,7 @@ impl Valuation<'_> {
         };
         self.values[at] = value.or(self.values[at]);
         self.cost[at] = match node.role {
+            Role::Connective if node.op == Op::Not => self.cost[node.args[0] as usize],
             Role::Connective => {
                 let all = || node.args.iter().fold(0, |sum: u32, &arg| sum.saturating_add(self.cost[arg as usize]));
                 self.deciding(at).map(|arg| self.cost[arg as usize]).min().unwrap_or_else(all)
@@ -306,10 +326,8 @@ impl Valuation<'_> {
 
     /// Makes the unneeded atoms false, and works out the formulas among `members` anew.
     fn drop_unneeded(&mut self, members: &[usize]) {
-        for (at, node) in self.nodes.iter().enumerate().filter(|(_, node)| node.role == Role::Atom) {
-            let is_base = node.args.is_empty()
-                || Symbol::of(self.terms, node.term).is_some_and(|(symbol, _)| symbol.is_base_predicate(self.terms));
-            if self.is(at as u32, true) && !self.needed[self.class[at] as usize] && is_base {
+        for (at, node) in self.nodes.iter().enumerate() {
+            if node.is_base && !self.needed[self.class[at] as usize] && self.is(at as u32, true) {
                 self.values[at] = Some(Term::FALSE);
             }
         }
@@ -319,19 +337,19 @@ impl Valuation<'_> {
 
     fn fill_tables(&self, structure: &mut Structure, is_closed: bool) {
         let mut buffer = Vec::new();
-        let mut is_base: OrderedMap<Symbol, bool> = OrderedMap::default();
         for (at, node) in self.nodes.iter().enumerate().filter(|&(at, _)| self.class[at] as usize == at) {
-            let (Op::App(_) | Op::Select, Some(value)) = (node.op, self.values[at]) else { continue };
-            let Some((symbol, args)) = Symbol::of(self.terms, node.term) else { continue };
-            if value == Term::FALSE
-                && is_closed
-                && *is_base.entry(symbol).or_insert_with(|| symbol.is_base_predicate(self.terms))
-            {
+            let Some((symbol, value)) = node.symbol.zip(self.values[at]) else { continue };
+            if value == Term::FALSE && is_closed && node.is_base {
                 continue;
             }
+            let args = &node.args[usize::from(node.op == Op::Select)..];
             buffer.clear();
-            buffer.extend(node.args[node.args.len() - args.len()..].iter().map_while(|&arg| self.values[arg as usize]));
+            buffer.extend(args.iter().map_while(|&arg| self.values[arg as usize]));
             if buffer.len() == args.len() {
+                args.iter()
+                    .zip(&buffer)
+                    .filter(|_| node.has_numbers)
+                    .for_each(|(&arg, &value)| structure.assign(self.terms, self.nodes[arg as usize].term, value));
                 structure.add_row(symbol, &buffer, value);
             }
         }

@@ -105,14 +105,16 @@ impl Axiom {
                 parts.push(Axiom { outer: vars.clone(), vars, body, clauses, replaced: Some(how), ..self.clone() });
                 continue;
             }
-            let mut key = function_terms(terms, formula);
+            let mut key = self.key_terms(terms, formula);
             if !key.is_empty() {
                 key.extend(terms.free(formula));
             }
             key.sort_unstable();
             sets.entry(key).or_default().push(clause.clone());
         }
-        if parts.is_empty() && sets.len() == 1 {
+        // A clause that always holds is gone, and its terms must not stay in the trigger.
+        let own = self.key_terms(terms, self.body);
+        if parts.is_empty() && sets.len() == 1 && sets.keys().all(|key| own.iter().all(|term| key.contains(term))) {
             return vec![self.clone().without_unused(terms)];
         }
         for clauses in sets.into_values() {
@@ -120,6 +122,12 @@ impl Axiom {
             parts.push(Axiom { body, clauses, ..self.clone() }.without_unused(terms));
         }
         parts
+    }
+
+    /// The function terms of a formula, and the atoms of the predicates that the mark names.
+    fn key_terms(&self, terms: &Terms, formula: Term) -> Vec<Term> {
+        let is_key = |(symbol, _): (Symbol, &[Term])| !symbol.is_base_predicate(terms) || self.named.contains(&symbol);
+        terms.open_subterms(formula).into_iter().filter(|&term| Symbol::of(terms, term).is_some_and(is_key)).collect()
     }
 
     fn without_unused(mut self, terms: &Terms) -> Axiom {

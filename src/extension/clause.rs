@@ -89,7 +89,13 @@ fn lift_absolute(terms: &Terms, literal: Term) -> Option<Term> {
     let (&absolute, factor) = bound.form.factors.iter().find(|(term, _)| is_absolute(**term))?;
     let &[test, then, otherwise] = terms.args(absolute) else { return None };
     let [then, otherwise] = [then, otherwise].map(|value| terms.substitute(literal, &[absolute], &[value]));
-    let cases = if *factor > Number::ZERO { terms.and([then, otherwise]) } else { terms.ite(test, then, otherwise) };
+    let is_nested =
+        bound.form.factors.keys().any(|&other| other != absolute && terms.open_subterms(other).contains(&absolute));
+    let cases = if *factor > Number::ZERO && !is_nested {
+        terms.and([then, otherwise])
+    } else {
+        terms.ite(test, then, otherwise)
+    };
     (bound.form.factors.len() <= MAX_SUMMANDS).then_some(cases)
 }
 

@@ -25,10 +25,11 @@ pub fn find(terms: &Terms, axioms: &[&Axiom], open: &[Vec<Term>], extension: &mu
             arrays(terms, extension, &part, seeds, &schemes.iter().map(|&s| open[s].len()).collect::<Vec<_>>());
         install(extension, &part, fragment);
     }
+    let ranged: FxHashSet<Sort> = axioms.iter().flat_map(|axiom| &axiom.vars).map(|&var| terms.sort(var)).collect();
     let is_pointer_axiom = |scheme: usize| is_over_fields(terms, axioms[scheme], &open[scheme]);
     for part in lower_parts(extension, &is_pointer_axiom) {
         let members: Vec<&Axiom> = schemes_of(extension, &part).into_iter().map(|scheme| axioms[scheme]).collect();
-        install(extension, &part, pointers(terms, &members));
+        install(extension, &part, pointers(terms, &members, &ranged));
     }
 }
 
@@ -118,14 +119,18 @@ fn array_property(terms: &Terms, axiom: &Axiom, open: &[Term]) -> Option<Vec<Ter
         }
         false
     };
+    let is_shielded = |literal: &Term| {
+        !terms.open_subterms(*literal).into_iter().any(|t| terms.sort(t) == Sort::BOOL && unshielded(t))
+    };
     for clause in &axiom.clauses {
+        let values: Vec<Term> = clause.iter().copied().filter(is_shielded).collect();
         for &literal in clause {
             let (top, _) = terms.literal(literal);
             let atoms = terms.open_subterms(top).into_iter().filter(|&t| terms.sort(t) == Sort::BOOL && unshielded(t));
             for atom in atoms {
                 let guards = if atom == top { vec![terms.not(literal)] } else { vec![atom, terms.not(atom)] };
                 for guard in guards {
-                    indices.extend(guard_indices(terms, guard, sort, clause)?);
+                    indices.extend(guard_indices(terms, guard, sort, &values)?);
                 }
             }
         }
@@ -133,7 +138,8 @@ fn array_property(terms: &Terms, axiom: &Axiom, open: &[Term]) -> Option<Vec<Ter
     (!terms.open_subterms(axiom.body).iter().any(|&term| is_skolem(terms, term))).then_some(indices)
 }
 
-fn guard_indices(terms: &Terms, guard: Term, sort: Sort, clause: &[Term]) -> Option<Vec<Term>> {
+/// `values` are the clause's literals that have variables below extension symbols only.
+fn guard_indices(terms: &Terms, guard: Term, sort: Sort, values: &[Term]) -> Option<Vec<Term>> {
     let bound = Bound::of(terms, guard)?;
     let vars: Vec<Term> = bound.form.factors.keys().copied().filter(|&term| !terms.is_ground(term)).collect();
     match vars[..] {
@@ -151,10 +157,8 @@ fn guard_indices(terms: &Terms, guard: Term, sort: Sort, clause: &[Term]) -> Opt
         [x, y] if terms.is_var(x) && terms.is_var(y) => {
             let Bound { form, relation } = bound.homogeneous(terms);
             // `x < y` may be read as `x <= y` where the clause holds anyway for x = y.
-            let holds_on_diagonal = || {
-                let others = clause.iter().filter(|&&literal| literal != terms.not(guard));
-                others.into_iter().any(|&literal| terms.substitute(literal, &[y], &[x]) == Term::TRUE)
-            };
+            let holds_on_diagonal =
+                || values.iter().any(|&literal| terms.substitute(literal, &[y], &[x]) == Term::TRUE);
             let compares = form == Linear::difference(terms, x, y).times(&form.factor(x));
             (compares && (matches!(relation, Relation::Le | Relation::Eq) || holds_on_diagonal())).then(Vec::new)
         }
@@ -182,8 +186,8 @@ fn is_over_fields(terms: &Terms, axiom: &Axiom, open: &[Term]) -> bool {
 
 /// The fragment of McPeak and Necula: where a pointer `t = f(..)` is dereferenced, or compared other than by a
 /// positive equation, its clause has the literal `t = null`.
-fn pointers(terms: &Terms, axioms: &[&Axiom]) -> Option<Fragment> {
-    let sorts: FxHashSet<Sort> = axioms.iter().flat_map(|axiom| &axiom.vars).map(|&var| terms.sort(var)).collect();
+/// `sorts` are those that any axiom ranges over: their universes may shrink.
+fn pointers(terms: &Terms, axioms: &[&Axiom], sorts: &FxHashSet<Sort>) -> Option<Fragment> {
     let is_link = |term: Term| !terms.is_ground(term) && !terms.is_var(term) && terms.is_declared(terms.sort(term));
     let mut nulls: OrderedMap<Sort, Vec<Term>> = OrderedMap::default();
     for clause in axioms.iter().flat_map(|axiom| &axiom.clauses) {

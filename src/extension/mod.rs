@@ -145,12 +145,16 @@ fn nested_sorts(terms: &Terms, all: &OrderedSet<Term>) -> FxHashSet<Sort> {
 
 fn hidden_terms(terms: &Terms, assertions: &[Arc<Assertion>]) -> Option<Doubt> {
     let parts = || assertions.iter().flat_map(|a| a.axioms.iter().map(|axiom| axiom.body).chain([a.ground]));
-    let reads_function = |part: Term| terms.open_subterms(part).iter().any(|&term| Symbol::of(terms, term).is_some());
+    let is_sensitive = |term: Term| {
+        Symbol::of(terms, term).is_some()
+            || terms.component_sorts(terms.sort(term)).into_iter().any(|sort| terms.is_declared(sort))
+    };
+    let reads_function = |part: Term| terms.open_subterms(part).into_iter().any(is_sensitive);
     if parts().any(|part| terms.hides_terms(part)) {
         let cause = "a recursive or very large definition reads an uninterpreted function or an array".to_owned();
         Some(Doubt { cause, way_out: "state the definition as an axiom, or unroll it" })
     } else if parts().any(|part| terms.has_binder(part) && reads_function(part)) {
-        let cause = "a `lambda` or a quantifier inside a term reads an uninterpreted function".to_owned();
+        let cause = "a `lambda` or a quantifier inside a term reads an uninterpreted function or sort".to_owned();
         Some(Doubt { cause, way_out: "name the term, and define the name by an axiom" })
     } else {
         None

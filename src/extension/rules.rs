@@ -51,7 +51,7 @@ pub fn all(terms: &Terms, extension: &Extension, named: &FxHashSet<Symbol>) -> V
         for (term, kind) in handed_down(terms, extension, scheme, &open[index]) {
             add(scheme.trigger.clone(), vec![term], kind);
         }
-        if scheme.axiom.pattern.is_empty() && !scheme.trigger.atoms.is_empty() {
+        if (scheme.standard || scheme.axiom.pattern.is_empty()) && !scheme.trigger.atoms.is_empty() {
             let across_levels = scheme.axiom.named.is_empty() && scheme.group.is_some_and(|group| flat[group]);
             for (from, to, kind) in shared(terms, extension, scheme, &open[index], across_levels) {
                 add(Trigger { atoms: vec![from], ..Trigger::default() }, vec![to], kind);

@@ -86,11 +86,14 @@ impl Context<'_> {
         let stable = axiom.stable || matches!(fragment, Some(Fragment::Pointers { .. }));
         let mut scheme =
             Scheme { axiom: axiom.clone(), origin, group, trigger: Trigger::default(), standard: true, doubt: None };
+        let has_skolem = terms.open_subterms(axiom.body).into_iter().any(|term| is_skolem(terms, term));
         if finite || stable {
             let range = if finite { Range::Values } else { Range::Given };
             scheme.trigger.ranged = axiom.vars.iter().map(|&var| (var, range)).collect();
-            scheme.standard =
-                finite || fragment.is_some() || group.is_none_or(|g| self.extension.groups[g].below.is_empty());
+            let is_epr = || !has_skolem && axiom.vars.iter().all(|&var| terms.is_declared(terms.sort(var)));
+            scheme.standard = finite
+                || fragment.is_some()
+                || group.map_or_else(is_epr, |g| self.extension.groups[g].below.is_empty());
             scheme.doubt = self.array_doubt(&scheme).or_else(|| self.sort_doubt(&scheme)).filter(|_| !finite);
             return scheme;
         }
@@ -107,7 +110,13 @@ impl Context<'_> {
                 _ => trigger.leftover.push(var),
             }
         }
-        if !axiom.pattern.is_empty() {
+        // No clause may wait for a term that only another clause has.
+        let has_every_atom = |clause: &Vec<Term>| {
+            let parts = terms.open_subterms(terms.note(Op::Or, clause));
+            trigger.atoms.iter().all(|atom| parts.contains(&atom.term))
+        };
+        scheme.standard = (group.is_some() || !has_skolem) && scheme.axiom.clauses.iter().all(has_every_atom);
+        if scheme.standard && !axiom.pattern.is_empty() {
             let usual = self.atoms(&Axiom { pattern: Vec::new(), ..scheme.axiom.clone() }, group);
             scheme.standard = trigger.atoms.iter().all(|atom| usual.iter().any(|other| other.term == atom.term))
                 && trigger.atoms.len() == usual.len();

@@ -35,7 +35,8 @@ impl Report {
         let mut model = Model::new(terms, extension, ground, structure, declared);
         for fragment in &extension.fragments {
             let Fragment::Pointers { nulls } = fragment else { continue };
-            for sort in nulls.iter().map(|&null| terms.sort(null)) {
+            for sort in nulls.iter().map(|&null| terms.sort(null)).filter(|sort| !extension.nested_sorts.contains(sort))
+            {
                 let given = ground.of_sort(sort).iter().filter(|term| !ground.derived.contains(term));
                 model.universes.insert(sort, given.filter_map(|&term| structure.value(term)).collect());
             }

@@ -39,19 +39,25 @@ pub struct Finding {
     pub class: &'static str,
     pub status: Status,
     completion: Option<Completion>,
+    may_stay_partial: bool,
 }
 
 impl Finding {
     fn local(class: &'static str) -> Finding {
-        Finding { class, status: Status::Local, completion: None }
+        Finding { class, status: Status::Local, completion: None, may_stay_partial: false }
     }
 
     fn failed(class: &'static str, cause: impl Into<String>, way_out: &'static str) -> Finding {
-        Finding { class, status: Status::Failed(Doubt { cause: cause.into(), way_out }), completion: None }
+        Finding {
+            class,
+            status: Status::Failed(Doubt { cause: cause.into(), way_out }),
+            completion: None,
+            may_stay_partial: false,
+        }
     }
 
     fn unclassified() -> Finding {
-        Finding { class: "none", status: Status::Unclassified, completion: None }
+        Finding { class: "none", status: Status::Unclassified, completion: None, may_stay_partial: false }
     }
 
     fn completed_by(self, completion: impl Fn(&Terms, &mut Model) + Send + 'static) -> Finding {
@@ -101,12 +107,19 @@ impl Report {
                 _ => continue,
             };
             for (position, &group) in members.iter().enumerate() {
-                let Finding { class, status, completion } = finding();
+                let Finding { class, status, completion, may_stay_partial } = finding();
                 let class = if groups[group].status == Status::Local { groups[group].class } else { class };
-                groups[group] = Finding { class, status, completion: completion.filter(|_| position == 0) };
+                groups[group] =
+                    Finding { class, status, completion: completion.filter(|_| position == 0), may_stay_partial };
             }
         }
         Ok(Report { groups, active })
+    }
+
+    /// Whether the completions are bound to give a total model, if the classes are right. Those that need new
+    /// elements or fresh values are not.
+    pub fn promises_total_model(&self) -> bool {
+        self.groups.iter().all(|finding| finding.status == Status::Local && !finding.may_stay_partial)
     }
 
     /// The class of an axiom, and whether it is known to be local.
@@ -141,7 +154,7 @@ fn classify(context: &mut Context) -> Found {
             Some(subject) => classify_function(context, subject)?,
             None => Finding::unclassified(),
         },
-        _ => inverse::recognise(context, &schemes),
+        _ => Finding { may_stay_partial: true, ..inverse::recognise(context, &schemes) },
     };
     if is_linked && finding.status == Status::Local && !(schemes.is_empty() && group.fragment.is_none()) {
         finding.status = Status::Unclassified;
@@ -161,11 +174,11 @@ fn classify_function(context: &mut Context, subject: Subject) -> Found {
     }
     let slopes: Option<Vec<Vec<_>>> = subject.pairs.iter().map(|pair| pair.slopes(terms)).collect();
     let mut finding = if subject.pairs.iter().all(|pair| pair.separates(terms).is_some()) {
-        injective::recognise(context, subject)?
+        Finding { may_stay_partial: true, ..injective::recognise(context, subject)? }
     } else if let Some(slopes) = slopes {
         slope::recognise(context, subject, &slopes.concat())?
     } else {
-        monotone::recognise(context, subject)?
+        Finding { may_stay_partial: terms.is_declared(sort), ..monotone::recognise(context, subject)? }
     };
     // A sort that grows has a value that differs from any given ones.
     if finding.status == Status::Local && !terms.is_declared(sort) {

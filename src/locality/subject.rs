@@ -2,7 +2,7 @@
 
 use crate::extension::{Bound, Pair, Relation, Scheme, Symbol, applications};
 use crate::model::Model;
-use crate::term::{Linear, Op, Sort, Term, Terms};
+use crate::term::{Number, Op, Sort, Term, Terms};
 
 /// `guard => f(params) relation bound`, where the relation points up unless `lower`.
 #[derive(Clone, Debug)]
@@ -106,12 +106,14 @@ impl Subject {
             _ if atom == self.result => (Relation::Eq, false, Term::from_bool(positive)),
             (Some(bound), ..) if terms.sort(self.result).is_numeric() => {
                 let Bound { form, relation } = bound.non_strict(terms);
-                let other: Linear = form.solve_for(self.result)?;
-                (
-                    relation,
-                    form.factor(self.result) < crate::term::Number::ZERO,
-                    other.to_term(terms, terms.sort(self.result))?,
-                )
+                let (sort, lower) = (terms.sort(self.result), form.factor(self.result) < Number::ZERO);
+                let other = form.solve_for(self.result)?.to_term(terms, sort)?;
+                match (relation, sort) {
+                    (Relation::Lt, Sort::INT) => {
+                        (Relation::Le, lower, terms.offset(other, Number::from(if lower { 1 } else { -1 })))
+                    }
+                    _ => (relation, lower, other),
+                }
             }
             (_, Op::Eq, &[result, other] | &[other, result]) if result == self.result => {
                 (if positive { Relation::Eq } else { Relation::Ne }, false, other)

@@ -21,6 +21,14 @@ impl Model {
             *witnesses.entry(var).or_insert_with(|| terms.auxiliary("at", var, terms.sort(var)))
         });
         let Some(closed) = self.close(terms, instance) else { return Ok(Verdict::Unknown) };
+        // A value that folds away could hide an element outside the universes, so the constants are looked at too.
+        if !terms
+            .subterms(self.constants.values().copied().chain([closed]))
+            .into_iter()
+            .all(|part| self.contains(terms, part))
+        {
+            return Ok(Verdict::Unknown);
+        }
         let mut formulas = vec![terms.not(closed)];
         formulas.extend(witnesses.values().map(|&witness| self.membership(terms, witness)));
         let asked: Vec<Term> = witnesses.values().copied().collect();
@@ -53,6 +61,11 @@ impl Model {
         mut formulas: Vec<Term>,
         asked: &[Term],
     ) -> Result<Search, SolverError> {
+        // A definition that is not expanded may read the constants.
+        if terms.subterms(formulas.iter().copied()).into_iter().any(|part| terms.is_defined(part)) {
+            let known = self.constants.iter().filter(|(_, value)| terms.is_value(**value));
+            formulas.extend(known.map(|(&fun, &value)| terms.eq(terms.apply(fun, &[]), value)));
+        }
         let is_element = |term: &Term| matches!(terms.op(*term), Op::Element(_));
         let elements: Vec<Term> = terms.subterms(formulas.iter().copied()).into_iter().filter(is_element).collect();
         let mut by_sort: OrderedMap<Sort, Vec<Term>> = OrderedMap::default();

@@ -31,7 +31,7 @@ impl Model {
                 (Op::Select, _, &[array, index]) => {
                     apply(Symbol::Array(terms.args(original)[0]), &[index]).or_else(|| Some(terms.read(array, index)))
                 }
-                _ => None,
+                _ => self.choices.get(&term).copied(),
             };
             value.unwrap_or_else(|| {
                 if args.is_empty() { term } else { terms.fold(terms.op(term), args, terms.sort(term)) }

@@ -12,7 +12,7 @@ pub use print::ModelPrinter;
 
 use crate::extension::{Extension, Symbol};
 use crate::instantiate::{GroundTerms, Structure};
-use crate::term::{Fun, Op, OrderedMap, OrderedSet, Sort, SortKind, Term, Terms, deep};
+use crate::term::{Fun, FunKind, Op, OrderedMap, OrderedSet, Sort, SortKind, Term, Terms, deep};
 
 /// A function or an array: its values at the ground terms, and a term for all other arguments.
 #[derive(Clone, Debug)]
@@ -27,6 +27,8 @@ pub struct Definition {
 pub struct Model {
     pub constants: OrderedMap<Fun, Term>,
     pub definitions: OrderedMap<Symbol, Definition>,
+    /// The solver's values where a theory leaves them open, as for a division by zero.
+    choices: OrderedMap<Term, Term>,
     /// The elements of each uninterpreted sort.
     pub universes: OrderedMap<Sort, OrderedSet<Term>>,
     /// Whether the axioms hold everywhere, and not only at the ground terms.
@@ -59,6 +61,14 @@ impl Definition {
     }
 }
 
+fn is_underspecified(terms: &Terms, term: Term) -> bool {
+    match terms.op(term) {
+        Op::App(fun) => matches!(terms.fun(fun).kind, FunKind::Selector { .. }),
+        Op::Theory(_) => !terms.args(term).is_empty(),
+        op => matches!(op, Op::Div | Op::IntDiv | Op::Mod),
+    }
+}
+
 impl Model {
     /// The partial model in a structure, with an arbitrary value wherever it has none. `declared` are the script's symbols.
     pub fn new(
@@ -76,6 +86,9 @@ impl Model {
             }
             if let (Some(fun), []) = (terms.uninterpreted(term), terms.args(term)) {
                 model.constants.insert(fun, value);
+            } else if is_underspecified(terms, term) {
+                let args: Option<Vec<Term>> = terms.args(term).iter().map(|&arg| structure.value(arg)).collect();
+                model.choices.extend(args.map(|args| (terms.make(terms.op(term), &args, terms.sort(term)), value)));
             }
         }
         for (symbol, table) in structure.tables() {
@@ -88,18 +101,12 @@ impl Model {
         }
         let axioms = extension.schemes.iter().flat_map(|scheme| terms.open_subterms(scheme.axiom.body));
         let used = axioms.filter_map(|term| Some(Symbol::of(terms, term)?.0)).collect::<OrderedSet<Symbol>>();
-        let own = declared.iter().filter(|&&fun| !terms.fun(fun).params.is_empty()).map(|&fun| Symbol::Fun(fun));
-        for symbol in own.chain(used) {
+        for symbol in used {
             if model.is_function(terms, extension, symbol) {
                 model.definition(terms, symbol);
             }
         }
-        for &fun in declared.iter().filter(|&&fun| terms.fun(fun).params.is_empty()) {
-            if !model.constants.contains_key(&fun) {
-                let value = model.any_value(terms, terms.fun(fun).result);
-                model.constants.insert(fun, value);
-            }
-        }
+        declared.iter().for_each(|&fun| model.declare(terms, fun));
         for sort in extension.schemes.iter().flat_map(|scheme| &scheme.axiom.vars).map(|&var| terms.sort(var)) {
             model.any_value(terms, sort);
         }
@@ -139,15 +146,33 @@ impl Model {
 
     /// Removes the rows that mention an element outside the universes.
     pub fn drop_foreign_elements(&mut self, terms: &Terms) {
-        let universes = &self.universes;
-        let is_member = |value: &Term| {
-            !matches!(terms.op(*value), Op::Element(_))
-                || universes.get(&terms.sort(*value)).is_some_and(|all| all.contains(value))
+        let mut definitions = std::mem::take(&mut self.definitions);
+        let is_inside = |value: &Term| {
+            self.contains(terms, *value)
+                && terms.subterms(terms.args(*value).iter().copied()).into_iter().all(|part| self.contains(terms, part))
         };
-        let is_inside =
-            |value: &Term| is_member(value) && terms.subterms(terms.args(*value).iter().copied()).iter().all(is_member);
-        for definition in self.definitions.values_mut() {
+        for definition in definitions.values_mut() {
             definition.table.retain(|args, value| args.iter().all(is_inside) && is_inside(value));
+        }
+        self.definitions = definitions;
+    }
+
+    /// False for an element outside its universe.
+    fn contains(&self, terms: &Terms, value: Term) -> bool {
+        match (terms.op(value), self.universes.get(&terms.sort(value))) {
+            (Op::Element(_), Some(universe)) => universe.contains(&value),
+            (Op::Element(index), None) => index == u32::MAX,
+            _ => true,
+        }
+    }
+
+    /// Gives a symbol an arbitrary value, unless it has one.
+    pub fn declare(&mut self, terms: &Terms, fun: Fun) {
+        if !terms.fun(fun).params.is_empty() {
+            self.definition(terms, Symbol::Fun(fun));
+        } else if !self.constants.contains_key(&fun) {
+            let value = self.any_value(terms, terms.fun(fun).result);
+            self.constants.insert(fun, value);
         }
     }
 

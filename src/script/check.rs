@@ -1,19 +1,20 @@
 //! One `check-sat`: the race between the solver on the unchanged problem and the engines.
 
-use super::driver::{Driver, Flow, Message, Options, Stop};
+use super::driver::{Driver, Flow, Message, view};
 use super::primary::{Mode, Signal};
-use crate::engine::{Endless, Engine, Evidence, Outcome, Problem, Schedule, Scope, Stats, Worker};
+use crate::engine::{Endless, Engine, Outcome, Problem, Schedule, Scope};
 use crate::model::Model;
-use crate::smtlib::Command;
+use crate::smtlib::{Command, has_marks};
 use crate::solver::{Lane, SolverError};
-use crate::term::Terms;
 use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
 /// How long the solver runs alone before the script is read: with marks in it, and without.
 const HEAD_START: [Duration; 2] = [Duration::from_millis(30), Duration::from_millis(100)];
+/// The time that the solver alone gets for each unit that the lazy engine gets: with marks in the script, and without.
+const SHARE_OF_SOLVER: [f64; 2] = [0.4, 1.0];
 /// Without a time limit, how long one side goes on after the other has given up.
-const GRACE: Duration = Duration::from_secs(10);
+pub(super) const GRACE: Duration = Duration::from_secs(10);
 /// The same for the engines behind a stand-in, on a script without marks.
 const SHORT_GRACE: Duration = Duration::from_secs(2);
 /// A script without marks and with more patterns than this has an instantiation strategy of its own, and is left to it.
@@ -39,71 +40,8 @@ pub(super) enum Last {
     },
 }
 
-pub(super) struct Slot {
-    /// Absent while it is at work.
-    pub worker: Option<Box<Worker>>,
-    engine: Engine,
-    share: f64,
-    handicap: Duration,
-    /// Set while its result is wanted.
-    lane: Option<Arc<Lane>>,
-}
-
-pub(super) struct Contestants {
-    pub slots: Vec<Slot>,
-    primary_lane: Option<Arc<Lane>>,
-    /// The engine that won the last race goes first in the next.
-    favourite: Option<usize>,
-}
-
-impl Contestants {
-    pub fn new(options: &Options, terms: &Arc<Terms>) -> Contestants {
-        let first = &options.solvers[0];
-        let knob = |n: &str, d: f64| std::env::var(n).ok().and_then(|v| v.parse().ok()).unwrap_or(d);
-        let mut plan = match options.engine {
-            Engine::Auto => {
-                options.solvers.iter().rev().map(|program| (Engine::Lazy, program, 1.0, Duration::ZERO)).collect()
-            }
-            engine => vec![(engine, first, 1.0, Duration::ZERO)],
-        };
-        if options.engine == Engine::Auto {
-            let engine = if first.dialect.takes_quantifiers() { Engine::Hybrid } else { Engine::Eager };
-            plan.push((engine, first, knob("PSHARE", 0.3), Duration::from_millis(300)));
-        }
-        let slot = |(engine, program, share, handicap)| {
-            let worker = Some(Box::new(Worker::new(terms, program, engine, options.tuning, options.strict)));
-            Slot { worker, engine, share, handicap, lane: None }
-        };
-        Contestants { slots: plan.into_iter().map(slot).collect(), primary_lane: None, favourite: None }
-    }
-
-    /// Takes a worker back. Its result is passed on if it is still wanted.
-    pub fn take_back(
-        &mut self,
-        slot: usize,
-        worker: Box<Worker>,
-        result: Result<Outcome, SolverError>,
-    ) -> Option<Message> {
-        if self.slots[slot].lane.take().is_some() {
-            return Some(Message::Done(slot, worker, result));
-        }
-        self.slots[slot].worker = Some(worker);
-        None
-    }
-
-    pub fn cancel(&mut self) {
-        self.slots.iter_mut().filter_map(|slot| slot.lane.take()).for_each(|lane| lane.cancel());
-        self.release_primary();
-    }
-
-    /// Lets the solver run on, whatever the schedule says.
-    pub fn release_primary(&mut self) {
-        self.primary_lane.take().map(|lane| lane.end_wait());
-    }
-}
-
 /// Where the solver stands in a race.
-enum Alone {
+pub(super) enum Alone {
     /// It is answering earlier commands.
     Behind,
     /// It has not been asked, as an engine goes first or runs alone.
@@ -113,32 +51,32 @@ enum Alone {
     GaveUp(Vec<u8>),
 }
 
-enum Winner {
+pub(super) enum Winner {
     Solver(Vec<u8>),
     Engine(usize, Outcome),
     Nobody,
 }
 
-struct Race {
-    command: Command,
-    start: Instant,
-    deadline: Option<Instant>,
-    schedule: Schedule,
-    alone: Alone,
+pub(super) struct Race {
+    pub command: Command,
+    pub start: Instant,
+    pub deadline: Option<Instant>,
+    pub schedule: Schedule,
+    pub alone: Alone,
     /// Whether the solver is to try the unchanged problem, and its place in the schedule.
-    is_entered: bool,
-    entrant: Option<usize>,
+    pub is_entered: bool,
+    pub entrant: Option<usize>,
     /// The place in the schedule of each slot, once the engines have started.
-    entrants: Vec<usize>,
-    problem: Arc<OnceLock<Result<Arc<Problem>, Endless>>>,
-    reason: Option<String>,
-    failure: Option<SolverError>,
-    has_deadline: bool,
+    pub entrants: Vec<usize>,
+    pub problem: Arc<OnceLock<Result<Arc<Problem>, Endless>>>,
+    pub reason: Option<String>,
+    pub failure: Option<SolverError>,
+    pub has_deadline: bool,
 }
 
 impl Driver {
     /// Whether the engines have anything to offer.
-    fn is_ours(&self, command: &Command) -> bool {
+    pub(super) fn is_ours(&self, command: &Command) -> bool {
         let census = self.stack.census;
         let is_plain =
             FOREIGN_OPTIONS.iter().all(|key| matches!(self.stack.option(key), None | Some(b"false" | b"\"stdout\"")));
@@ -148,12 +86,16 @@ impl Driver {
         !self.dialect().takes_quantifiers() || (has_axioms && census.foreign == 0 && is_plain && is_wanted && !is_horn)
     }
 
+    /// Whether the solver's output goes elsewhere, and our markers with it.
+    pub(super) fn is_redirected(&self) -> bool {
+        self.primary.is_some() && !matches!(self.stack.option(FOREIGN_OPTIONS[0]), None | Some(b"\"stdout\""))
+    }
+
     pub(super) fn check(&mut self, command: &Command) -> Flow<()> {
         self.last = Last::Solver;
         let is_ours = self.is_ours(command);
-        let is_redirected = !matches!(self.stack.option(FOREIGN_OPTIONS[0]), None | Some(b"\"stdout\""));
-        if !is_ours && (is_redirected || (self.options.stand_in.is_some() && self.options.timeout.is_none())) {
-            self.primary()?.send(command, 0);
+        if !is_ours && (self.is_redirected() || (self.options.stand_in.is_some() && self.options.timeout.is_none())) {
+            self.primary()?.send(&view(command, has_marks(command.text()), true), 0);
             return Ok(());
         }
         let start = Instant::now();
@@ -177,6 +119,10 @@ impl Driver {
             has_deadline: self.options.timeout.is_some()
                 || self.options.stand_in.as_ref().is_some_and(|s| s.deadline.is_some()),
         };
+        if let Some(limit) = own_limit.filter(|_| !race.is_entered) {
+            (race.deadline, race.has_deadline) =
+                (race.deadline.into_iter().chain(start.checked_add(limit)).min(), true);
+        }
         // A closure that does not end is bad input, whatever the solver would say.
         if is_ours && self.stack.census.with_psi > 0 {
             self.stack.read_all(&mut self.notes)?;
@@ -196,7 +142,7 @@ impl Driver {
     fn ask_solver(&mut self, race: &mut Race) -> Flow<()> {
         let primary = self.primary()?;
         primary.mark(Mode::Capture);
-        primary.send(&race.command, 0);
+        primary.send(&view(&race.command, has_marks(race.command.text()), true), 0);
         primary.mark(Mode::Forward);
         race.alone = Alone::Behind;
         Ok(())
@@ -251,6 +197,13 @@ impl Driver {
                 return Ok(Winner::Nobody);
             }
             if race.deadline.is_some_and(|deadline| deadline <= now) {
+                // The answers to earlier commands come first, and would be lost with the solver.
+                let owes =
+                    self.stack.print_success || self.primary.as_ref().is_some_and(|primary| primary.owes_answers);
+                if owes && matches!(race.alone, Alone::Behind) {
+                    self.wait_for_markers(usize::from(is_asked))?;
+                    continue;
+                }
                 return self.out_of_time(race);
             }
             // Without a time limit, the side that is left must not run for ever where the other has said why it stops.
@@ -287,8 +240,11 @@ impl Driver {
         let lane = Arc::new(Lane::default());
         self.primary.iter().for_each(|primary| lane.begin_wait(primary.process.id()));
         // A stand-in's solver keeps to limits of its own by the wall clock, so it waits only if it has to.
-        let knob = |n: &str, d: f64| std::env::var(n).ok().and_then(|v| v.parse().ok()).unwrap_or(d);
-        let share = if self.options.stand_in.is_some() && self.options.jobs > 1 { 1e6 } else { knob("ZSHARE", 0.3) };
+        let share = if self.options.stand_in.is_some() && self.options.jobs > 1 {
+            1e6
+        } else {
+            SHARE_OF_SOLVER[usize::from(self.stack.census.marked == 0)]
+        };
         race.entrant = Some(race.schedule.enter(&lane, share, Duration::ZERO));
         self.race.primary_lane = Some(lane);
     }
@@ -374,94 +330,5 @@ impl Driver {
             }
         }
         Ok(Winner::Nobody)
-    }
-
-    fn report(&mut self, race: Race, winner: Winner) -> Flow<()> {
-        let (mut name, mut evidence, mut stats) =
-            ("solver", None, Stats { solver: race.start.elapsed(), ..Stats::default() });
-        match winner {
-            Winner::Solver(answer) => {
-                self.race.favourite = None;
-                self.output.write(&answer);
-                evidence = answer.starts_with(b"sat").then_some(Evidence::Checked);
-            }
-            Winner::Engine(slot, outcome) => {
-                self.race.favourite = Some(slot);
-                self.output.line(if outcome == Outcome::Unsat { "unsat" } else { "sat" })?;
-                evidence = if let Outcome::Sat(evidence) = outcome { Some(evidence) } else { None };
-                if evidence == Some(Evidence::Marked) {
-                    (self.notes)(
-                        Some(race.command.line),
-                        "this sat rests on the marks alone: no total model was checked, and some axiom is in no class known to be local",
-                    );
-                }
-                name = self.race.slots[slot].engine.name();
-                stats = self.race.slots[slot].worker.as_ref().map_or(stats, |worker| worker.stats());
-                self.last = Last::Engine { slot, check: race.command.clone(), outcome, model: None };
-            }
-            Winner::Nobody => {
-                if let Some(error) = race.failure.filter(|_| self.options.stand_in.is_none()) {
-                    return Err(Stop::Failed(error.into()));
-                }
-                self.race.favourite = None;
-                let answer = if let Alone::GaveUp(answer) = &race.alone { Some(answer) } else { None };
-                self.output.write(answer.map_or(b"unknown\n", Vec::as_slice));
-                race.reason
-                    .iter()
-                    .for_each(|reason| (self.notes)(Some(race.command.line), &format!("unknown: {reason}")));
-                name = self.options.engine.name();
-                stats = self.race.slots[0]
-                    .worker
-                    .as_ref()
-                    .filter(|_| !race.entrants.is_empty())
-                    .map_or(stats, |worker| worker.stats());
-                let is_relayed = answer.is_some() && (self.options.stand_in.is_some() || race.reason.is_none());
-                self.last =
-                    Last::Unknown { reason: race.reason.unwrap_or_else(|| "incomplete".to_owned()), is_relayed };
-            }
-        }
-        if self.options.keep_model && evidence.is_some() {
-            self.keep_model(&race.command)?;
-        }
-        if self.options.stats {
-            let eager = self.eager_count(&race.command, race.problem.get());
-            let (Stats { rounds, instances, own, solver }, evidence) = (stats, evidence.map_or("none", Evidence::name));
-            let (own, solver) = (own.as_secs_f64(), solver.as_secs_f64());
-            let text = format!(
-                "engine={name} evidence={evidence} rounds={rounds} instances={instances} eager={eager} own={own:.3} solver={solver:.3}"
-            );
-            (self.notes)(None, &format!("stats: {text}"));
-        }
-        Ok(self.output.check()?)
-    }
-
-    fn eager_count(&mut self, command: &Command, known: Option<&Result<Arc<Problem>, Endless>>) -> u128 {
-        match known {
-            Some(problem) => problem.as_ref().map_or(0, |problem| problem.eager_count()),
-            None if self.is_ours(command) && self.stack.read_all(&mut self.notes).is_ok() => {
-                let scope = self.stack.scope(Some(command));
-                Problem::new(self.stack.terms(), scope).map_or(0, |problem| problem.eager_count())
-            }
-            None => 0,
-        }
-    }
-
-    /// Keeps the model of a `sat` for the `Ending`. The solver's own comes without its ground terms, so an engine finds one.
-    fn keep_model(&mut self, command: &Command) -> Flow<()> {
-        self.stack.read_all(&mut self.notes)?;
-        let (terms, scope) = (Arc::clone(self.stack.terms()), self.stack.scope(Some(command)));
-        let declared = scope.declared.clone();
-        let model = if matches!(self.last, Last::Engine { .. }) {
-            self.model()?
-        } else {
-            let mut worker = Worker::new(&terms, &self.options.solvers[0], Engine::Lazy, self.options.tuning, false);
-            let lane = Arc::new(Lane::default());
-            lane.cancel_after(self.options.timeout.unwrap_or(GRACE));
-            let solved =
-                Problem::new(&terms, scope).ok().and_then(|problem| worker.solve(&Arc::new(problem), &lane).ok());
-            solved.and_then(|_| worker.model(&lane).ok().flatten()).map(|(_, model)| model)
-        };
-        self.ending.model = model.map(|model| (terms, declared, model));
-        Ok(())
     }
 }

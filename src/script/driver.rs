@@ -1,6 +1,7 @@
 //! Runs a script as a solver would. The solver itself answers every command, except where an engine can do better.
 
 use super::check::Last;
+use super::contestants::Contestants;
 use super::primary::{Mode, Primary, Setup, Signal};
 use super::source::Event;
 use super::{Notes, Output, ScriptError, Source, Stack};
@@ -59,6 +60,10 @@ pub struct StandIn {
     pub args: Vec<OsString>,
     /// The solver's own limit for each check.
     pub check_limit: Option<Duration>,
+    /// Whether the solver prints a model after each `sat`.
+    pub prints_models: bool,
+    /// Whether it prints something as it ends, such as statistics.
+    pub has_last_words: bool,
     /// When z3 would print `timeout` and exit.
     pub deadline: Option<Instant>,
 }
@@ -106,7 +111,7 @@ pub struct Driver {
     pub(super) sender: Sender<Message>,
     messages: Receiver<Message>,
     input: VecDeque<Result<Piece, ScriptError>>,
-    pub(super) race: super::check::Contestants,
+    pub(super) race: Contestants,
     pub(super) last: Last,
     pub(super) ending: Ending,
 }
@@ -114,10 +119,11 @@ pub struct Driver {
 impl Driver {
     pub fn new(options: Options, output: Output, notes: Notes) -> Driver {
         let mut stack = Stack::new(Arc::default(), options.assume_local);
-        stack.reset_keeps_declarations = options.solvers[0].dialect == Dialect::Z3;
+        stack.follows_z3 = options.solvers[0].dialect == Dialect::Z3;
+        stack.is_lenient = options.stand_in.is_some();
         let (sender, messages) = channel();
         Driver {
-            race: super::check::Contestants::new(&options, stack.terms()),
+            race: Contestants::new(&options, stack.terms()),
             options,
             output,
             notes,
@@ -179,12 +185,12 @@ impl Driver {
         match command.kind {
             Kind::Check => self.check(&command),
             Kind::Other if self.answer(&command)? => Ok(()),
-            Kind::Exit if self.primary.is_none() => {
+            Kind::Exit if self.primary.is_none() && !self.has_last_words() => {
                 self.acknowledge()?;
                 Err(Stop::Finished)
             }
             _ => {
-                if !matches!(command.kind, Kind::Other | Kind::SetInfo | Kind::SetOption | Kind::Exit)
+                if !matches!(command.kind, Kind::Other | Kind::Declare | Kind::SetInfo | Kind::SetOption | Kind::Exit)
                     || command.head().starts_with(b"check-")
                 {
                     self.last = Last::Solver;
@@ -268,6 +274,7 @@ impl Driver {
         match signal {
             Signal::Marker(captured) => {
                 primary.pending -= 1;
+                primary.owes_answers &= primary.pending > 0;
                 let rejected = std::mem::take(&mut lock(&primary.log).rejected);
                 rejected.into_iter().for_each(|serial| self.stack.reject(serial));
                 Ok(Some(Message::Solver(self.generation, Signal::Marker(captured))))
@@ -295,11 +302,16 @@ impl Driver {
     /// Waits until the solver has answered every command so far.
     pub(super) fn catch_up(&mut self) -> Flow<()> {
         self.primary.iter_mut().for_each(|primary| primary.mark(Mode::Forward));
-        self.wait_while(|driver| driver.primary.as_ref().is_some_and(|primary| primary.pending > 0))
+        self.wait_for_markers(0)
+    }
+
+    /// Waits until only this many markers are on their way.
+    pub(super) fn wait_for_markers(&mut self, left: usize) -> Flow<()> {
+        self.wait_while(&|driver| driver.primary.as_ref().is_some_and(|primary| primary.pending > left))
     }
 
     /// Outside a check, `--timeout` bounds each wait for the solver.
-    fn wait_while(&mut self, condition: fn(&Driver) -> bool) -> Flow<()> {
+    fn wait_while(&mut self, condition: &dyn Fn(&Driver) -> bool) -> Flow<()> {
         let deadline =
             self.options.timeout.and_then(|timeout| Instant::now().checked_add(timeout.max(Duration::from_secs(2))));
         while condition(self) {
@@ -311,20 +323,27 @@ impl Driver {
         Ok(())
     }
 
+    fn has_last_words(&self) -> bool {
+        self.options.stand_in.as_ref().is_some_and(|stand_in| stand_in.has_last_words)
+    }
+
     fn finish(&mut self) -> Flow<()> {
+        if self.has_last_words() {
+            self.primary()?;
+        }
         let Some(primary) = &mut self.primary else { return Ok(()) };
         // A solver that has answered everything has no more to say, and freeing its memory would only take time.
         if self.options.stand_in.is_none() && primary.is_idle(self.stack.print_success) {
             return Ok(());
         }
         primary.close();
-        self.wait_while(|_| true)
+        self.wait_while(&|_| true)
     }
 }
 
 /// A command as the solver gets it. Marks never reach it. Under `solve` neither does `:status`, and the patterns of a
 /// marked axiom are left to the engines, whose instance scheme they are.
-fn view(command: &Command, is_marked: bool, is_stand_in: bool) -> Command {
+pub(super) fn view(command: &Command, is_marked: bool, is_stand_in: bool) -> Command {
     match command.kind {
         Kind::SetInfo if !is_stand_in && command.arg(0) == b":status" => command.with_text(b"(set-info :source ||)"),
         _ if is_marked => {

@@ -1,6 +1,7 @@
 //! The assertion stack and the command protocol: the filter, the driver of a solver, and the explanation.
 
 mod check;
+mod contestants;
 mod driver;
 mod explain;
 mod filter;
@@ -8,6 +9,7 @@ mod lines;
 mod output;
 mod primary;
 mod queries;
+mod report;
 mod source;
 mod stack;
 

@@ -72,6 +72,8 @@ pub struct Primary {
     pub pending: usize,
     /// Whether a command that may print something was sent after the last marker.
     has_news: bool,
+    /// Whether a question has been sent since the solver was last caught up with.
+    pub owes_answers: bool,
     pub is_closed: bool,
 }
 
@@ -116,6 +118,7 @@ impl Primary {
             owes_line: false,
             pending: 0,
             has_news: false,
+            owes_answers: false,
             is_closed: false,
         };
         let entries = stack.entries.iter().map(|entry| (&entry.command, entry.serial));
@@ -155,6 +158,7 @@ impl Primary {
         self.send_raw(command.lead());
         lock(&self.log).lines.mark(command, serial);
         self.queue(command.text());
+        self.owes_answers |= command.kind == Kind::Other;
         self.has_news |= command.kind != Kind::Exit;
     }
 

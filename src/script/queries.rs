@@ -9,7 +9,7 @@ use crate::model::{Model, ModelPrinter};
 use crate::smtlib::token::{Tokens, members};
 use crate::smtlib::{Command, Kind, quote_string, to_text};
 use crate::solver::{Dialect, Lane, SolverError};
-use crate::term::{Sort, lock};
+use crate::term::{Sort, Term, lock};
 use std::sync::Arc;
 
 /// A response, or the message of an error.
@@ -24,6 +24,7 @@ impl Driver {
             || !self.dialect().takes_quantifiers();
         let has_marks = self.stack.census.marked > 0;
         let ask: fn(&mut Driver, &Command) -> Flow<Response> = match (command.head(), command.arg(0)) {
+            _ if self.is_redirected() => return Ok(false),
             (b"get-info", b":lte-evidence") => Driver::evidence,
             (b"get-info", b":reason-unknown") if is_ours => Driver::reason,
             (b"get-model" | b"get-value" | b"eval" | b"get-assignment", _) if is_ours => Driver::values,
@@ -130,17 +131,20 @@ impl Driver {
     }
 
     fn values(&mut self, command: &Command) -> Flow<Response> {
-        let (Some(model), &Last::Engine { slot, .. }) = (self.model()?, &self.last) else {
+        let (Some(mut model), &Last::Engine { slot, .. }) = (self.model()?, &self.last) else {
             return Ok(Err("model is not available".to_owned()));
         };
         let (terms, dialect) = (Arc::clone(self.stack.terms()), self.dialect());
+        self.stack.read_all(&mut self.notes)?;
+        let declared = self.stack.declared();
+        declared.iter().for_each(|&fun| model.declare(&terms, fun));
         let mut printer = ModelPrinter::new(&terms, &model, dialect);
         let Some(worker) = &mut self.race.slots[slot].worker else {
             return Ok(Err("model is not available".to_owned()));
         };
         let asked: Vec<Vec<u8>> = match command.head() {
             b"get-model" => {
-                return Ok(Ok(printer.model(worker.problem().map_or(&[], |problem| &problem.scope.declared))));
+                return Ok(Ok(printer.model(&declared)));
             }
             b"get-value" => members(command.arg(0)).into_iter().map(<[u8]>::to_vec).collect(),
             b"eval" => vec![command.arg(0).to_vec()],
@@ -164,7 +168,12 @@ impl Driver {
                 Ok(term) => term,
                 Err(error) => return Ok(Err(error.cause)),
             };
-            let value = printer.value(model.value(&terms, &mut worker.prover, term)?);
+            let is_asserted = self.stack.assertions().any(|(_, assertion)| assertion.original == term);
+            let value = if is_asserted { Term::TRUE } else { model.value(&terms, &mut worker.prover, term)? };
+            if terms.sort(term) == Sort::BOOL && !terms.is_value(value) {
+                return Ok(Err(format!("the value of {} could not be worked out", on_one_line(&text))));
+            }
+            let value = printer.value(value);
             pairs.push(if command.head() == b"eval" { value } else { format!("({} {value})", on_one_line(&text)) });
         }
         let joined = pairs.join(if dialect == Dialect::Cvc5 { " " } else { "\n " });

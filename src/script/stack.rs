@@ -61,8 +61,10 @@ pub struct Stack {
     pub logic: Option<Logic>,
     pub print_success: bool,
     pub global_declarations: bool,
-    /// z3 keeps its outermost declarations through `reset-assertions`.
-    pub reset_keeps_declarations: bool,
+    /// z3 keeps its scopes and declarations through `reset-assertions`, and its options through `reset`.
+    pub follows_z3: bool,
+    /// Whether a marked command that cannot be read is left to the solver, like any other.
+    pub is_lenient: bool,
     assume_local: bool,
     /// The number of commands so far.
     pub serial: usize,
@@ -106,7 +108,8 @@ impl Stack {
             logic: None,
             print_success: false,
             global_declarations: false,
-            reset_keeps_declarations: true,
+            follows_z3: true,
+            is_lenient: false,
             assume_local,
             serial: 0,
         }
@@ -152,18 +155,29 @@ impl Stack {
                 earlier.get(1).map(|&at| self.settings.remove(at));
                 self.settings.push(command);
             }
+            Kind::ResetAssertions if self.follows_z3 => {
+                self.unread_from(0);
+                (self.frames, self.census) = (Vec::new(), Census::default());
+                for entry in
+                    std::mem::take(&mut self.entries).into_iter().filter(|entry| entry.command.kind != Kind::Assert)
+                {
+                    let count = entry.command.count().filter(|_| entry.command.kind == Kind::Push);
+                    self.frames.extend(count.map(|count| (self.entries.len(), count)));
+                    self.append(Entry { state: State::Unread, ..entry });
+                }
+            }
             Kind::ResetAssertions => {
                 self.pop(self.frames.iter().fold(0, |sum, &(_, count)| sum.saturating_add(count)));
-                self.truncate(0, self.global_declarations || self.reset_keeps_declarations);
+                self.truncate(0, self.global_declarations);
             }
             Kind::Reset => {
                 self.frames.clear();
                 self.truncate(0, false);
                 (self.logic, self.reader.real_numerals) = (None, false);
                 // z3 keeps its options, and cvc5 does not.
-                self.settings.retain(|setting| self.reset_keeps_declarations && setting.kind == Kind::SetOption);
-                self.print_success &= self.reset_keeps_declarations;
-                self.global_declarations &= self.reset_keeps_declarations;
+                self.settings.retain(|setting| self.follows_z3 && setting.kind == Kind::SetOption);
+                self.print_success &= self.follows_z3;
+                self.global_declarations &= self.follows_z3;
             }
             _ => {}
         }
@@ -215,10 +229,7 @@ impl Stack {
     }
 
     fn truncate(&mut self, length: usize, keep_declarations: bool) {
-        if length < self.read {
-            self.reader.signature.rewind(self.entries[length].point);
-            self.read = length;
-        }
+        self.unread_from(length);
         for entry in self.entries.split_off(length) {
             self.census.count(&entry, usize::wrapping_sub);
             if keep_declarations && entry.command.kind == Kind::Declare {
@@ -229,8 +240,17 @@ impl Stack {
 
     /// Notes that the solver answered the command at this position with an error.
     pub fn reject(&mut self, serial: usize) {
-        if let Some(entry) = self.entries.iter_mut().rev().find(|entry| entry.serial == serial) {
-            entry.is_rejected = true;
+        let Some(index) = self.entries.iter().rposition(|entry| entry.serial == serial) else { return };
+        self.entries[index].is_rejected = true;
+        if self.entries[index].command.kind == Kind::Declare {
+            self.unread_from(index);
+        }
+    }
+
+    fn unread_from(&mut self, index: usize) {
+        if index < self.read {
+            self.reader.signature.rewind(self.entries[index].point);
+            self.read = index;
         }
     }
 
@@ -240,6 +260,7 @@ impl Stack {
         self.read += 1;
         entry.point = self.reader.signature.point();
         entry.state = match entry.command.kind {
+            Kind::Declare if entry.is_rejected => State::Nothing,
             Kind::Assert | Kind::Declare => match self.reader.command(&entry.command) {
                 Ok(Meaning::Assertion(term)) => {
                     State::Assertion(Arc::new(Assertion::new(&self.reader.terms, term, self.assume_local)))
@@ -247,7 +268,7 @@ impl Stack {
                 Ok(Meaning::Symbol(fun)) => State::Symbol(fun),
                 Ok(Meaning::Verbatim) => State::Verbatim,
                 Ok(Meaning::Name) => State::Nothing,
-                Err(error) if entry.is_marked => {
+                Err(error) if entry.is_marked && !self.is_lenient => {
                     return Err(ScriptError::Input { line: error.line(&entry.command), cause: error.cause });
                 }
                 Err(error) => State::Unreadable(Box::new(error)),
@@ -263,6 +284,14 @@ impl Stack {
     pub fn read_all(&mut self, notes: &mut Notes) -> Result<(), ScriptError> {
         while self.read_next(notes)? {}
         Ok(())
+    }
+
+    /// The uninterpreted symbols among the entries that have been read.
+    pub fn declared(&self) -> Vec<Fun> {
+        self.entries[..self.read]
+            .iter()
+            .filter_map(|entry| if let State::Symbol(fun) = entry.state { Some(fun) } else { None })
+            .collect()
     }
 
     /// Reads a term in the current scope. Every entry has to be read first.
@@ -299,13 +328,14 @@ impl Stack {
                 _ => None,
             };
             scope.unreadable = scope.unreadable.or(fault);
-            if let State::Symbol(fun) = entry.state {
-                scope.declared.push(fun);
-            }
         }
+        scope.declared = self.declared();
         if self.entries.iter().any(|entry| matches!(entry.state, State::Verbatim)) {
-            let is_declaration =
-                |entry: &&Entry| entry.command.kind == Kind::Declare && !matches!(entry.state, State::Unreadable(_));
+            let is_declaration = |entry: &&Entry| {
+                entry.command.kind == Kind::Declare
+                    && !entry.is_rejected
+                    && !matches!(entry.state, State::Unreadable(_))
+            };
             let texts = self
                 .entries
                 .iter()
@@ -331,6 +361,7 @@ impl Stack {
 pub fn assumptions(check: &Command) -> Vec<&[u8]> {
     let mut tokens = Tokens::new(check.text());
     match check.head() {
+        _ if check.kind != Kind::Check => Vec::new(),
         b"check-sat" => {
             tokens.nth(1);
             std::iter::from_fn(|| tokens.expression()).map(|range| &check.text()[range]).collect()

@@ -93,13 +93,23 @@ impl Reader {
         fun
     }
 
+    fn refuse_duplicate(&self, name: &str, sorts: &[Sort], result: Sort) -> Read<()> {
+        let terms = &self.terms;
+        let is_same = |binding: &Binding| match binding {
+            Binding::Fun(fun) => terms.fun(*fun).params == sorts && terms.fun(*fun).result == result,
+            Binding::Macro { params, .. } => params.iter().map(|&param| terms.sort(param)).eq(sorts.iter().copied()),
+            Binding::Unreadable => false,
+        };
+        if self.signature.symbol(name).iter().any(is_same) {
+            return Err(ReadError::about(name, format!("`{name}` is declared twice")));
+        }
+        Ok(())
+    }
+
     fn declare_fun(&mut self, name: &str, params: &[SExpr], result: &SExpr) -> Read<Meaning> {
         let params = params.iter().map(|param| self.sort(param)).collect::<Read<Vec<Sort>>>()?;
         let result = self.sort(result)?;
-        let same = |binding: &Binding| matches!(*binding, Binding::Fun(fun) if self.terms.fun(fun).params == params && self.terms.fun(fun).result == result);
-        if self.signature.symbol(name).iter().any(same) {
-            return Err(ReadError::about(name, format!("`{name}` is declared twice")));
-        }
+        self.refuse_duplicate(name, &params, result)?;
         Ok(Meaning::Symbol(self.add_fun(name, params, result, FunKind::Declared)))
     }
 
@@ -108,6 +118,7 @@ impl Reader {
         let (bound, result) = (self.variables(params)?, self.sort(result)?);
         let body = self.with_locals(&bound, |reader| reader.term_of(body, result, name))?;
         let params: Vec<Term> = bound.iter().map(|&(_, var)| var).collect();
+        self.refuse_duplicate(name, &params.iter().map(|&param| terms.sort(param)).collect::<Vec<Sort>>(), result)?;
         if params.is_empty() || terms.open_subterms(body).len() <= MAX_MACRO {
             terms.reserve(name);
             self.signature.add_symbol(name, Binding::Macro { params, body });

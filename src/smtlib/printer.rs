@@ -29,14 +29,37 @@ pub struct Printer<'a> {
 
 /// A symbol, with bars where it needs them.
 pub fn quote_symbol(name: &str) -> Cow<'_, str> {
-    const RESERVED: &str = "_ ! as let exists forall match par lambda assert echo exit pop push reset simplify include \
-        is const BINARY DECIMAL HEXADECIMAL NUMERAL STRING";
-    let plain = |c: char| c.is_ascii_alphanumeric() || "~!@$%^&*_-+=<>.?/".contains(c);
-    let numeric = name.strip_prefix('-').unwrap_or(name).starts_with(|c: char| c.is_ascii_digit());
-    let command =
-        ["check-", "declare-", "define-", "get-", "set-", "reset-"].iter().any(|start| name.starts_with(start));
-    if name.is_empty() || numeric || command || !name.chars().all(plain) || RESERVED.split(' ').any(|word| word == name)
-    {
+    let plain = |byte: u8| {
+        byte.is_ascii_alphanumeric()
+            || matches!(
+                byte,
+                b'~' | b'!'
+                    | b'@'
+                    | b'$'
+                    | b'%'
+                    | b'^'
+                    | b'&'
+                    | b'*'
+                    | b'_'
+                    | b'-'
+                    | b'+'
+                    | b'='
+                    | b'<'
+                    | b'>'
+                    | b'.'
+                    | b'?'
+                    | b'/'
+            )
+    };
+    let is_special = match name {
+        "" | "_" | "!" | "as" | "let" | "exists" | "forall" | "match" | "par" | "lambda" | "is" | "const" => true,
+        "assert" | "echo" | "exit" | "pop" | "push" | "reset" | "simplify" | "include" => true,
+        "BINARY" | "DECIMAL" | "HEXADECIMAL" | "NUMERAL" | "STRING" => true,
+        _ => matches!(name.as_bytes(), [b'0'..=b'9', ..] | [b'-', b'0'..=b'9', ..]),
+    };
+    let is_command =
+        || matches!(name.split_once('-'), Some(("check" | "declare" | "define" | "get" | "set" | "reset", _)));
+    if is_special || !name.bytes().all(plain) || is_command() {
         Cow::Owned(format!("|{name}|"))
     } else {
         Cow::Borrowed(name)
@@ -154,8 +177,10 @@ impl<'a> Printer<'a> {
 
     /// A name like `wish` that hides no symbol and no variable.
     fn unused_name(&mut self, wish: &str) -> String {
-        const OPERATORS: [&str; 12] =
-            ["and", "or", "not", "ite", "true", "false", "distinct", "select", "store", "div", "mod", "abs"];
+        const OPERATORS: &[&str] = &[
+            "and", "or", "not", "ite", "true", "false", "distinct", "select", "store", "div", "mod", "abs", "to_real",
+            "to_int", "=", "=>", "<", "<=", "+", "-", "*", "/",
+        ];
         let mut name = wish.to_owned();
         while self.terms.is_taken(&name)
             || OPERATORS.contains(&&*name)
@@ -222,13 +247,12 @@ impl<'a> Printer<'a> {
         if let Some(value) = terms.as_number(term) {
             return write_number(&mut self.out, value, terms.sort(term));
         }
-        let head = self.head(term);
         let args = terms.args(term);
         if args.is_empty() {
-            return self.out.push_str(&head);
+            return self.write_head(term);
         }
         self.out.push('(');
-        self.out.push_str(&head);
+        self.write_head(term);
         deep(|| match terms.binder(term) {
             Some(binder) => {
                 self.out.push(' ');
@@ -237,6 +261,19 @@ impl<'a> Printer<'a> {
             None => self.write_args(args),
         });
         self.out.push(')');
+    }
+
+    fn write_head(&mut self, term: Term) {
+        match self.terms.uninterpreted(term) {
+            Some(fun) if self.style == Style::Numbered => {
+                self.out.push('f');
+                self.out.push_str(itoa::Buffer::new().format(fun.index()));
+            }
+            _ => {
+                let head = self.head(term);
+                self.out.push_str(&head);
+            }
+        }
     }
 
     fn write_args(&mut self, args: &[Term]) {

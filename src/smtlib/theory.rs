@@ -276,7 +276,10 @@ pub fn indexed(terms: &Terms, name: &str, indices: &[u32], args: &[Term]) -> Rea
             indexed_sort(terms, "FloatingPoint", indices)?
         }
         ("re.loop" | "re.^", _, _, [_]) => terms.theory_sort("RegLan"),
-        _ => return Err(misuse(name)),
+        ("extract" | "zero_extend" | "sign_extend" | "repeat" | "rotate_left" | "rotate_right" | "int2bv", ..) => {
+            return Err(misuse(name));
+        }
+        _ => return Err(ReadError::about(name, format!("the operator `{name}` is not supported"))),
     };
     Ok(terms.make(Op::Theory(terms.name(&indexed_head(name, indices))), args, sort))
 }

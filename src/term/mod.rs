@@ -384,6 +384,11 @@ impl Terms {
         }
     }
 
+    /// Whether the head is a definition that is not expanded.
+    pub fn is_defined(&self, term: Term) -> bool {
+        matches!(self.op(term), Op::App(fun) if matches!(self.fun(fun).kind, FunKind::Defined { .. }))
+    }
+
     pub fn declare(&self, name: &str, params: Vec<Sort>, result: Sort, kind: FunKind) -> Fun {
         self.reserve(name);
         Fun(self.funs.push(FunInfo { name: name.to_owned(), params, result, kind }) as u32)

@@ -120,9 +120,12 @@ impl Terms {
                 found.insert(term);
             }
         }
-        let mut found = OrderedSet::default();
+        let mut found =
+            OrderedSet::with_capacity_and_hasher(if self.args(root).is_empty() { 0 } else { 28 }, Default::default());
         visit(self, root, &mut found);
-        found.retain(|&term| !self.is_ground(term));
+        if self.has_binder(root) {
+            found.retain(|&term| !self.is_ground(term));
+        }
         found
     }
 

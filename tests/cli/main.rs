@@ -15,4 +15,5 @@ mod models;
 mod property;
 mod protocol;
 mod random;
+mod soundness;
 mod stand_in;

@@ -1,7 +1,7 @@
 //! Seeded property tests. `PROPERTY_CASES` sets the number of cases.
 
 use crate::common::*;
-use crate::random::Problem;
+use crate::random::{Problem, relational};
 use rayon::prelude::*;
 
 fn seeds(default: u64) -> std::ops::Range<u64> {
@@ -47,14 +47,30 @@ fn all_engines_and_solvers_agree_on_local_axioms() {
 }
 
 #[test]
+fn lazy_agrees_with_z3_on_random_relational_axioms() {
+    seeds(60).into_par_iter().for_each(|seed| {
+        let mut rng = fastrand::Rng::with_seed(seed);
+        let axioms = (0..4).map(|_| format!("(assert (forall ((x S) (y S) (z S)) {}))", relational(&mut rng, &["x", "y", "z", "x", "y", "a"], 2)));
+        let axioms: String = axioms.collect();
+        let goal: String = (0..6).map(|_| format!("(assert {})", relational(&mut rng, &["a", "b", "c", "(f a)"], 1))).collect();
+        let script = format!(
+            "(declare-sort S 0)(declare-fun p (S) Bool)(declare-fun r (S S) Bool)(declare-fun t (S S S) Bool)(declare-fun f (S) S)
+            (declare-const a S)(declare-const b S)(declare-const c S){axioms}{goal}(check-sat)"
+        );
+        assert_eq!(solve(&["--engine", "lazy", "--strict"], &padded(&script)), z3(&script), "{script}");
+    });
+}
+
+#[test]
 fn wrong_marks_give_no_wrong_verdict_under_strict() {
     let outcomes: Vec<(bool, bool, bool)> = (seeds(80).into_par_iter())
         .map(|seed| {
             let mut problem = Problem::new(seed, true);
             let axioms: String = (0..problem.rng.u8(1..=3)).map(|_| problem.mutant()).collect();
             let script = [problem.declarations(), axioms, problem.goal(3), "(check-sat)".into()].concat();
+            let given = if seed % 2 == 0 { script.clone() } else { padded(&script) };
             let decide = |flags: &[&str]| {
-                run(LTE_PREP, &[&["solve", "--engine", "lazy", "--stats", "--timeout", "0.3"], flags].concat(), &script)
+                run(LTE_PREP, &[&["solve", "--engine", "lazy", "--stats", "--timeout", "0.3"], flags].concat(), &given)
             };
             // Without `--strict` the same search runs, and may end sooner with a verdict that rests on the marks.
             let lenient = decide(&[]);

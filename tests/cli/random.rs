@@ -114,3 +114,23 @@ impl Problem {
         self.mark(&body)
     }
 }
+
+/// A formula over the predicates `p`, `r` and `t` and equality.
+pub fn relational(rng: &mut Rng, terms: &[&str], depth: usize) -> String {
+    let [x, y, z] = [(); 3].map(|()| terms[rng.usize(..terms.len())]);
+    let formula = match (depth, rng.u8(..8)) {
+        (0, 0) => format!("(= {x} {y})"),
+        (0, 1) => format!("(p {x})"),
+        (0, 2..=4) => format!("(r {x} {y})"),
+        (0, _) => format!("(t {x} {y} {z})"),
+        (_, kind) => {
+            let connective = ["or", "or", "or", "or", "=>", "=>", "=", "and"][usize::from(kind)];
+            return format!(
+                "({connective} {} {})",
+                relational(rng, terms, depth - 1),
+                relational(rng, terms, depth - 1)
+            );
+        }
+    };
+    if rng.bool() { format!("(not {formula})") } else { formula }
+}

@@ -1,0 +1,213 @@
+//! One engine with its solver: from the first formulas to a verdict, and the questions that follow it.
+
+mod conclude;
+mod supply;
+
+use crate::engine::feed::Feed;
+use crate::engine::lazy::Matcher;
+use crate::engine::reading::{self, Reading};
+use crate::engine::{Engine, Evidence, Outcome, Problem, Stats, Tuning, core};
+use crate::instantiate::{Eager, GroundTerms};
+use crate::model::Model;
+use crate::rewrite::Form;
+use crate::solver::{Answer, Lane, Program, Prover, SolverError};
+use crate::term::{Term, Terms};
+use std::sync::Arc;
+use std::time::Duration;
+
+/// With more ground terms or axioms than these, a `sat` that needs no total model gets one only when it is asked for.
+const SMALL: (usize, usize) = (400, 24);
+
+type Step<T> = Result<T, SolverError>;
+
+pub struct Worker {
+    pub engine: Engine,
+    tuning: Tuning,
+    strict: bool,
+    feed: Feed,
+    pub prover: Prover,
+    run: Option<Run>,
+}
+
+/// The state of one check.
+struct Run {
+    problem: Arc<Problem>,
+    lane: Arc<Lane>,
+    ground: GroundTerms,
+    matcher: Option<Matcher>,
+    /// Whether the solver has every local instance, or formulas that imply them.
+    is_complete: bool,
+    /// The axioms that the solver has in full.
+    given: Vec<bool>,
+    /// Literals to assume, from the last to the first, each as long as it is satisfiable.
+    wishes: Vec<Term>,
+    lazy_rounds: usize,
+    refinements: usize,
+    /// When the search for a total model ends, on the lane's clock.
+    deadline: Option<Duration>,
+    /// The best answer so far, and its model if one was built.
+    best: Option<(Evidence, Option<Model>)>,
+    stats: Stats,
+}
+
+impl Worker {
+    pub fn new(terms: &Arc<Terms>, program: &Program, engine: Engine, tuning: Tuning, strict: bool) -> Worker {
+        Worker {
+            engine,
+            tuning,
+            strict,
+            feed: Feed::new(terms, program, tuning),
+            prover: Prover::new(terms, program),
+            run: None,
+        }
+    }
+
+    pub fn program(&self) -> &Program {
+        &self.feed.program
+    }
+
+    pub fn stats(&self) -> Stats {
+        self.run.as_ref().map_or_else(Stats::default, |run| run.stats)
+    }
+
+    pub fn problem(&self) -> Option<&Arc<Problem>> {
+        self.run.as_ref().map(|run| &run.problem)
+    }
+
+    /// Decides a problem, reusing what earlier checks left with the solver.
+    pub fn solve(&mut self, problem: &Arc<Problem>, lane: &Arc<Lane>) -> Step<Outcome> {
+        self.feed.enter(problem, false);
+        self.prover.attach(lane, &problem.scope.preamble);
+        let mut run = Run {
+            problem: Arc::clone(problem),
+            lane: Arc::clone(lane),
+            ground: problem.ground.clone(),
+            matcher: None,
+            is_complete: false,
+            given: vec![false; problem.extension.schemes.len()],
+            wishes: Vec::new(),
+            lazy_rounds: 0,
+            refinements: 0,
+            deadline: None,
+            best: None,
+            stats: Stats::default(),
+        };
+        let outcome = self.start(&mut run).and_then(|()| self.search(&mut run, false));
+        (run.stats.solver, run.stats.own) = (lane.in_solver(), lane.used().saturating_sub(lane.in_solver()));
+        let best = run.best.as_ref().map(|(evidence, _)| Outcome::Sat(*evidence));
+        self.run = Some(run);
+        match outcome {
+            Err(error @ SolverError::Failed(_)) => Err(error),
+            Ok(Outcome::Unknown(reason)) | Err(SolverError::Rejected(reason)) => {
+                Ok(best.unwrap_or(Outcome::Unknown(reason)))
+            }
+            Err(error) => best.ok_or(error),
+            verdict => verdict,
+        }
+    }
+
+    /// After `sat`: the model, and what the verdict rests on now that it is built.
+    pub fn model(&mut self, lane: &Arc<Lane>) -> Step<Option<(Evidence, Model)>> {
+        let Some(mut run) = self.run.take() else { return Ok(None) };
+        self.prover.attach(lane, &run.problem.scope.preamble);
+        (run.lane, run.deadline) = (Arc::clone(lane), None);
+        let built = if matches!(run.best, Some((_, None))) { self.search(&mut run, true).map(drop) } else { Ok(()) };
+        let best = run.best.clone().and_then(|(evidence, model)| Some((evidence, model?)));
+        self.run = Some(run);
+        if best.is_some() { Ok(best) } else { built.map(|()| None) }
+    }
+
+    /// After `unsat`: those of the assertions at these indices that the refutation needs.
+    pub fn core(&self, candidates: &[usize], lane: &Arc<Lane>) -> Step<Vec<usize>> {
+        self.problem()
+            .map_or(Ok(candidates.to_vec()), |problem| core::of_assertions(problem, &self.feed, candidates, lane))
+    }
+
+    /// The main loop. With `wants_model`, it does not end in `sat` without one.
+    fn search(&mut self, run: &mut Run, wants_model: bool) -> Step<Outcome> {
+        loop {
+            run.stats.rounds += 1;
+            let session = self.feed.session(&run.lane)?;
+            session.deadline = run.deadline.filter(|_| run.best.is_some());
+            let wish = run.wishes.last().copied();
+            match (session.check(wish.as_slice())?, wish) {
+                (Answer::Sat, _) => {}
+                (_, Some(_)) => {
+                    run.wishes.pop();
+                    continue;
+                }
+                (Answer::Unsat, None) => return Ok(Outcome::Unsat),
+                (Answer::Unknown, None) => {
+                    return Ok(Outcome::Unknown(format!(
+                        "{} answers unknown on the instances",
+                        session.dialect().name()
+                    )));
+                }
+            }
+            let weights = run.problem.extension.schemes.iter().map(|scheme| if scheme.standard { 1 } else { 3 });
+            let is_large = run.ground.all.len() > SMALL.0 || weights.sum::<usize>() > SMALL.1;
+            let can_skip_model = is_large && !wants_model;
+            if run.is_complete && can_skip_model {
+                let conditions = run.problem.extension.schemes.iter().map(|scheme| scheme.axiom.condition);
+                let values = session.values(&conditions.collect::<Vec<Term>>())?;
+                if let Ok(evidence) = self.judge(run, values.into_iter().map(Some))?.1 {
+                    run.best = Some((evidence, None));
+                    return Ok(Outcome::Sat(evidence));
+                }
+            }
+            let Some(reading) = self.instantiate(run)? else {
+                self.lose_patience(run)?;
+                continue;
+            };
+            let conditions = run.problem.extension.schemes.iter().map(|scheme| scheme.axiom.condition);
+            let (report, standing) = self.judge(run, conditions.map(|condition| reading.structure.value(condition)))?;
+            if let (Ok(evidence), true) = (&standing, can_skip_model) {
+                run.best = Some((*evidence, None));
+                return Ok(Outcome::Sat(*evidence));
+            }
+            if let Some(outcome) = self.complete(run, reading, &report, standing)? {
+                return Ok(outcome);
+            }
+        }
+    }
+
+    /// Adds instances that the solver's model violates. If there are none, returns the model.
+    fn instantiate(&mut self, run: &mut Run) -> Step<Option<Reading>> {
+        let problem = Arc::clone(&run.problem);
+        let terms = &*problem.terms;
+        let matcher = run.matcher.get_or_insert_with(|| Matcher::new(&problem, self.tuning));
+        let mut reading = reading::read(terms, &mut self.feed, &run.ground, &run.lane, self.tuning.cores)?;
+        let mut found = matcher.violations(&problem, &run.ground, &self.feed, &mut reading, &run.lane)?;
+        if found.instances.keys().any(|instance| self.feed.formulas.contains_key(instance)) {
+            return Err(SolverError::Rejected(format!(
+                "{}'s model violates its own assertions",
+                self.program().dialect.name()
+            )));
+        }
+        if self.tuning.cores
+            && found.instances.len() > 1
+            && !found.instances.keys().any(|&instance| terms.has_binder(instance))
+        {
+            let instances = Vec::from_iter(found.instances.keys().copied());
+            instances.iter().for_each(|&instance| self.feed.watch(instance));
+            if let Some(core) = core::of_instances(terms, self.feed.session(&run.lane)?, &reading.literals, &instances)?
+            {
+                found.instances = core.into_iter().map(|at| (instances[at], found.instances[at])).collect();
+            }
+        }
+        let mut added = false;
+        for (instance, scheme) in found.instances {
+            added |= self.add_if_taken(run, instance, scheme);
+        }
+        found.unmatched.dedup();
+        added = added || (!found.unmatched.is_empty() && self.send_form(run, Form::Eager, &found.unmatched)?);
+        Ok((!added).then_some(reading))
+    }
+}
+
+impl Problem {
+    /// The number of eager instances.
+    pub fn eager_count(&self) -> u128 {
+        Eager::new(&self.terms, &self.extension, &self.ground).total(&self.extension.schemes)
+    }
+}

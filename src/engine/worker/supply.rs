@@ -1,0 +1,120 @@
+//! What a worker sends to its solver, other than the instances that a model violates.
+
+use super::{Run, Step, Worker};
+use crate::engine::feed::Source;
+use crate::engine::lazy::{self};
+use crate::engine::{Engine, Problem};
+use crate::rewrite::{Form, Rewriter};
+use crate::solver::SolverError;
+use crate::term::{Sort, Term};
+use std::ops::ControlFlow;
+use std::sync::Arc;
+
+/// After how many rounds the lazy engine tries its shortcuts, and after how many it sends the axioms of one variable in
+/// full, as a chain would cost it a round for each level.
+pub(super) const PATIENCE: (usize, usize) = (3, 8);
+
+/// The most terms of one sort that equality splits are made for.
+pub(super) const MAX_SPLIT: usize = 40;
+
+impl Worker {
+    pub(super) fn add(&mut self, run: &mut Run, formula: Term, scheme: usize) -> bool {
+        let origin = run.problem.extension.schemes[scheme].origin;
+        let is_new = self.feed.add(formula, Source::Assertion(Arc::clone(&run.problem.scope.assertions[origin])));
+        run.stats.instances += usize::from(is_new);
+        is_new
+    }
+
+    pub(super) fn start(&mut self, run: &mut Run) -> Step<()> {
+        let problem = Arc::clone(&run.problem);
+        for &(origin, formula) in &problem.extension.ground {
+            self.feed.add(
+                formula,
+                origin.map_or(Source::Harmless, |at| Source::Assertion(Arc::clone(&problem.scope.assertions[at]))),
+            );
+        }
+        run.ground.all.iter().for_each(|&term| self.feed.watch(term));
+        if self.tuning.splits {
+            self.split_on_equalities(run);
+        }
+        let form = match self.engine {
+            Engine::Patterns => Form::Patterns { guards: true },
+            Engine::Hybrid => Form::Hybrid,
+            Engine::Eager => Form::Eager,
+            Engine::Lazy | Engine::Auto => return Ok(()),
+        };
+        run.is_complete = true;
+        self.send_form(run, form, &(0..problem.extension.schemes.len()).collect::<Vec<usize>>()).map(drop)
+    }
+
+    /// Sends axioms in a whole form. Returns whether anything was new.
+    pub(super) fn send_form(&mut self, run: &mut Run, form: Form, schemes: &[usize]) -> Step<bool> {
+        let (problem, ground) = (Arc::clone(&run.problem), run.ground.clone());
+        let rewriter = Rewriter::new(&problem.terms, &problem.extension, &ground)
+            .expanding_arrays(!self.program().dialect.ends_on_array_axioms());
+        let all = || schemes.iter().map(|&index| &problem.extension.schemes[index]);
+        rewriter.count(all(), form).map_err(|error| SolverError::Rejected(error.to_string()))?;
+        let before = self.feed.formulas.len();
+        for (&index, scheme) in schemes.iter().zip(all()) {
+            let flow = rewriter.formulas(scheme, form, &mut |formula| {
+                self.add_if_taken(run, formula, index);
+                run.lane.checkpoint().map_or_else(ControlFlow::Break, ControlFlow::Continue)
+            });
+            flow.break_value().map_or(Ok(()), Err)?;
+        }
+        if matches!(form, Form::Patterns { .. }) {
+            self.feed.add_harmless(rewriter.dummies(all()));
+        }
+        Ok(self.feed.formulas.len() > before)
+    }
+
+    /// Adds a formula unless it has a quantifier and the solver takes none. `is_exhaustive` knows of those.
+    pub(super) fn add_if_taken(&mut self, run: &mut Run, formula: Term, scheme: usize) -> bool {
+        let is_taken = self.program().dialect.takes_quantifiers() || !run.problem.terms.has_binder(formula);
+        run.is_complete &= is_taken;
+        is_taken && self.add(run, formula, scheme)
+    }
+
+    /// Whether the solver can be given every local instance.
+    pub(super) fn is_exhaustive(&self, problem: &Problem) -> bool {
+        let is_ground = |scheme: &crate::extension::Scheme| {
+            scheme.trigger.leftover.is_empty() && !problem.terms.has_binder(scheme.axiom.body)
+        };
+        self.program().dialect.takes_quantifiers() || problem.extension.schemes.iter().all(is_ground)
+    }
+
+    pub(super) fn split_on_equalities(&mut self, run: &Run) {
+        let terms = &*run.problem.terms;
+        let vars = run.problem.extension.schemes.iter().flat_map(|scheme| &scheme.axiom.vars);
+        for sort in vars.map(|&var| terms.sort(var)).collect::<crate::term::OrderedSet<Sort>>() {
+            let members: Vec<Term> = run.ground.of_sort(sort).iter().copied().take(MAX_SPLIT).collect();
+            for (index, &right) in members.iter().enumerate() {
+                // A solver simplifies `e or not e` away, but keeps an atom that is an argument.
+                self.feed.add_harmless(members[..index].iter().map(|&left| terms.dummy_atom(terms.eq(left, right))));
+            }
+        }
+    }
+
+    /// What the lazy engine does once its first rounds have not sufficed.
+    pub(super) fn lose_patience(&mut self, run: &mut Run) -> Step<()> {
+        run.lazy_rounds += 1;
+        if run.is_complete || run.refinements > 0 {
+            return Ok(());
+        }
+        if run.lazy_rounds == PATIENCE.0 {
+            let shortcuts = run.matcher.as_ref().map_or(Vec::new(), |matcher| matcher.shortcuts(&run.problem));
+            self.wish(run, &shortcuts);
+        } else if run.lazy_rounds == PATIENCE.1 {
+            self.send_form(run, Form::Eager, &lazy::linear_schemes(&run.problem))?;
+        }
+        Ok(())
+    }
+
+    pub(super) fn wish(&mut self, run: &mut Run, formulas: &[Term]) {
+        let terms = &*run.problem.terms;
+        let formulas = formulas.iter().filter(|&&formula| formula != Term::TRUE);
+        run.wishes = formulas.clone().map(|&formula| terms.auxiliary("wish", formula, Sort::BOOL)).collect();
+        self.feed
+            .add_harmless(run.wishes.iter().zip(formulas).map(|(&literal, &formula)| terms.implies(literal, formula)));
+    }
+}

@@ -1,0 +1,5 @@
+(set-info :status sat)
+(declare-fun f (Int) Int)
+(assert (forall ((x Int)) (! (>= (f (abs x)) (abs x)) :local true)))
+(assert (= (f (- 1)) (- 5)))
+(check-sat)

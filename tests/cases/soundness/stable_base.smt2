@@ -1,0 +1,4 @@
+(set-info :status unsat)
+(declare-const c Int)
+(assert (forall ((x Int)) (! (<= x c) :stable true)))
+(check-sat)

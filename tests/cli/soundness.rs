@@ -1,0 +1,99 @@
+//! Inputs at the edges of the classes, of the rewriting and of the solvers' state.
+
+use crate::common::*;
+use rayon::prelude::*;
+
+#[test]
+fn no_edge_of_a_class_gives_a_wrong_verdict() {
+    cases("soundness").par_iter().for_each(|case| {
+        for script in [case.text.clone(), padded(&case.text)] {
+            let verdict = solve(&["--engine", "lazy", "--strict", "--timeout", "1"], &script);
+            assert!(
+                verdict == case.status || (verdict == "unknown" && case.status == "unsat"),
+                "{}: {verdict}",
+                case.name
+            );
+        }
+    });
+}
+
+#[test]
+fn the_terms_of_a_clause_that_always_holds_do_not_delay_another() {
+    let script = "(declare-sort U 0)(declare-fun f (U) Int)(declare-fun g (U) Int)(declare-const a U)
+        (assert (! (forall ((x U)) (and (> (f x) 0) (or (> (g x) 0) (not (> (g x) 0))))) :local true))(assert (< (f a) 0))(check-sat)";
+    assert_eq!(z3(&filter(&[], script)), "unsat");
+}
+
+#[test]
+fn values_that_a_theory_leaves_open_are_the_solvers() {
+    let script = format!("{STRICT}(declare-const a Int)(assert (= (div a 0) 7))(check-sat)(get-value ((div a 0)))");
+    assert_eq!(solve(&["--engine", "lazy"], &script), "sat\n(((div a 0) 7))");
+}
+
+#[test]
+fn a_solvers_own_check_gets_the_axioms() {
+    let script = format!("{STRICT}(assert (> (f 1.0) 1.0))");
+    assert_eq!(z3(&filter(&[], &format!("{script}(check-sat-using smt)"))), "unsat");
+    assert_eq!(z3(&(filter(&["--no-guards"], &script) + "(check-sat)")), "unsat");
+}
+
+#[test]
+fn a_rejected_definition_has_no_effect() {
+    let script = format!("{STRICT}(define-fun g () Bool true)\n(define-fun g () Bool false)\n(assert g)(check-sat)");
+    assert!(run(LTE_Z3, &["-in"], script).out.ends_with(")\nsat\n"));
+}
+
+#[test]
+fn z3_keeps_its_scopes_through_reset_assertions() {
+    let axiom = STRICT.split_once('\n').unwrap().1;
+    let script =
+        format!("(declare-fun f (Real) Real)(push 1)(reset-assertions)(assert false)(pop 1){axiom}(check-sat)");
+    assert_eq!(output(LTE_Z3, &["-in"], script), "sat\n");
+}
+
+#[test]
+fn a_definition_after_a_check_keeps_the_model() {
+    let script = format!(
+        "(set-logic ALL){STRICT}(check-sat)(define-fun q () Real (f 2.0))(declare-const n Int)(get-value (q n))"
+    );
+    assert_eq!(output(LTE_CVC5, &["--lang=smt2", "--produce-models"], script), "sat\n((q 1.0) (n 0))\n");
+}
+
+#[test]
+fn names_inside_a_rewritten_assertion_stay_defined() {
+    let script = "(declare-fun f (Int) Int)
+        (assert (and (! (> (f 0) 3) :named high) (! (forall ((x Int)) (> (f x) 0)) :local true)))(check-sat)(get-value (high))";
+    assert_eq!(z3(&filter(&[], script)), "sat\n((high true))");
+}
+
+#[test]
+fn a_short_timeout_loses_no_earlier_answer() {
+    let answers = solve(&["--timeout", "0.001"], &format!("(echo \"first\"){STRICT}(check-sat)(echo \"last\")"));
+    assert!(answers.starts_with("first\n") && answers.ends_with("\nlast"), "{answers}");
+}
+
+#[test]
+fn a_stand_in_keeps_the_solvers_ways() {
+    let script = format!("(set-logic ALL){STRICT}(check-sat)");
+    assert!(output(LTE_Z3, &["-in", "-model"], &script).contains("(define-fun f"));
+    assert!(output(LTE_Z3, &["-in", "-st"], &script).contains(":total-time"));
+    // cvc5 exits with 0 after an error from which it can go on.
+    assert!(
+        output(
+            LTE_CVC5,
+            &["--lang=smt2", "--produce-models"],
+            format!("(set-logic ALL){STRICT}(assert false)(check-sat)(get-model)")
+        )
+        .contains("(error")
+    );
+    let unreadable =
+        "(declare-const p Bool)(assert (! (forall ((x Bool)) ((_ at-most 0) x p)) :local true))(check-sat)";
+    assert_eq!(output(LTE_Z3, &["-in"], unreadable), "unsat\n");
+}
+
+#[test]
+fn the_scripts_own_time_limit_ends_an_engine() {
+    let hard = "(declare-fun f (Int) Int)(declare-const a Int)(declare-const b Int)(declare-const c Int)
+        (assert (forall ((x Int)) (> (f x) 0)))(assert (= (+ (* a a a) (* b b b) (* c c c)) 33))";
+    assert_eq!(solve(&["--engine", "eager"], &format!("(set-option :timeout 300){hard}(check-sat)")), "unknown");
+}
