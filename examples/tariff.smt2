@@ -1,4 +1,4 @@
-; A price rises with the weight, by at most 2 a kilo. Can a parcel under 5 kilos cost more than 11?
+; A price rises with the weight, by at most 2 a kilo. Can a parcel of 4.5 kilos cost 12?
 (set-logic UFLRA)
 (declare-fun price (Real) Real)
 (declare-const parcel Real)

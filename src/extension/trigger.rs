@@ -97,11 +97,11 @@ impl Context<'_> {
             scheme.doubt = self.array_doubt(&scheme).or_else(|| self.sort_doubt(&scheme)).filter(|_| !finite);
             return scheme;
         }
-        while let Some(better) = self.expose_variable(&scheme.axiom, &self.atoms(&scheme.axiom, group)) {
-            scheme.axiom = better;
-        }
         let trigger = &mut scheme.trigger;
-        trigger.atoms = self.atoms(&scheme.axiom, group);
+        trigger.atoms = self.atoms(axiom, group);
+        while let Some(better) = self.expose_variable(&scheme.axiom, &trigger.atoms) {
+            (trigger.atoms, scheme.axiom) = (self.atoms(&better, group), better);
+        }
         for &var in &scheme.axiom.vars {
             match terms.sort(var) {
                 _ if trigger.binds(var) => {}

@@ -85,6 +85,7 @@ impl Census {
 impl Entry {
     /// The name of an assertion of the form `(assert (! ... :named n))`, as it is written.
     pub fn name(&self) -> Option<&[u8]> {
+        memmem::find(self.command.text(), b":named")?;
         let mut parts = members(self.command.arg(0));
         while parts.first() == Some(&&b"!"[..]) {
             if let Some(pair) = parts.windows(2).find(|pair| pair[0] == b":named") {

@@ -3,6 +3,8 @@
 //! smt2parser's grammar of commands lacks most of what z3 and verifiers add to the standard, but its
 //! grammar of attribute values takes any s-expression without reserved words. So a command is handed
 //! over as an attribute value, with those words quoted, and one path serves every dialect.
+//! A command of nothing but plain words has no literal to decode, and is built straight from its tokens: the parser
+//! would take half of the filter's time.
 
 use super::token::Tokens;
 use super::{ReadError, to_text};
@@ -108,6 +110,9 @@ thread_local! {
 
 /// Parses one s-expression.
 pub fn parse(text: &[u8]) -> Result<SExpr, ReadError> {
+    if let Some(expr) = of_plain_words(text) {
+        return Ok(expr);
+    }
     let (quoted, lines, depth) = quote(text)?;
     // After an error the parser stands inside the command, so it is only put back after a success.
     let (sender, mut stream) = PARSER.take().unwrap_or_else(|| {
@@ -124,6 +129,32 @@ pub fn parse(text: &[u8]) -> Result<SExpr, ReadError> {
         }
         _ => Err(ReadError::new("a numeral, string or keyword is malformed")),
     }
+}
+
+/// `None` if the text has a literal or a quoted symbol, or is no single expression within the limit.
+fn of_plain_words(text: &[u8]) -> Option<SExpr> {
+    let (mut members, mut open) = (Vec::new(), Vec::new());
+    let (mut line, mut counted) = (0, 0);
+    for token in Tokens::new(text) {
+        let word = &text[token.clone()];
+        let name =
+            |word: &[u8]| word.iter().all(u8::is_ascii_graphic).then(|| String::from_utf8(word.to_vec()).ok())?;
+        let member = match word {
+            b"(" if open.len() < MAX_DEPTH => {
+                line += text[counted..token.start].iter().filter(|&&byte| byte == b'\n').count() as u32;
+                counted = token.start;
+                open.push((members.len(), line));
+                continue;
+            }
+            b")" => open.pop().map(|(start, line)| SExpr::List(members.split_off(start), line))?,
+            [b'0'..=b'9' | b'#' | b'|' | b'"' | b'(', ..] => return None,
+            [b':', key @ ..] => SExpr::Keyword(name(key)?),
+            _ if SPECIAL.contains(&word) => SExpr::Special(name(word)?),
+            _ => SExpr::Symbol(name(word)?),
+        };
+        members.push(member);
+    }
+    members.pop().filter(|_| members.is_empty() && open.is_empty())
 }
 
 /// The text for smt2parser, the line of each list, and the depth.
