@@ -44,9 +44,9 @@ def large(megabytes: int) -> None:
 
 
 def each_file(folder: Path) -> None:
-    """z3 gets one second. A file that takes it longer lies above the median either way."""
+    """z3 gets 0.2 s, so a median above that is a lower bound."""
     paths = [str(path) for path in sorted(folder.rglob("*.smt2"))]
-    times = [(measure(["lte-prep", "--assume-local", path])[0], measure(["z3", "-T:1", path])[0]) for path in paths]
+    times = [(measure(["lte-prep", "--assume-local", path])[0], measure(["z3", "-t:200", path])[0]) for path in paths]
     ours, theirs = (statistics.median(side) for side in zip(*times, strict=True))
     print(f"median {1000 * ours:.1f} ms; z3 {1000 * theirs:.1f} ms; ratio {ours / theirs:.2f}")
     print(f"median of the ratios {statistics.median(mine / other for mine, other in times):.2f}")

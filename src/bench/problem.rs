@@ -132,7 +132,8 @@ impl Problem {
             match splitter.next(&mut || true) {
                 Ok(Piece::Command(command)) if command.kind != Kind::Exit => visit(&command)?,
                 Ok(Piece::Stray { line, cause, .. }) => return Err(format!("line {line}: {cause}")),
-                Ok(_) => return Ok(()),
+                Ok(Piece::Blank(_)) => {}
+                Ok(Piece::Command(_) | Piece::End(_)) => return Ok(()),
                 Err(error @ SplitError::TooLarge { line }) => return Err(format!("line {line}: {error}")),
                 Err(error) => return Err(error.to_string()),
             }

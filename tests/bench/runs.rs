@@ -104,3 +104,10 @@ fn mistakes_are_reported_before_anything_is_written() {
         assert!(!folder.path(RESULTS).exists(), "{args}");
     }
 }
+
+#[test]
+fn blanks_at_the_end_of_a_buffer_do_not_end_a_file() {
+    let folder = Folder::with(&[("a.smt2", &format!("(set-info :source x){}{SAT}", "\n".repeat(100_000)))]);
+    folder.bench("a.smt2 -c alone:z3 -c auto:z3").assert().success();
+    assert_eq!(folder.column("verdict"), ["sat"; 2]);
+}
