@@ -79,8 +79,10 @@ impl Options {
     }
 }
 
+/// A string is decoded already, so a byte-order mark keeps a NUL at its start from passing for UTF-16.
 fn source(script: &str) -> Source {
-    Source::Whole(Box::new(Cursor::new(script.to_owned())))
+    let mark = if script.bytes().take(2).any(|byte| byte == 0) { "\u{feff}" } else { "" };
+    Source::Whole(Box::new(Cursor::new([mark, script].concat())))
 }
 
 #[derive(Clone, Default)]
@@ -93,5 +95,16 @@ impl Write for Responses {
 
     fn flush(&mut self) -> io::Result<()> {
         Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_string_is_never_read_as_utf16() {
+        let script = "(\0)\n(check-sat)\n";
+        assert_eq!(Options::default().rewrite(script).unwrap(), script);
     }
 }
