@@ -3,7 +3,7 @@
 use crate::script::{self, Driver, Emit, Filter, FilterOptions, Output, ScriptError, Source};
 use crate::solver::{Dialect, Program};
 use crate::term::lock;
-use std::io::{self, Cursor, Write};
+use std::io::{self, Write};
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
@@ -59,7 +59,7 @@ impl Options {
         let options =
             FilterOptions { emit: Emit::Patterns, guards: true, target: Dialect::Z3, assume_local: self.assume_local };
         let mut text = Vec::new();
-        Filter::new(options, &mut text, Box::new(|_, _| {})).run(source(script)).map_err(Error)?;
+        Filter::new(options, &mut text, Box::new(|_, _| {})).run(Source::Text(script.into())).map_err(Error)?;
         Ok(String::from_utf8_lossy(&text).into_owned())
     }
 
@@ -74,15 +74,11 @@ impl Options {
             ..script::Options::new(vec![program])
         };
         let responses = Responses::default();
-        Driver::new(options, Output::new(responses.clone()), Box::new(|_, _| {})).run(source(script)).map_err(Error)?;
+        Driver::new(options, Output::new(responses.clone()), Box::new(|_, _| {}))
+            .run(Source::Text(script.into()))
+            .map_err(Error)?;
         Ok(String::from_utf8_lossy(&lock(&responses.0)).into_owned())
     }
-}
-
-/// A string is decoded already, so a byte-order mark keeps a NUL at its start from passing for UTF-16.
-fn source(script: &str) -> Source {
-    let mark = if script.bytes().take(2).any(|byte| byte == 0) { "\u{feff}" } else { "" };
-    Source::Whole(Box::new(Cursor::new([mark, script].concat())))
 }
 
 #[derive(Clone, Default)]

@@ -2,7 +2,8 @@
 
 use super::BenchError;
 use super::record::Verdict;
-use crate::smtlib::{Command, Kind, Piece, SplitError, Splitter, Strip, decode_stream, strip, to_text};
+use crate::script::{Event, ScriptError, Source};
+use crate::smtlib::{Command, Kind, Piece, Strip, strip, to_text};
 use rustc_hash::FxHashSet;
 use sha2::{Digest, Sha256};
 use std::fs::{self, File};
@@ -91,15 +92,15 @@ impl Problem {
     pub fn write_plain(&self, target: &Path) -> Result<(), String> {
         let failed = |error: io::Error| format!("{}: {error}", target.display());
         let mut output = BufWriter::new(File::create(target).map_err(failed)?);
-        self.for_each_command(|command| {
+        self.for_each_command(|blanks, command| {
             let mut write_lines =
                 |text: &[u8]| output.write_all(&b"\n".repeat(memchr::memchr_iter(b'\n', text).count()));
-            write_lines(command.lead()).map_err(failed)?;
+            write_lines(blanks)?;
+            write_lines(command.lead())?;
             match status(command) {
                 Some(_) => write_lines(command.text()),
                 None => output.write_all(&strip(command.text(), Strip::MarksAndPatterns)),
             }
-            .map_err(failed)
         })?;
         output.write_all(b"\n").and_then(|()| output.flush()).map_err(failed)
     }
@@ -111,7 +112,7 @@ impl Problem {
             return Ok(());
         }
         let (mut expected, mut next, mut scoped) = (Vec::new(), None, false);
-        self.for_each_command(|command| {
+        self.for_each_command(|_, command| {
             match command.kind {
                 Kind::Check => expected.push(next.take().unwrap_or(Verdict::Unknown)),
                 Kind::Push => scoped = true,
@@ -124,20 +125,26 @@ impl Problem {
         if self.expected.is_empty() { Err("the file has no check-sat".to_owned()) } else { Ok(()) }
     }
 
-    /// Visits the commands before `exit`.
-    fn for_each_command(&self, mut visit: impl FnMut(&Command) -> Result<(), String>) -> Result<(), String> {
-        let input = File::open(&self.path).and_then(decode_stream).map_err(|error| error.to_string())?;
-        let mut splitter = Splitter::new(input);
-        loop {
-            match splitter.next(&mut || true) {
-                Ok(Piece::Command(command)) if command.kind != Kind::Exit => visit(&command)?,
-                Ok(Piece::Stray { line, cause, .. }) => return Err(format!("line {line}: {cause}")),
-                Ok(Piece::Blank(_)) => {}
-                Ok(Piece::Command(_) | Piece::End(_)) => return Ok(()),
-                Err(error @ SplitError::TooLarge { line }) => return Err(format!("line {line}: {error}")),
-                Err(error) => return Err(error.to_string()),
+    /// Visits the commands before `exit`, each with the blanks that came before its own lead.
+    fn for_each_command(&self, mut visit: impl FnMut(&[u8], &Command) -> io::Result<()>) -> Result<(), String> {
+        let file = File::open(&self.path).map_err(|error| error.to_string())?;
+        let mut blanks = Vec::new();
+        let result = Source::Whole(Box::new(file)).each(&mut |event| {
+            match event {
+                Event::Piece(Piece::Command(command)) if command.kind == Kind::Exit => return Ok(false),
+                Event::Piece(Piece::Command(command)) => {
+                    visit(&std::mem::take(&mut blanks), &command).map_err(ScriptError::Write)?
+                }
+                Event::Piece(Piece::Stray { line, cause, .. }) => return Err(ScriptError::Input { line, cause }),
+                Event::Piece(Piece::Blank(bytes)) => blanks.extend(bytes),
+                Event::Piece(Piece::End(_)) | Event::Waiting => {}
             }
-        }
+            Ok(true)
+        });
+        result.map_err(|error| match error {
+            ScriptError::Input { .. } => format!("line {error}"),
+            _ => error.to_string(),
+        })
     }
 }
 

@@ -7,7 +7,7 @@ use crate::smtlib::{decode_stream, has_marks, has_quantifier, quote_string};
 use crate::solver::{CHAIN_VARIABLE, Dialect, Program};
 use clap::Parser;
 use std::ffi::OsString;
-use std::io::{Cursor, Read};
+use std::io::Read;
 use std::os::unix::process::{CommandExt, ExitStatusExt};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
@@ -193,5 +193,5 @@ fn worth_reading(path: &Path, assume_local: bool) -> Option<Source> {
     let has_own_triggers = memchr::memmem::find_iter(&text, b":pattern").count() > 4 * MAX_PATTERNED;
     let has_axioms = (assume_local || !has_own_triggers) && has_quantifier(&text);
     let is_worth = text != raw || is_marked || has_axioms || memchr::memmem::find(&text, b":lte-evidence").is_some();
-    is_worth.then(|| Source::Whole(Box::new(Cursor::new(text))))
+    is_worth.then(|| Source::Text(text))
 }

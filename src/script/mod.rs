@@ -18,7 +18,7 @@ pub use driver::{Driver, Options, StandIn};
 pub use explain::Explanation;
 pub use filter::{Emit, Filter, FilterOptions};
 pub use output::Output;
-pub use source::Source;
+pub use source::{Event, Source};
 pub use stack::{Stack, load};
 
 use crate::solver::SolverError;

@@ -1,7 +1,7 @@
 //! Where the commands of a script come from.
 
 use super::ScriptError;
-use crate::smtlib::{Command, Piece, SplitError, Splitter, decode_stream};
+use crate::smtlib::{Command, Piece, SplitError, Splitter, decode_stream, decode_text};
 use std::io::Read;
 
 pub enum Source {
@@ -9,6 +9,8 @@ pub enum Source {
     Whole(Box<dyn Read + Send>),
     /// Text that a client may write only after it has read our answers.
     Stream(Box<dyn Read + Send>),
+    /// Whole text that is decoded already.
+    Text(Vec<u8>),
     Commands(Vec<Command>),
 }
 
@@ -27,7 +29,8 @@ impl Source {
     /// Reports each piece of the input, the last being `Piece::End`. `visit` returns whether to go on.
     pub fn each(self, visit: &mut dyn FnMut(Event) -> Result<bool, ScriptError>) -> Result<(), ScriptError> {
         let input = match self {
-            Source::Whole(input) | Source::Stream(input) => input,
+            Source::Whole(input) | Source::Stream(input) => decode_stream(input),
+            Source::Text(text) => decode_text(text),
             Source::Commands(commands) => {
                 let on_lines = commands.into_iter().enumerate().map(|(index, command)| {
                     let lead = &b"\n"[..usize::from(index > 0)];
@@ -41,7 +44,7 @@ impl Source {
                 return Ok(());
             }
         };
-        let mut splitter = Splitter::new(decode_stream(input).map_err(ScriptError::Read)?);
+        let mut splitter = Splitter::new(input.map_err(ScriptError::Read)?);
         loop {
             let mut stop = None;
             let piece = splitter.next(&mut || {

@@ -14,13 +14,24 @@ pub fn decode_stream<'a>(input: impl Read + Send + 'a) -> io::Result<Box<dyn Rea
         [0xef | 0xfe | 0xff, ..] => &[],
         [1..=0x7f, 0, ..] => &[0xff, 0xfe],
         [0, 1..=0x7f, ..] => &[0xfe, 0xff],
-        start if start.len() > 1 && start[..start.len() - 1].contains(&b'\r') && !start.contains(&b'\n') => {
-            return Ok(Box::new(CarriageReturns(input)));
-        }
-        _ => return Ok(Box::new(input)),
+        _ => return with_line_feeds(input),
     };
     let marked = Cursor::new(missing_mark).chain(input);
-    Ok(Box::new(DecodeReaderBytesBuilder::new().utf8_passthru(true).strip_bom(true).build(marked)))
+    with_line_feeds(BufReader::new(DecodeReaderBytesBuilder::new().utf8_passthru(true).strip_bom(true).build(marked)))
+}
+
+/// `decode_stream` for text that is known to be no UTF-16.
+pub fn decode_text(text: Vec<u8>) -> io::Result<Box<dyn Read + Send>> {
+    let mark = "\u{feff}".as_bytes();
+    let mut input = Cursor::new(text);
+    input.consume(if input.get_ref().starts_with(mark) { mark.len() } else { 0 });
+    with_line_feeds(input)
+}
+
+fn with_line_feeds<'a>(mut input: impl BufRead + Send + 'a) -> io::Result<Box<dyn Read + Send + 'a>> {
+    let start = input.fill_buf()?;
+    let has_none = start.split_last().is_some_and(|(_, rest)| rest.contains(&b'\r')) && !start.contains(&b'\n');
+    Ok(if has_none { Box::new(CarriageReturns(input)) } else { Box::new(input) })
 }
 
 /// Text whose lines end in a carriage return alone, which would end no comment.
@@ -65,6 +76,13 @@ pub fn to_bytes(text: &str) -> Cow<'_, [u8]> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn old_mac_line_ends_are_found_in_every_encoding() {
+        for bytes in [&b"a\rb\r"[..], b"\xef\xbb\xbfa\rb\r", b"\xff\xfea\0\r\0b\0\r\0"] {
+            assert_eq!(io::read_to_string(decode_stream(bytes).unwrap()).unwrap(), "a\nb\n");
+        }
+    }
 
     #[test]
     fn latin_1_survives_a_round_trip() {

@@ -15,7 +15,7 @@ pub mod token;
 
 pub use command::{Command, Kind};
 pub use declaration::Meaning;
-pub use encoding::{decode_stream, to_bytes, to_text};
+pub use encoding::{decode_stream, decode_text, to_bytes, to_text};
 pub use logic::{Features, Logic};
 pub use marks::{Strip, has_marks, has_quantifier, strip};
 pub use printer::{Printer, Style, quote_string, quote_symbol};

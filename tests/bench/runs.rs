@@ -111,3 +111,12 @@ fn blanks_at_the_end_of_a_buffer_do_not_end_a_file() {
     folder.bench("a.smt2 -c alone:z3 -c auto:z3").assert().success();
     assert_eq!(folder.column("verdict"), ["sat"; 2]);
 }
+
+#[test]
+fn a_solvers_error_keeps_its_line_after_many_blanks() {
+    let folder = Folder::with(&[(
+        "a.smt2",
+        &format!("(set-info :source x){}(assert nothing)(check-sat)", "\n".repeat(100_000)),
+    )]);
+    folder.bench("a.smt2 -c alone:z3").assert().code(1).stderr(contains("line 100001"));
+}
