@@ -26,6 +26,8 @@ pub struct Axiom {
     pub psi: Vec<Term>,
     /// The user's own instance scheme, or nothing.
     pub pattern: Vec<Term>,
+    /// The terms of the user's patterns, also where those name the usual trigger and so are no scheme of their own.
+    pub awaited: Vec<Term>,
     /// How it was replaced by an equivalent axiom, if it was.
     pub replaced: Option<&'static str>,
 }
@@ -53,6 +55,7 @@ impl Axiom {
             stable: false,
             psi: Vec::new(),
             pattern: Vec::new(),
+            awaited: Vec::new(),
             replaced: None,
         };
         let mut patterns = vec![Vec::new()];
@@ -64,6 +67,9 @@ impl Axiom {
                     |start: &Vec<Term>| own.iter().map(|&note| [start, terms.args(note)].concat()).collect::<Vec<_>>();
                 patterns = patterns.iter().flat_map(extend).take(MAX_PATTERNS + 1).collect();
             }
+        }
+        if let ([pattern], true) = (&patterns[..], whole.marked) {
+            whole.awaited = terms.open_subterms(terms.note(Op::Pattern, pattern)).into_iter().collect();
         }
         let parts = whole.split(terms);
         patterns
@@ -151,8 +157,14 @@ impl Axiom {
     pub(super) fn map(&self, terms: &Terms, from: &[Term], to: &[Term]) -> Axiom {
         let mut substitution = Substitution::new(terms, from, to);
         let mut all = |parts: &[Term]| parts.iter().map(|&part| substitution.apply(part)).collect::<Vec<Term>>();
-        let (pattern, body) = (all(&self.pattern), all(&[self.body])[0]);
-        Axiom { pattern, body, clauses: self.clauses.iter().map(|clause| all(clause)).collect(), ..self.clone() }
+        let (pattern, awaited, body) = (all(&self.pattern), all(&self.awaited), all(&[self.body])[0]);
+        Axiom {
+            pattern,
+            awaited,
+            body,
+            clauses: self.clauses.iter().map(|clause| all(clause)).collect(),
+            ..self.clone()
+        }
     }
 
     /// The axiom as a formula, without marks and patterns.

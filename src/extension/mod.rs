@@ -47,6 +47,15 @@ pub struct Scheme {
     pub doubt: Option<Doubt>,
 }
 
+impl Scheme {
+    /// Its doubt, as it falls on the axioms that share symbols with it.
+    pub fn doubt_for_others(&self) -> Option<Doubt> {
+        let Doubt { cause, way_out } = self.doubt.as_ref()?;
+        let cause = format!("it shares symbols with the axiom at line {}, where {cause}", self.axiom.line);
+        Some(Doubt { cause, way_out })
+    }
+}
+
 /// Symbols that depend on each other, and the axioms that constrain them.
 #[derive(Debug, Default)]
 pub struct Group {

@@ -46,6 +46,12 @@ impl Atom {
     pub fn is_flat(&self, terms: &Terms) -> bool {
         self.args.iter().all(|&arg| terms.is_var(arg) || terms.is_ground(arg))
     }
+
+    /// Whether its symbol is applied to a variable again inside it.
+    fn is_iterated(&self, terms: &Terms) -> bool {
+        let mut inner = self.args.iter().flat_map(|&arg| terms.open_subterms(arg));
+        inner.any(|part| Symbol::of(terms, part).is_some_and(|(symbol, _)| symbol == self.symbol))
+    }
 }
 
 impl Trigger {
@@ -193,7 +199,9 @@ impl Context<'_> {
         let open = axiom.extension_terms(terms, self.named);
         for atom in open.iter().filter_map(|&term| Atom::new(terms, term)) {
             let arithmetic = atom.args.iter().any(|&arg| !terms.is_ground(arg) && !terms.is_var(arg) && !is_atom(arg));
-            let matched = is_atom(atom.term) && !arithmetic && (is_inverse || !axiom.pattern.is_empty());
+            // A pattern says that only ground terms of this shape matter. For `f(f(x))` that is known to be wrong.
+            let is_awaited = axiom.awaited.contains(&atom.term) && !atom.is_iterated(terms);
+            let matched = is_atom(atom.term) && !arithmetic && (is_inverse || is_awaited || !axiom.pattern.is_empty());
             if self.is_own(atom.symbol, scheme.group) && !atom.is_flat(terms) && !matched && !has_rules {
                 let cause = format!("each instance needs the new term {}, at the axiom's own level", show(atom.term));
                 return Some(Doubt {

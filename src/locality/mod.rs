@@ -125,6 +125,9 @@ impl Report {
     /// The class of an axiom, and whether it is known to be local.
     pub fn of(&self, scheme: &Scheme) -> (&'static str, Status) {
         match (scheme.group, &scheme.doubt) {
+            (Some(group), Some(doubt)) if matches!(self.groups[group].status, Status::Failed(_)) => {
+                (self.groups[group].class, Status::Failed(doubt.clone()))
+            }
             (Some(group), _) => (self.groups[group].class, self.groups[group].status.clone()),
             (None, Some(doubt)) => ("none", Status::Failed(doubt.clone())),
             (None, None) if !scheme.standard => ("EPR", Status::Unclassified),
@@ -159,7 +162,7 @@ fn classify(context: &mut Context) -> Found {
     if is_linked && finding.status == Status::Local && !(schemes.is_empty() && group.fragment.is_none()) {
         finding.status = Status::Unclassified;
     }
-    if let Some(doubt) = schemes.iter().find_map(|scheme| scheme.doubt.clone()) {
+    if let Some(doubt) = schemes.iter().find_map(|scheme| scheme.doubt_for_others()) {
         finding.status = Status::Failed(doubt);
     }
     Ok(finding)

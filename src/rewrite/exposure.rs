@@ -24,7 +24,9 @@ pub fn exposures(terms: &Terms, extension: &Extension, unreadable: Option<Doubt>
     // An axiom that the solver instantiates freely reads its own and lower symbols anywhere.
     let mut of_group: Vec<Option<Doubt>> = vec![None; extension.groups.len()];
     for (index, group) in extension.groups.iter().enumerate().rev() {
-        let cause = of_group[index].clone().or_else(|| group.schemes.iter().find_map(|&scheme| causes[scheme].clone()));
+        let cause = of_group[index].clone().or_else(|| {
+            group.schemes.iter().find_map(|&scheme| passed_on(&extension.schemes[scheme], &causes[scheme]))
+        });
         for &scheme in &group.schemes {
             causes[scheme] = causes[scheme].take().or_else(|| cause.clone());
         }
@@ -38,7 +40,7 @@ pub fn exposures(terms: &Terms, extension: &Extension, unreadable: Option<Doubt>
     for (scheme, cause) in extension.schemes.iter().zip(&causes).filter(|(_, cause)| cause.is_some()) {
         let made = terms.open_subterms(scheme.axiom.body).into_iter().filter(|&term| Symbol::of(terms, term).is_some());
         let sorts: Vec<Sort> = made.map(|term| terms.sort(term)).filter(|&sort| terms.is_declared(sort)).collect();
-        first = first.or(cause.clone().filter(|_| !sorts.is_empty()));
+        first = first.or(passed_on(scheme, cause).filter(|_| !sorts.is_empty()));
         grown.extend(sorts);
     }
     let misses = |&(var, range): &(Term, Range)| range != Range::Values && grown.contains(&terms.sort(var));
@@ -51,4 +53,9 @@ pub fn exposures(terms: &Terms, extension: &Extension, unreadable: Option<Doubt>
         causes.iter_mut().for_each(|cause| *cause = cause.take().or_else(|| first.clone()));
     }
     causes
+}
+
+/// An axiom's cause, as it falls on other axioms.
+fn passed_on(scheme: &Scheme, cause: &Option<Doubt>) -> Option<Doubt> {
+    if *cause == scheme.doubt { scheme.doubt_for_others() } else { cause.clone() }
 }
