@@ -1,42 +1,50 @@
 //! What a model of the local instances says about the problem, before any total model is checked.
 
-use super::{Evidence, Problem};
-use crate::extension::{Range, Scheme};
+use super::{Evidence, Problem, Reason};
+use crate::extension::{Doubt, Range, Scheme};
 use crate::locality::{Report, Status};
 
 /// What a `sat` would rest on, or why it would rest on nothing. `given` tells the axioms that the solver has in full.
-pub fn standing(problem: &Problem, report: &Report, given: &[bool], strict: bool) -> Result<Evidence, String> {
+pub fn standing(problem: &Problem, report: &Report, given: &[bool], strict: bool) -> Result<Evidence, Reason> {
     let extension = &problem.extension;
     if let Some((line, cause)) = &problem.scope.unreadable {
-        return Err(format!("the assertion at line {line} could not be read: {cause}"));
+        return Err(format!("the assertion at line {line} could not be read: {cause}").into());
     }
     let open = || extension.schemes.iter().enumerate().filter(|&(index, _)| report.active[index] && !given[index]);
     if open().next().is_none() && given.iter().any(|&given| given) {
         return Ok(Evidence::Checked);
     }
     if let Some(doubt) = extension.hidden.as_ref().filter(|_| open().next().is_some()) {
-        return Err(format!("{}; {}", doubt.cause, doubt.way_out));
+        return Err(format!("{}; {}", doubt.cause, doubt.way_out).into());
     }
     let is_mixed = given.iter().any(|&given| given);
     let mut evidence = Evidence::Recognised;
-    for (_, scheme) in open() {
+    // An axiom that is at fault itself is named before those that share its level.
+    let (doubted, others): (Vec<&Scheme>, Vec<&Scheme>) =
+        open().map(|(_, scheme)| scheme).partition(|scheme| scheme.doubt.is_some());
+    for scheme in doubted.into_iter().chain(others) {
         let (line, is_marked) = (scheme.axiom.line, scheme.axiom.marked);
         // A class may change the number of elements of a sort, which the axioms that the solver has may not allow.
         let resizes = is_mixed && resizes_a_sort(problem, scheme, report.of(scheme).0);
         match report.of(scheme).1 {
             Status::Failed(doubt) => {
-                return Err(format!(
-                    "the axiom at line {line} is not known to be local: {}; {}",
-                    doubt.cause, doubt.way_out
-                ));
+                let Doubt { cause, way_out } = doubt;
+                let text = format!("the axiom at line {line} is not known to be local: {cause}; {way_out}");
+                return Err(Reason { text, is_doubt: true });
             }
             Status::Local if !resizes => {}
             _ if !is_marked => {
-                return Err(format!("the axiom at line {line} is neither marked nor in a class known to be local"));
+                return Err(
+                    format!("the axiom at line {line} is neither marked nor in a class known to be local").into()
+                );
             }
-            _ if strict => return Err(format!("--strict: only its mark says that the axiom at line {line} is local")),
+            _ if strict => {
+                return Err(format!("--strict: only its mark says that the axiom at line {line} is local").into());
+            }
             _ if resizes && report.of(scheme).1 == Status::Local => {
-                return Err(format!("the axiom at line {line} shares an uninterpreted sort with an unmarked axiom"));
+                return Err(
+                    format!("the axiom at line {line} shares an uninterpreted sort with an unmarked axiom").into()
+                );
             }
             _ => evidence = Evidence::Marked,
         }

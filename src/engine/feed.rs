@@ -104,6 +104,11 @@ impl Feed {
         self.terms.collect(term, &mut self.parts);
     }
 
+    /// Makes the solver start anew at the next question.
+    pub fn resend(&mut self) {
+        self.sent = None;
+    }
+
     pub fn has_quantifiers(&self) -> bool {
         self.features.quantifiers
     }

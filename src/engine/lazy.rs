@@ -3,12 +3,13 @@
 use super::feed::Feed;
 use super::pool::Pool;
 use super::reading::Reading;
-use super::{Problem, Tuning};
+use super::{Problem, Tuning, small};
 use crate::extension::{Range, Symbol};
 use crate::instantiate::{Eager, GroundTerms, Match, Query, Structure};
 use crate::solver::{Lane, SolverError};
 use crate::term::{Number, Op, OrderedMap, OrderedSet, Sort, Term, Terms};
 use rustc_hash::FxHashSet;
+use std::cmp::Reverse;
 use std::ops::ControlFlow;
 
 /// From this many variables of one sort on, an axiom has special cases.
@@ -46,6 +47,10 @@ pub struct Matcher {
     tuning: Tuning,
     /// With staging, the ground terms that are no Psi-terms.
     own: Option<FxHashSet<Term>>,
+    /// The problem's own ground terms, which a run's begin with.
+    ranked: Vec<Term>,
+    /// Whether a variable is replaced by the number that the model has, and not by the term that has that number.
+    pub at_numbers: bool,
 }
 
 /// Lets triggers match a ground term, and variables range over it.
@@ -80,6 +85,22 @@ fn own_terms(problem: &Problem) -> FxHashSet<Term> {
     listed.chain(own.iter().copied()).collect()
 }
 
+/// The ground terms, shallow and much-used ones first. An instance names an element by the first term that has it, and
+/// should not depend on the order of the assertions.
+fn ranked(problem: &Problem) -> Vec<Term> {
+    let (terms, all) = (&*problem.terms, &problem.ground.all);
+    let (mut depths, mut uses) = (vec![0_usize; all.len()], vec![0_usize; all.len()]);
+    for (at, &term) in all.iter().enumerate() {
+        for arg in terms.args(term).iter().filter_map(|arg| all.get_index_of(arg)) {
+            depths[at] = depths[at].max(depths[arg] + 1);
+            uses[arg] += 1;
+        }
+    }
+    let mut order: Vec<usize> = (0..all.len()).collect();
+    order.sort_by_key(|&at| (depths[at], Reverse(uses[at])));
+    order.into_iter().map(|at| all[at]).collect()
+}
+
 impl Matcher {
     pub fn new(problem: &Problem, tuning: Tuning) -> Matcher {
         let terms = &*problem.terms;
@@ -101,7 +122,13 @@ impl Matcher {
                 });
             }
         }
-        Matcher { parts, tuning, own: tuning.staging.then(|| own_terms(problem)) }
+        Matcher {
+            parts,
+            tuning,
+            own: tuning.staging.then(|| own_terms(problem)),
+            ranked: ranked(problem),
+            at_numbers: false,
+        }
     }
 
     /// Formulas that make the numeric functions under costly axioms the identity, or its negation, at their ground
@@ -138,10 +165,11 @@ impl Matcher {
         let terms = &*problem.terms;
         let mut found = Violations::default();
         for own in self.own.iter().map(Some).chain([None]) {
-            for &term in ground.all.iter().filter(|term| own.is_none_or(|own| own.contains(term))) {
+            let all = self.ranked.iter().chain(&ground.all[self.ranked.len()..]);
+            for &term in all.filter(|term| own.is_none_or(|own| own.contains(term))) {
                 admit(terms, &mut reading.structure, ground, term);
             }
-            let search = Search { problem, feed, reading, lane };
+            let search = Search { problem, feed, reading, lane, at_numbers: self.at_numbers };
             let has_special_cases = self.tuning.special_cases && self.parts.iter().any(|part| part.is_wide);
             for special in has_special_cases.then_some(true).into_iter().chain([false]) {
                 self.parts.iter().try_for_each(|part| search.part(part, special && part.is_wide, &mut found))?;
@@ -174,6 +202,7 @@ struct Search<'a> {
     feed: &'a Feed,
     reading: &'a Reading,
     lane: &'a Lane,
+    at_numbers: bool,
 }
 
 impl Search<'_> {
@@ -202,6 +231,8 @@ impl Search<'_> {
                 if special && !(1..values.len()).any(|at| values[..at].contains(&values[at])) {
                     return ControlFlow::Continue(());
                 }
+                let is_confined = || written.iter().all(|&term| small::is_confined(terms, term));
+                let written = if self.at_numbers && is_confined() { values } else { written };
                 if part.is_costly && falsified {
                     return if pool.add(written, values) {
                         ControlFlow::Continue(())

@@ -12,19 +12,20 @@ mod pool;
 mod reading;
 mod refine;
 mod schedule;
+mod small;
 mod tuning;
 mod worker;
 
 pub use constraints::{Constraint, ConstraintError};
 pub use schedule::Schedule;
 pub use tuning::{Switch, Tuning};
-pub use worker::Worker;
+pub use worker::{SmallModels, Worker};
 
 use crate::extension::{Assertion, Extension};
 use crate::instantiate::{ClosureError, GroundTerms};
 use crate::solver::Preamble;
 use crate::term::{Fun, Terms};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
@@ -75,7 +76,21 @@ impl Evidence {
 pub enum Outcome {
     Sat(Evidence),
     Unsat,
-    Unknown(String),
+    Unknown(Reason),
+}
+
+/// Why there is no verdict.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Reason {
+    pub text: String,
+    /// Whether something speaks against the locality of an axiom.
+    pub is_doubt: bool,
+}
+
+impl From<String> for Reason {
+    fn from(text: String) -> Reason {
+        Reason { text, is_doubt: false }
+    }
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -112,8 +127,24 @@ pub struct Endless {
     pub cause: ClosureError,
 }
 
+/// The problem of one check, which the engines of a race build once.
+pub type SharedProblem = OnceLock<Result<Arc<Problem>, Endless>>;
+
 impl Problem {
     pub fn new(terms: &Arc<Terms>, scope: Scope) -> Result<Problem, Endless> {
+        Problem::closed_by(terms, scope, GroundTerms::new)
+    }
+
+    /// The problem without the terms that instances hand down. The lazy engine adds those of the instances it makes.
+    pub fn deferring(terms: &Arc<Terms>, scope: Scope) -> Result<Problem, Endless> {
+        Problem::closed_by(terms, scope, GroundTerms::deferring)
+    }
+
+    fn closed_by(
+        terms: &Arc<Terms>,
+        scope: Scope,
+        closure: fn(&Terms, &Extension) -> Result<GroundTerms, ClosureError>,
+    ) -> Result<Problem, Endless> {
         let mut extension = Extension::new(terms, &scope.assertions);
         // A definition that is not expanded may read any constant, so a model needs the solver's value for each.
         if extension.terms.iter().any(|&term| terms.is_defined(term)) {
@@ -121,7 +152,7 @@ impl Problem {
             extension.terms.extend(constants.map(|&fun| terms.apply(fun, &[])));
         }
         let line = |cause: &ClosureError| extension.schemes.get(cause.scheme).map_or(1, |scheme| scheme.axiom.line);
-        let ground = GroundTerms::new(terms, &extension).map_err(|cause| Endless { line: line(&cause), cause })?;
+        let ground = closure(terms, &extension).map_err(|cause| Endless { line: line(&cause), cause })?;
         Ok(Problem { terms: Arc::clone(terms), scope, extension, ground })
     }
 }

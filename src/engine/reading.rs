@@ -60,6 +60,8 @@ pub struct Reading {
     pub structure: Structure,
     /// Whether every value is spelled in one way, as an algebraic number is not.
     pub is_exact: bool,
+    /// Whether a formula that the solver was given is false.
+    pub is_refuted: bool,
     /// Whether a predicate of the base theory is false where the structure has no row.
     pub is_closed: bool,
     /// True literals that together imply the formulas, if they were asked for.
@@ -145,6 +147,7 @@ pub fn read(
         .iter()
         .flatten()
         .all(|&value| value == Term::TRUE || value == Term::FALSE || terms.is_value(value));
+    let is_refuted = is_exact && roots.iter().any(|&root| valuation.values[root] == Some(Term::FALSE));
     let mut literals = Vec::new();
     let pinned = (0..count).filter(|&at| circuit.nodes[at].is_pinned);
     for root in roots.iter().copied().chain(pinned) {
@@ -159,7 +162,7 @@ pub fn read(
         structure.assign(terms, circuit.nodes[at].term, value);
     }
     valuation.fill_tables(&mut structure, is_closed);
-    Ok(Reading { structure, is_exact, is_closed, literals })
+    Ok(Reading { structure, is_exact, is_refuted, is_closed, literals })
 }
 
 impl Valuation<'_> {

@@ -14,6 +14,9 @@ pub enum Switch {
     /// Keep only the instances that an unsat core shows to contradict the model
     Cores,
     NoCores,
+    /// Look for a model with small integers as arguments first
+    SmallModels,
+    NoSmallModels,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -22,17 +25,23 @@ pub struct Tuning {
     pub splits: bool,
     pub special_cases: bool,
     pub cores: bool,
+    /// By default, only `auto` looks for small models.
+    pub small_models: Option<bool>,
 }
 
 impl Tuning {
     pub fn new(switches: &[Switch]) -> Tuning {
-        let mut tuning = Tuning { staging: false, splits: false, special_cases: false, cores: false };
+        let mut tuning =
+            Tuning { staging: false, splits: false, special_cases: false, cores: false, small_models: None };
         for &switch in switches {
             match switch {
                 Switch::Staging | Switch::NoStaging => tuning.staging = switch == Switch::Staging,
                 Switch::Splits | Switch::NoSplits => tuning.splits = switch == Switch::Splits,
                 Switch::SpecialCases | Switch::NoSpecialCases => tuning.special_cases = switch == Switch::SpecialCases,
                 Switch::Cores | Switch::NoCores => tuning.cores = switch == Switch::Cores,
+                Switch::SmallModels | Switch::NoSmallModels => {
+                    tuning.small_models = Some(switch == Switch::SmallModels)
+                }
             }
         }
         tuning

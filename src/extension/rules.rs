@@ -2,7 +2,7 @@
 
 use super::axiom::is_skolem;
 use super::{Atom, Extension, Range, Scheme, Symbol, Trigger};
-use crate::term::{Op, OrderedSet, Term, Terms};
+use crate::term::{Op, OrderedSet, Sort, Term, Terms};
 use petgraph::unionfind::UnionFind;
 use rustc_hash::FxHashSet;
 
@@ -21,6 +21,8 @@ pub enum RuleKind {
     User,
     /// The terms of an axiom's instances. It takes every argument that may be equal to the one it asks for.
     Implied,
+    /// Like `Implied`, for a number or an atom of a lower level, which matters only to instances that need its value.
+    Lower,
     /// Like `Implied`, but it would not end, so it skips the terms that such a rule has led to.
     Once,
 }
@@ -91,6 +93,8 @@ fn handed_down(terms: &Terms, extension: &Extension, scheme: &Scheme, open: &[At
         let is_finite = trigger.atoms.is_empty() && !over_terms;
         if !is_finite && (over_terms || (feeds_back && depends_on_own(terms, extension, scheme, term))) {
             RuleKind::Once
+        } else if is_lower(terms, extension, scheme, term) {
+            RuleKind::Lower
         } else {
             RuleKind::Implied
         }
@@ -101,6 +105,15 @@ fn handed_down(terms: &Terms, extension: &Extension, scheme: &Scheme, open: &[At
         .filter(|&term| is_new(term))
         .map(|term| (term, kind(term)))
         .collect()
+}
+
+fn is_lower(terms: &Terms, extension: &Extension, scheme: &Scheme, term: Term) -> bool {
+    let group = Symbol::of(terms, term).and_then(|(symbol, _)| extension.group_of.get(&symbol));
+    let sort = terms.sort(term);
+    group.zip(scheme.group).is_some_and(|(&group, own)| group != own && extension.groups[own].fragment.is_none())
+        && (sort.is_numeric() || sort == Sort::BOOL)
+        && scheme.trigger.leftover.is_empty()
+        && !terms.has_binder(scheme.axiom.body)
 }
 
 /// Whether new terms of this shape can lead to more matches of the variables in it.

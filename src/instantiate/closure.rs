@@ -33,6 +33,8 @@ pub struct GroundTerms {
     pub derived: FxHashSet<Term>,
     applications: FxHashMap<Symbol, Vec<Term>>,
     by_sort: FxHashMap<Sort, Vec<Term>>,
+    /// The symbols whose terms are not handed down, but inserted by whoever makes an instance that has them.
+    deferred: FxHashSet<Symbol>,
     /// Grows with every change.
     version: usize,
 }
@@ -42,13 +44,32 @@ impl GroundTerms {
         GroundTerms::from_seeds(terms, extension, extension.terms.iter().copied())
     }
 
+    /// The closure without the terms that an instance hands down to a lower level. An instance that is true whatever
+    /// their values needs none of them, and a chain with offsets has quadratically many.
+    pub fn deferring(terms: &Terms, extension: &Extension) -> Result<GroundTerms, ClosureError> {
+        let can_defer = extension.rules.iter().all(|rule| matches!(rule.kind, RuleKind::Implied | RuleKind::Lower));
+        let lower = extension.rules.iter().filter(|rule| can_defer && rule.kind == RuleKind::Lower);
+        let applications = lower.flat_map(|rule| &rule.conclusions).filter_map(|&term| Symbol::of(terms, term));
+        let ground = GroundTerms { deferred: applications.map(|(symbol, _)| symbol).collect(), ..Default::default() };
+        ground.seeded(terms, extension, extension.terms.iter().copied())
+    }
+
     /// The closure of other terms than the problem's own.
     pub fn from_seeds(
         terms: &Terms,
         extension: &Extension,
         seeds: impl IntoIterator<Item = Term>,
     ) -> Result<GroundTerms, ClosureError> {
-        let mut ground = GroundTerms::default();
+        GroundTerms::default().seeded(terms, extension, seeds)
+    }
+
+    fn seeded(
+        self,
+        terms: &Terms,
+        extension: &Extension,
+        seeds: impl IntoIterator<Item = Term>,
+    ) -> Result<GroundTerms, ClosureError> {
+        let mut ground = self;
         seeds.into_iter().for_each(|term| ground.insert(terms, term, false));
         ground.original = ground.all.len();
         // No sort is empty, so a variable that ranges over terms needs one.
@@ -96,6 +117,17 @@ impl GroundTerms {
         }
     }
 
+    pub fn defers(&self) -> bool {
+        !self.deferred.is_empty()
+    }
+
+    /// Adds a term if the closure would have left it out. Call `close` afterwards.
+    pub fn insert_if_deferred(&mut self, terms: &Terms, term: Term) {
+        if terms.is_ground(term) && Symbol::of(terms, term).is_some_and(|(symbol, _)| self.deferred.contains(&symbol)) {
+            self.insert(terms, term, false);
+        }
+    }
+
     fn add(&mut self, terms: &Terms, term: Term, derived: bool, scheme: usize) {
         if !self.all.contains(&term) {
             self.made.insert(term, scheme);
@@ -110,10 +142,10 @@ impl GroundTerms {
             let before = self.version;
             for (rule, last) in extension.rules.iter().zip(&mut inputs) {
                 let input = Some(self.input_size(terms, rule));
-                if input != *last {
+                if input != *last && !(rule.kind == RuleKind::Lower && self.defers()) {
                     *last = input;
                     self.apply(terms, rule, false)?;
-                    if rule.kind == RuleKind::Implied && !self.derived.is_empty() {
+                    if matches!(rule.kind, RuleKind::Implied | RuleKind::Lower) && !self.derived.is_empty() {
                         self.apply(terms, rule, true)?;
                     }
                 }

@@ -72,6 +72,9 @@ impl<'a> Context<'a> {
         let mut facts = vec![negation];
         facts.extend(extension.ground.iter().map(|&(_, formula)| formula));
         facts.extend(self.active_schemes().map(|scheme| scheme.axiom.condition));
+        if self.refutes(&facts)? {
+            return Ok(true);
+        }
         let mut is_lower = vec![false; extension.groups.len()];
         extension.groups[self.group].below.iter().for_each(|&lower| is_lower[lower] = true);
         extension.close_downward(&mut is_lower);

@@ -2,11 +2,11 @@
 
 use super::driver::{Driver, Flow, Message, view};
 use super::primary::{Mode, Signal};
-use crate::engine::{Endless, Engine, Outcome, Problem, Schedule, Scope};
+use crate::engine::{Engine, Outcome, Problem, Reason, Schedule, Scope, SharedProblem};
 use crate::model::Model;
 use crate::smtlib::{Command, has_marks};
 use crate::solver::{Lane, SolverError};
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 /// How long the solver runs alone before the script is read: with marks in it, and without.
@@ -68,8 +68,8 @@ pub(super) struct Race {
     pub entrant: Option<usize>,
     /// The place in the schedule of each slot, once the engines have started.
     pub entrants: Vec<usize>,
-    pub problem: Arc<OnceLock<Result<Arc<Problem>, Endless>>>,
-    pub reason: Option<String>,
+    pub problem: Arc<SharedProblem>,
+    pub reason: Option<Reason>,
     pub failure: Option<SolverError>,
     pub has_deadline: bool,
 }
@@ -127,8 +127,8 @@ impl Driver {
         if is_ours && self.stack.census.with_psi > 0 {
             self.stack.read_all(&mut self.notes)?;
             let scope = self.stack.scope(Some(command));
-            if let Err(error) = Problem::new(self.stack.terms(), scope) {
-                return self.refuse(error.into());
+            if let Err(error) = race.problem.get_or_init(|| Problem::new(self.stack.terms(), scope).map(Arc::new)) {
+                return self.refuse(error.clone().into());
             }
         }
         let winner = self.race(&mut race, is_ours, own_limit.and_then(|limit| start.checked_add(limit)));
@@ -173,14 +173,15 @@ impl Driver {
             }
             let is_due =
                 engines_due.is_some_and(|due| due <= now) || matches!(race.alone, Alone::Idle | Alone::GaveUp(_));
-            if is_ours && is_due && race.entrants.is_empty() && self.race.slots.iter().all(|slot| slot.worker.is_some())
-            {
-                // The script is read a little at a time, so that the solver's answer does not wait for it.
-                while now.elapsed() < Duration::from_millis(5) && race.entrants.is_empty() {
-                    if !self.stack.read_next(&mut self.notes)? {
-                        self.start_engines(race, favourite);
-                        solver_due = Some(now + HEAD_START[1]);
-                    }
+            let mut is_reading = is_ours
+                && is_due
+                && race.entrants.is_empty()
+                && self.race.slots.iter().all(|slot| slot.worker.is_some());
+            // The script is read a little at a time, so that the solver's answer does not wait for it.
+            while is_reading && now.elapsed() < Duration::from_millis(5) {
+                if !self.stack.read_next(&mut self.notes)? {
+                    self.start_engines(race, favourite);
+                    (solver_due, is_reading) = (Some(now + HEAD_START[1]), false);
                 }
             }
             let is_running = self.race.slots.iter().any(|slot| slot.lane.is_some());
@@ -207,18 +208,14 @@ impl Driver {
                 return self.out_of_time(race);
             }
             // Without a time limit, the side that is left must not run for ever where the other has said why it stops.
-            let is_explained = race.reason.is_some()
-                && (self.stack.census.marked > 0 || race.reason.as_ref().is_some_and(|r| r.contains("not known")));
+            let is_explained =
+                race.reason.as_ref().is_some_and(|reason| reason.is_doubt || self.stack.census.marked > 0);
             let is_stand_in = self.options.stand_in.is_some();
             if gave_up && is_stand_in && self.stack.census.marked == 0 {
                 race.deadline = race.deadline.into_iter().chain([now + SHORT_GRACE]).min();
             } else if !race.has_deadline && (gave_up || (is_ours && have_ended && is_explained && !is_stand_in)) {
                 race.deadline = race.deadline.or(Some(now + GRACE));
             }
-            let is_reading = is_ours
-                && is_due
-                && race.entrants.is_empty()
-                && self.race.slots.iter().all(|slot| slot.worker.is_some());
             let due = [engines_due.filter(|_| is_ours), solver_due.filter(|_| race.is_entered), limit]
                 .into_iter()
                 .flatten()
@@ -260,19 +257,24 @@ impl Driver {
                 slot.share,
                 if favourite == Some(index) { Duration::ZERO } else { slot.handicap },
             ));
+            if !worker.takes_part(self.stack.terms(), &scope) {
+                race.schedule.retire(race.entrants[index]);
+                slot.worker = Some(worker);
+                continue;
+            }
             slot.lane = Some(Arc::clone(&lane));
             let (terms, scope, problem, sender) =
                 (Arc::clone(self.stack.terms()), scope.clone(), Arc::clone(&race.problem), self.sender.clone());
             std::thread::spawn(move || {
                 let work = std::panic::AssertUnwindSafe(|| {
                     lane.checkpoint()?;
-                    match problem.get_or_init(|| Problem::new(&terms, scope).map(Arc::new)) {
-                        Ok(problem) => worker.solve(problem, &lane),
-                        Err(endless) => Ok(Outcome::Unknown(format!("at line {}, {endless}", endless.line))),
+                    match worker.prepare(&terms, scope, &problem) {
+                        Ok(problem) => worker.solve(&problem, &lane),
+                        Err(endless) => Ok(Outcome::Unknown(format!("at line {}, {endless}", endless.line).into())),
                     }
                 });
                 let result = std::panic::catch_unwind(work)
-                    .unwrap_or_else(|_| Ok(Outcome::Unknown("an engine failed".to_owned())));
+                    .unwrap_or_else(|_| Ok(Outcome::Unknown("an engine failed".to_owned().into())));
                 // The driver may have ended already.
                 let _ = sender.send(Message::Done(index, worker, result));
             });
@@ -318,7 +320,8 @@ impl Driver {
     /// An engine that was only improving its model still has a verdict.
     fn out_of_time(&mut self, race: &mut Race) -> Flow<Winner> {
         if race.has_deadline {
-            race.reason = Some(race.reason.take().map_or("timeout".to_owned(), |reason| format!("timeout; {reason}")));
+            let text = race.reason.take().map_or("timeout".to_owned(), |reason| format!("timeout; {}", reason.text));
+            race.reason = Some(text.into());
         }
         self.race.slots.iter().filter_map(|slot| slot.lane.as_ref()).for_each(|lane| lane.cancel());
         let until = Instant::now() + Duration::from_millis(50);

@@ -1,14 +1,16 @@
 //! The engines that take part in checks. They live as long as the script, so that each check reuses their solvers.
 
 use super::driver::{Message, Options};
-use crate::engine::{Engine, Outcome, Worker};
-use crate::solver::{Lane, SolverError};
+use crate::engine::{Engine, Outcome, SmallModels, Worker};
+use crate::solver::{Lane, Program, SolverError};
 use crate::term::Terms;
 use std::sync::Arc;
 use std::time::Duration;
 
-/// The time that the second engine gets for each unit that the lazy engine gets.
-pub(super) const SHARE_OF_SECOND: f64 = 0.15;
+/// The share of the time and the handicap: of the lazy engine, of the second engine, and of the search for a small model.
+const FIRST: (f64, Duration) = (1.0, Duration::ZERO);
+const SECOND: (f64, Duration) = (0.1, Duration::from_secs(1));
+const SMALL: (f64, Duration) = (1.0, Duration::from_millis(100));
 
 pub(super) struct Slot {
     /// Absent while it is at work.
@@ -30,21 +32,24 @@ pub(super) struct Contestants {
 impl Contestants {
     pub fn new(options: &Options, terms: &Arc<Terms>) -> Contestants {
         let first = &options.solvers[0];
-        let mut plan = match options.engine {
-            Engine::Auto => {
-                options.solvers.iter().rev().map(|program| (Engine::Lazy, program, 1.0, Duration::ZERO)).collect()
+        let slot =
+            |engine: Engine, program: &Program, small_models: SmallModels, (share, handicap): (f64, Duration)| {
+                let mut worker = Box::new(Worker::new(terms, program, engine, options.tuning, options.strict));
+                worker.small_models = small_models;
+                Slot { worker: Some(worker), engine, share, handicap, lane: None }
+            };
+        let slots = match (options.engine, options.tuning.small_models) {
+            (Engine::Auto, small_models) => {
+                let lazy =
+                    options.solvers.iter().rev().map(|program| slot(Engine::Lazy, program, SmallModels::Never, FIRST));
+                let engine = if first.dialect.takes_quantifiers() { Engine::Hybrid } else { Engine::Eager };
+                let small = (small_models != Some(false)).then(|| slot(Engine::Lazy, first, SmallModels::Only, SMALL));
+                lazy.chain([slot(engine, first, SmallModels::Never, SECOND)]).chain(small).collect()
             }
-            engine => vec![(engine, first, 1.0, Duration::ZERO)],
+            (Engine::Lazy, Some(true)) => vec![slot(Engine::Lazy, first, SmallModels::First, FIRST)],
+            (engine, _) => vec![slot(engine, first, SmallModels::Never, FIRST)],
         };
-        if options.engine == Engine::Auto {
-            let engine = if first.dialect.takes_quantifiers() { Engine::Hybrid } else { Engine::Eager };
-            plan.push((engine, first, SHARE_OF_SECOND, Duration::from_millis(300)));
-        }
-        let slot = |(engine, program, share, handicap)| {
-            let worker = Some(Box::new(Worker::new(terms, program, engine, options.tuning, options.strict)));
-            Slot { worker, engine, share, handicap, lane: None }
-        };
-        Contestants { slots: plan.into_iter().map(slot).collect(), primary_lane: None, favourite: None }
+        Contestants { slots, primary_lane: None, favourite: None }
     }
 
     /// Takes a worker back. Its result is passed on if it is still wanted.

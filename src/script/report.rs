@@ -44,7 +44,7 @@ impl Driver {
                 self.output.write(answer.map_or(b"unknown\n", Vec::as_slice));
                 race.reason
                     .iter()
-                    .for_each(|reason| (self.notes)(Some(race.command.line), &format!("unknown: {reason}")));
+                    .for_each(|reason| (self.notes)(Some(race.command.line), &format!("unknown: {}", reason.text)));
                 name = self.options.engine.name();
                 stats = self.race.slots[0]
                     .worker
@@ -52,8 +52,10 @@ impl Driver {
                     .filter(|_| !race.entrants.is_empty())
                     .map_or(stats, |worker| worker.stats());
                 let is_relayed = answer.is_some() && (self.options.stand_in.is_some() || race.reason.is_none());
-                self.last =
-                    Last::Unknown { reason: race.reason.unwrap_or_else(|| "incomplete".to_owned()), is_relayed };
+                self.last = Last::Unknown {
+                    reason: race.reason.map_or_else(|| "incomplete".to_owned(), |reason| reason.text),
+                    is_relayed,
+                };
             }
         }
         if self.options.keep_model && evidence.is_some() {

@@ -59,6 +59,11 @@ impl Dialect {
         self != Dialect::Cvc5
     }
 
+    /// After `unsat` under an assumption that was not needed, Yices 2.6.5 can say `sat` of the same assertions.
+    pub fn survives_failed_assumptions(self) -> bool {
+        self != Dialect::Yices
+    }
+
     /// The options without which the solver does not answer `sat` on guarded axioms.
     pub fn guard_options(self) -> &'static str {
         if self == Dialect::Cvc5 { "(set-option :mbqi true)" } else { "" }

@@ -39,9 +39,47 @@ fn cores_keep_only_the_instances_that_matter() {
 #[test]
 fn no_optimisation_changes_a_verdict() {
     for case in cases("papers") {
-        for tune in ["no-staging,splits", "special-cases,cores"] {
+        for tune in ["no-staging,splits", "special-cases,cores", "small-models"] {
             assert_eq!(solve(&["--engine", "lazy", "--tune", tune], &case.text), case.status, "{} {tune}", case.name);
         }
+    }
+}
+
+/// `h{levels}` is `h0` moved by one place for each level, on the indices from 1 to `n`.
+fn shifts(levels: usize) -> String {
+    let mut text = "(declare-const n Int)(declare-const k Int)(declare-fun h0 (Int) Int)
+        (assert (! (forall ((x Int)) (>= (h0 x) 0)) :local true))"
+        .to_owned();
+    for (old, new) in (0..levels).map(|level| (level, level + 1)) {
+        text += &format!(
+            "(declare-fun h{new} (Int) Int)
+            (assert (! (forall ((x Int)) (= (h{new} x) (ite (< 0 x n) (h{old} (- x 1)) (h{old} x)))) :local (h{new})))"
+        );
+    }
+    text + &format!("(assert (< 0 k n))(assert (> (h{levels} k) 7))")
+}
+
+#[test]
+fn a_small_model_of_a_long_chain_takes_instances_in_proportion_to_its_length() {
+    let args = ["solve", "--engine", "lazy", "--tune", "small-models", "--stats"];
+    let run = run(LTE_PREP, &args, shifts(60) + "(check-sat)");
+    let count = |key: &str| stat(&run.err, key).parse::<usize>().unwrap();
+    assert_eq!((&*run.out, &*stat(&run.err, "evidence")), ("sat\n", "recognised"));
+    assert!(count("eager") > 1800 && count("instances") < 200 && count("rounds") < 6, "{}", run.err);
+}
+
+#[test]
+fn auto_finds_a_small_model_where_the_closure_is_too_large() {
+    assert_eq!(solve(&["--strict"], &(shifts(700) + "(check-sat)")), "sat");
+}
+
+#[test]
+fn a_problem_without_a_small_model_is_still_decided() {
+    let script = shifts(5)
+        + "(check-sat)(assert (> k 100))(check-sat)(get-value ((> (h0 (- k 5)) 7)))(assert (= (h0 (- k 5)) 0))(check-sat)";
+    for engine in ["lazy", "auto"] {
+        let answers = solve(&["--engine", engine, "--tune", "small-models"], &script);
+        assert_eq!(answers, "sat\nsat\n(((> (h0 (- k 5)) 7) true))\nunsat", "{engine}");
     }
 }
 

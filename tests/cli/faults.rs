@@ -40,6 +40,16 @@ fn a_faulty_solver_gives_an_error_or_unknown() {
 }
 
 #[test]
+fn a_model_that_violates_an_assertion_is_not_believed() {
+    let folder = tempfile::tempdir().unwrap();
+    let solver = executable(folder.path(), "forgetful-z3", "sed -u '/^(assert.*12345/d' | z3 \"$@\"");
+    let script = format!("{STRICT}(declare-const a Int)(assert (< a 0))(assert (> a 12345))(check-sat)");
+    let run = run(LTE_PREP, &["solve", "--solver", &solver, "--engine", "lazy"], padded(&script));
+    assert_eq!(run.out, "unknown\n");
+    assert!(run.err.contains("model violates its own assertions"), "{}", run.err);
+}
+
+#[test]
 fn a_closed_stdout_ends_us_quietly() {
     for words in [&[LTE_PREP][..], &[LTE_PREP, "solve"], &[LTE_Z3, "-in"]] {
         let (reader, writer) = std::io::pipe().unwrap();

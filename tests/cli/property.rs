@@ -1,7 +1,7 @@
 //! Seeded property tests. `PROPERTY_CASES` sets the number of cases.
 
 use crate::common::*;
-use crate::random::{Problem, relational};
+use crate::random::{Problem, chain, relational};
 use rayon::prelude::*;
 
 fn seeds(default: u64) -> std::ops::Range<u64> {
@@ -59,6 +59,21 @@ fn lazy_agrees_with_z3_on_random_relational_axioms() {
         );
         assert_eq!(solve(&["--engine", "lazy", "--strict"], &padded(&script)), z3(&script), "{script}");
     });
+}
+
+#[test]
+fn small_models_and_deferred_terms_agree_with_all_instances() {
+    let verdicts: Vec<String> = (seeds(40).into_par_iter())
+        .map(|seed| {
+            let script = chain(&mut fastrand::Rng::with_seed(seed));
+            let verdict = z3(&filter(&["--emit", "eager"], &script));
+            let solver = ["z3", "yices"][seed as usize % 2];
+            let args = ["--strict", "--engine", "lazy", "--tune", "small-models", "--solver", solver];
+            assert_eq!(solve(&args, &padded(&script)), verdict, "seed {seed}\n{script}");
+            verdict
+        })
+        .collect();
+    assert!(verdicts.contains(&"sat".to_owned()) && verdicts.contains(&"unsat".to_owned()));
 }
 
 #[test]
@@ -127,9 +142,10 @@ fn an_incremental_script_answers_as_its_checks_do_one_by_one() {
         }
         let expected = expected.join("\n");
         for args in [
-            &["--engine", "auto"],
+            &["--engine", "auto"][..],
             &["--engine", "lazy"],
             &["--engine", "patterns"],
+            &["--engine", "lazy", "--tune", "small-models"],
             &["--solver", "yices"],
             &["--solver", "cvc5"],
         ] {

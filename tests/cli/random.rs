@@ -134,3 +134,28 @@ pub fn relational(rng: &mut Rng, terms: &[&str], depth: usize) -> String {
     };
     if rng.bool() { format!("(not {formula})") } else { formula }
 }
+
+/// A chain `h0` to `h3` over the integers, each bounded or defined by the one below at offsets, and a goal on it.
+pub fn chain(rng: &mut Rng) -> String {
+    let mut pick = |choices: &[&str]| choices[rng.usize(..choices.len())].to_owned();
+    let mut script = "(set-logic ALL)(declare-const a Int)(declare-const b Int)(declare-const c Int)".to_owned();
+    script.extend((0..4).map(|level| format!("(declare-fun h{level} (Int) Int)")));
+    let bottom = pick(&["(=> (<= x y) (<= (h0 x) (h0 y)))", "(=> (<= 0 x y b) (>= (h0 x) (h0 y)))", "(>= (h0 x) x)"]);
+    script += &format!("(assert (! (forall ((x Int) (y Int)) {bottom}) :local true))\n");
+    for level in 1..4 {
+        let guard = pick(&["(< x a)", "(< 0 x b)", "(= x c)", "(<= x 1)", &format!("(< (h{} x) c)", level - 1)]);
+        for guard in [guard.clone(), format!("(not {guard})")] {
+            let lower = format!("(h{} {})", level - 1, pick(&["x", "x", "(- x 1)", "(+ x 1)", "(h0 x)"]));
+            let claim = format!("({} (h{level} x) {lower})", pick(&["=", "=", "=", "<=", ">"]));
+            script += &format!("(assert (! (forall ((x Int)) (=> {guard} {claim})) :local (h{level})))\n");
+        }
+    }
+    for _ in 0..6 {
+        let relation = pick(&["<", "<", "=", "<="]);
+        let [left, right] = [(); 2].map(|()| {
+            format!("({} {})", pick(&["h3", "h3", "h2", "h0", "+ 1"]), pick(&["a", "b", "c", "0", "(+ a 1)"]))
+        });
+        script += &format!("(assert ({relation} {left} {right}))\n");
+    }
+    script + "(check-sat)"
+}

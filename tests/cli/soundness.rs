@@ -97,3 +97,42 @@ fn the_scripts_own_time_limit_ends_an_engine() {
         (assert (forall ((x Int)) (> (f x) 0)))(assert (= (+ (* a a a) (* b b b) (* c c c)) 33))";
     assert_eq!(solve(&["--engine", "eager"], &format!("(set-option :timeout 300){hard}(check-sat)")), "unknown");
 }
+
+#[test]
+fn a_pattern_vouches_for_a_nested_term_unless_it_iterates_a_function() {
+    let script = |term: &str, pattern: &str| {
+        let body = format!("(=> (> v 0) (= v {term}))");
+        let body = if pattern.is_empty() { body } else { format!("(! {body} :pattern ({pattern}))") };
+        padded(&format!(
+            "(declare-fun f (Int Int) Int)(declare-fun g (Int Int) Int)(declare-const c Int)
+            (assert (! (forall ((v Int)) {body}) :local (f g)))(assert (> (g c (f 1 c)) 0))(check-sat)"
+        ))
+    };
+    let (nested, iterated) = ("(g c (f v c))", "(f c (f v c))");
+    assert_eq!(run(LTE_PREP, &[], script(nested, nested)).err, "");
+    assert_eq!(solve(&["--engine", "lazy"], &script(nested, nested)), "sat");
+    for script in [script(nested, ""), script(iterated, iterated)] {
+        assert!(run(LTE_PREP, &[], &script).err.contains("each instance needs the new term"), "{script}");
+    }
+}
+
+#[test]
+fn a_doubt_names_the_axiom_that_is_at_fault() {
+    let script = "(declare-fun f (Int) Int)
+        (assert (! (forall ((x Int)) (> (f x) x)) :local true))
+        (assert (! (forall ((x Int)) (< (f (f x)) (+ x 2))) :local true))(check-sat)";
+    let warnings = run(LTE_PREP, &[], script).err;
+    let lines: Vec<&str> = warnings.lines().collect();
+    assert!(
+        lines[0].contains(":2: ") && lines[0].contains("with the axiom at line 3, where each instance"),
+        "{warnings}"
+    );
+    assert!(lines[1].contains(":3: ") && lines[1].contains("no guard: each instance"), "{warnings}");
+    assert_eq!(output(LTE_PREP, &["explain"], script).matches("with the axiom at line 3").count(), 1);
+}
+
+#[test]
+fn yices_does_not_lose_a_conflict_that_it_met_under_an_assumption() {
+    let script = include_str!("../cases/soundness/lost_conflict.smt2");
+    assert_eq!(solve(&["--solver", "yices", "--engine", "lazy", "--tune", "small-models"], script), "unsat");
+}

@@ -45,7 +45,7 @@ pub fn judge(
         };
         match evidence::standing(&problem, &report, &vec![false; extension.schemes.len()], false) {
             Ok(evidence) if !switches.is_empty() => weakest = weakest.min(evidence),
-            last => return Ok(last),
+            last => return Ok(last.map_err(|reason| reason.text)),
         }
         unjudged.push(terms.not(terms.all_eq(&switches, &values)));
     }

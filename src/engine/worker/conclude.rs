@@ -4,7 +4,7 @@ use super::{Run, Step, Worker};
 use crate::engine::lazy::{self};
 use crate::engine::reading::Reading;
 use crate::engine::refine::Refinement;
-use crate::engine::{Evidence, Outcome, evidence};
+use crate::engine::{Evidence, Outcome, Reason, evidence};
 use crate::locality::{Attempt, Report};
 use crate::term::Term;
 use std::sync::Arc;
@@ -21,7 +21,7 @@ impl Worker {
         &mut self,
         run: &Run,
         conditions: impl Iterator<Item = Option<Term>>,
-    ) -> Step<(Report, Result<Evidence, String>)> {
+    ) -> Step<(Report, Result<Evidence, Reason>)> {
         let problem = &*run.problem;
         let active = conditions.map(|value| value != Some(Term::FALSE)).collect();
         self.prover.limit = WANTED.0;
@@ -31,7 +31,8 @@ impl Worker {
             false => Err(format!(
                 "{} takes no quantifiers, and an axiom has a variable below no function",
                 self.program().dialect.name()
-            )),
+            )
+            .into()),
         };
         Ok((report, standing))
     }
@@ -42,7 +43,7 @@ impl Worker {
         run: &mut Run,
         reading: Reading,
         report: &Report,
-        standing: Result<Evidence, String>,
+        standing: Result<Evidence, Reason>,
     ) -> Step<Option<Outcome>> {
         let problem = Arc::clone(&run.problem);
         let (terms, extension) = (&*problem.terms, &problem.extension);
@@ -74,7 +75,8 @@ impl Worker {
         }
         // A class whose own completion fails was wrongly recognised, or the model has parts that were not read.
         let is_refuted = !counterexamples.is_empty() && report.promises_total_model() && !run.given.contains(&true);
-        let standing = if is_refuted { Err("the completed model violates an axiom".to_owned()) } else { standing };
+        let standing =
+            if is_refuted { Err("the completed model violates an axiom".to_owned().into()) } else { standing };
         run.best = run.best.take().filter(|_| !is_refuted);
         if run.refinements < rounds && run.lane.used() < deadline && !run.given.contains(&true) {
             let mut refinement = Refinement::new(&problem, &run.ground, &structure);
@@ -116,8 +118,8 @@ impl Worker {
         ground.all.iter().for_each(|&term| self.feed.watch(term));
         run.refinements += 1;
         let wish = refinement.wish(&ground, (run.refinements > 2).then_some(2 << (run.refinements / 12)));
-        self.wish(run, &[wish]);
-        (run.ground, run.is_complete) = (ground, false);
+        self.wish(run, (wish != Term::TRUE).then_some(wish).as_slice());
+        (run.ground, run.is_complete, run.confinement) = (ground, false, None);
         is_new
     }
 }

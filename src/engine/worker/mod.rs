@@ -1,17 +1,21 @@
 //! One engine with its solver: from the first formulas to a verdict, and the questions that follow it.
 
 mod conclude;
+mod confine;
 mod supply;
+
+pub use confine::SmallModels;
 
 use crate::engine::feed::Feed;
 use crate::engine::lazy::Matcher;
 use crate::engine::reading::{self, Reading};
-use crate::engine::{Engine, Evidence, Outcome, Problem, Stats, Tuning, core};
+use crate::engine::{Endless, Engine, Evidence, Outcome, Problem, Scope, SharedProblem, Stats, Tuning, core, small};
 use crate::instantiate::{Eager, GroundTerms};
 use crate::model::Model;
 use crate::rewrite::Form;
 use crate::solver::{Answer, Lane, Program, Prover, SolverError};
 use crate::term::{Term, Terms};
+use confine::Confinement;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -24,6 +28,7 @@ pub struct Worker {
     pub engine: Engine,
     tuning: Tuning,
     strict: bool,
+    pub small_models: SmallModels,
     feed: Feed,
     pub prover: Prover,
     run: Option<Run>,
@@ -34,7 +39,11 @@ struct Run {
     problem: Arc<Problem>,
     lane: Arc<Lane>,
     ground: GroundTerms,
+    /// How many of the feed's parts have been searched for deferred terms.
+    parts_seen: usize,
     matcher: Option<Matcher>,
+    /// Set during the search for a small model.
+    confinement: Option<Confinement>,
     /// Whether the solver has every local instance, or formulas that imply them.
     is_complete: bool,
     /// The axioms that the solver has in full.
@@ -56,6 +65,7 @@ impl Worker {
             engine,
             tuning,
             strict,
+            small_models: SmallModels::Never,
             feed: Feed::new(terms, program, tuning),
             prover: Prover::new(terms, program),
             run: None,
@@ -74,6 +84,19 @@ impl Worker {
         self.run.as_ref().map(|run| &run.problem)
     }
 
+    /// Whether it has anything to try on these assertions.
+    pub fn takes_part(&self, terms: &Terms, scope: &Scope) -> bool {
+        self.small_models != SmallModels::Only || small::suits(terms, scope)
+    }
+
+    /// The problem as this worker needs it. The first to ask for the shared one builds it.
+    pub fn prepare(&self, terms: &Arc<Terms>, scope: Scope, shared: &SharedProblem) -> Result<Arc<Problem>, Endless> {
+        match self.small_models {
+            SmallModels::Never => shared.get_or_init(|| Problem::new(terms, scope).map(Arc::new)).clone(),
+            SmallModels::First | SmallModels::Only => Problem::deferring(terms, scope).map(Arc::new),
+        }
+    }
+
     /// Decides a problem, reusing what earlier checks left with the solver.
     pub fn solve(&mut self, problem: &Arc<Problem>, lane: &Arc<Lane>) -> Step<Outcome> {
         self.feed.enter(problem, false);
@@ -82,7 +105,9 @@ impl Worker {
             problem: Arc::clone(problem),
             lane: Arc::clone(lane),
             ground: problem.ground.clone(),
+            parts_seen: 0,
             matcher: None,
+            confinement: None,
             is_complete: false,
             given: vec![false; problem.extension.schemes.len()],
             wishes: Vec::new(),
@@ -98,9 +123,8 @@ impl Worker {
         self.run = Some(run);
         match outcome {
             Err(error @ SolverError::Failed(_)) => Err(error),
-            Ok(Outcome::Unknown(reason)) | Err(SolverError::Rejected(reason)) => {
-                Ok(best.unwrap_or(Outcome::Unknown(reason)))
-            }
+            Ok(unknown @ Outcome::Unknown(_)) => Ok(best.unwrap_or(unknown)),
+            Err(SolverError::Rejected(text)) => Ok(best.unwrap_or(Outcome::Unknown(text.into()))),
             Err(error) => best.ok_or(error),
             verdict => verdict,
         }
@@ -127,6 +151,8 @@ impl Worker {
     fn search(&mut self, run: &mut Run, wants_model: bool) -> Step<Outcome> {
         loop {
             run.stats.rounds += 1;
+            self.widen(run)?;
+            self.take_on_deferred(run)?;
             let session = self.feed.session(&run.lane)?;
             session.deadline = run.deadline.filter(|_| run.best.is_some());
             let wish = run.wishes.last().copied();
@@ -134,14 +160,15 @@ impl Worker {
                 (Answer::Sat, _) => {}
                 (_, Some(_)) => {
                     run.wishes.pop();
+                    if !self.program().dialect.survives_failed_assumptions() {
+                        self.feed.resend();
+                    }
                     continue;
                 }
                 (Answer::Unsat, None) => return Ok(Outcome::Unsat),
                 (Answer::Unknown, None) => {
-                    return Ok(Outcome::Unknown(format!(
-                        "{} answers unknown on the instances",
-                        session.dialect().name()
-                    )));
+                    let text = format!("{} answers unknown on the instances", session.dialect().name());
+                    return Ok(Outcome::Unknown(text.into()));
                 }
             }
             let weights = run.problem.extension.schemes.iter().map(|scheme| if scheme.standard { 1 } else { 3 });
@@ -161,6 +188,9 @@ impl Worker {
             };
             let conditions = run.problem.extension.schemes.iter().map(|scheme| scheme.axiom.condition);
             let (report, standing) = self.judge(run, conditions.map(|condition| reading.structure.value(condition)))?;
+            if run.confinement.is_some() && standing.is_err() {
+                self.release(run)?;
+            }
             if let (Ok(evidence), true) = (&standing, can_skip_model) {
                 run.best = Some((*evidence, None));
                 return Ok(Outcome::Sat(*evidence));
@@ -177,8 +207,9 @@ impl Worker {
         let terms = &*problem.terms;
         let matcher = run.matcher.get_or_insert_with(|| Matcher::new(&problem, self.tuning));
         let mut reading = reading::read(terms, &mut self.feed, &run.ground, &run.lane, self.tuning.cores)?;
+        matcher.at_numbers = run.confinement.is_some();
         let mut found = matcher.violations(&problem, &run.ground, &self.feed, &mut reading, &run.lane)?;
-        if found.instances.keys().any(|instance| self.feed.formulas.contains_key(instance)) {
+        if reading.is_refuted || found.instances.keys().any(|instance| self.feed.formulas.contains_key(instance)) {
             return Err(SolverError::Rejected(format!(
                 "{}'s model violates its own assertions",
                 self.program().dialect.name()
@@ -194,6 +225,9 @@ impl Worker {
             {
                 found.instances = core.into_iter().map(|at| (instances[at], found.instances[at])).collect();
             }
+        }
+        if let Some(confinement) = &run.confinement {
+            confinement.chain.follow(&problem, &reading.structure, &mut found.instances);
         }
         let mut added = false;
         for (instance, scheme) in found.instances {

@@ -41,10 +41,27 @@ impl Worker {
             Engine::Patterns => Form::Patterns { guards: true },
             Engine::Hybrid => Form::Hybrid,
             Engine::Eager => Form::Eager,
-            Engine::Lazy | Engine::Auto => return Ok(()),
+            Engine::Lazy | Engine::Auto => {
+                self.confine(run);
+                return Ok(());
+            }
         };
         run.is_complete = true;
         self.send_form(run, form, &(0..problem.extension.schemes.len()).collect::<Vec<usize>>()).map(drop)
+    }
+
+    /// Makes ground terms of the deferred terms that the solver has been given. Every value that the matcher can look up
+    /// then belongs to a ground term, so that the axioms below hold for it.
+    pub(super) fn take_on_deferred(&mut self, run: &mut Run) -> Step<()> {
+        let (terms, extension) = (&*run.problem.terms, &run.problem.extension);
+        while run.ground.defers() && run.parts_seen < self.feed.parts.len() {
+            let known = run.ground.all.len();
+            self.feed.parts[run.parts_seen..].iter().for_each(|&part| run.ground.insert_if_deferred(terms, part));
+            run.parts_seen = self.feed.parts.len();
+            run.ground.close(terms, extension).map_err(|error| SolverError::Rejected(error.to_string()))?;
+            run.ground.all[known..].iter().for_each(|&term| self.feed.watch(term));
+        }
+        Ok(())
     }
 
     /// Sends axioms in a whole form. Returns whether anything was new.
@@ -98,7 +115,7 @@ impl Worker {
     /// What the lazy engine does once its first rounds have not sufficed.
     pub(super) fn lose_patience(&mut self, run: &mut Run) -> Step<()> {
         run.lazy_rounds += 1;
-        if run.is_complete || run.refinements > 0 {
+        if run.is_complete || run.refinements > 0 || run.confinement.is_some() {
             return Ok(());
         }
         if run.lazy_rounds == PATIENCE.0 {
@@ -112,8 +129,7 @@ impl Worker {
 
     pub(super) fn wish(&mut self, run: &mut Run, formulas: &[Term]) {
         let terms = &*run.problem.terms;
-        let formulas = formulas.iter().filter(|&&formula| formula != Term::TRUE);
-        run.wishes = formulas.clone().map(|&formula| terms.auxiliary("wish", formula, Sort::BOOL)).collect();
+        run.wishes = formulas.iter().map(|&formula| terms.auxiliary("wish", formula, Sort::BOOL)).collect();
         self.feed
             .add_harmless(run.wishes.iter().zip(formulas).map(|(&literal, &formula)| terms.implies(literal, formula)));
     }
