@@ -63,11 +63,11 @@ pub fn admit(terms: &Terms, structure: &mut Structure, ground: &GroundTerms, ter
 }
 
 /// The axioms with one instance for each ground term, if those are not too many.
-pub fn linear_schemes(problem: &Problem) -> Vec<usize> {
+pub fn linear_schemes(problem: &Problem, ground: &GroundTerms) -> Vec<usize> {
     let schemes = &problem.extension.schemes;
     let is_linear = |index: &usize| schemes[*index].axiom.pattern.is_empty() && schemes[*index].axiom.vars.len() == 1;
     let linear: Vec<usize> = (0..schemes.len()).filter(is_linear).collect();
-    let eager = Eager::new(&problem.terms, &problem.extension, &problem.ground);
+    let eager = Eager::new(&problem.terms, &problem.extension, ground);
     if eager.total(linear.iter().map(|&index| &schemes[index])) <= MAX_LINEAR { linear } else { Vec::new() }
 }
 

@@ -90,6 +90,15 @@ impl GroundTerms {
         Ok(ground)
     }
 
+    /// Those of the terms whose arguments the problem itself has. They are not closed under the rules.
+    pub fn at_own_arguments(&self, terms: &Terms, extension: &Extension) -> GroundTerms {
+        let mut kept = GroundTerms::default();
+        for &term in self.all.iter().filter(|&&term| terms.args(term).iter().all(|arg| extension.terms.contains(arg))) {
+            kept.insert(terms, term, self.derived.contains(&term));
+        }
+        kept
+    }
+
     /// The applications of a symbol.
     pub fn applications(&self, symbol: Symbol) -> &[Term] {
         self.applications.get(&symbol).map_or(&[], Vec::as_slice)

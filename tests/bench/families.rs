@@ -35,6 +35,15 @@ fn solve_decides_both_forms_of_each_family() {
 }
 
 #[test]
+fn a_chain_is_refuted_at_the_problems_own_arguments() {
+    let folder = generate("--family trains --size 30 --status unsat");
+    folder.bench("set -c lazy:z3 --timeout 60").assert().success();
+    assert_all_decided(&folder, 1);
+    let stats = &folder.runs(RESULTS)[0]["stats"];
+    assert!(stats["instances"].as_u64().unwrap() * 5 < stats["eager"].as_u64().unwrap(), "{stats}");
+}
+
+#[test]
 fn solve_decides_the_written_problems() {
     let folder = Folder::with(&[]);
     folder.bench("-c auto:z3 --jobs 2 --timeout 60").arg(in_repository("benchmarks/problems")).assert().success();

@@ -51,6 +51,8 @@ struct Run {
     /// Literals to assume, from the last to the first, each as long as it is satisfiable.
     wishes: Vec<Term>,
     lazy_rounds: usize,
+    /// The solver's time after which the lazy engine sends every instance.
+    eager_from: Option<Duration>,
     refinements: usize,
     /// When the search for a total model ends, on the lane's clock.
     deadline: Option<Duration>,
@@ -112,6 +114,7 @@ impl Worker {
             given: vec![false; problem.extension.schemes.len()],
             wishes: Vec::new(),
             lazy_rounds: 0,
+            eager_from: None,
             refinements: 0,
             deadline: None,
             best: None,
@@ -154,9 +157,19 @@ impl Worker {
             self.widen(run)?;
             self.take_on_deferred(run)?;
             let session = self.feed.session(&run.lane)?;
-            session.deadline = run.deadline.filter(|_| run.best.is_some());
+            let allowed =
+                run.confinement.as_ref().and_then(|confinement| confinement.deadline).filter(|_| run.best.is_none());
+            session.deadline = allowed.or(run.deadline.filter(|_| run.best.is_some()));
             let wish = run.wishes.last().copied();
-            match (session.check(wish.as_slice())?, wish) {
+            let answer = session.check(wish.as_slice());
+            if allowed.is_some() {
+                session.deadline = None;
+                if matches!(answer, Err(SolverError::OutOfTime)) {
+                    self.release(run)?;
+                    continue;
+                }
+            }
+            match (answer?, wish) {
                 (Answer::Sat, _) => {}
                 (_, Some(_)) => {
                     run.wishes.pop();

@@ -4,15 +4,20 @@ use super::{Run, Step, Worker};
 use crate::engine::feed::Source;
 use crate::engine::lazy::{self};
 use crate::engine::{Engine, Problem};
+use crate::instantiate::GroundTerms;
 use crate::rewrite::{Form, Rewriter};
 use crate::solver::SolverError;
 use crate::term::{Sort, Term};
 use std::ops::ControlFlow;
 use std::sync::Arc;
+use std::time::Duration;
 
-/// After how many rounds the lazy engine tries its shortcuts, and after how many it sends the axioms of one variable in
-/// full, as a chain would cost it a round for each level.
-pub(super) const PATIENCE: (usize, usize) = (3, 8);
+/// After how many rounds the lazy engine tries its shortcuts; sends the axioms of one variable at the problem's own
+/// arguments, as a chain would cost it a round for each level; and sends them at all arguments.
+const PATIENCE: (usize, usize, usize) = (3, 8, 12);
+
+/// Up to this many instances are all sent, once the rounds have taken the solver this long for each.
+const FEW: (u32, Duration) = (5000, Duration::from_micros(100));
 
 /// The most terms of one sort that equality splits are made for.
 pub(super) const MAX_SPLIT: usize = 40;
@@ -66,8 +71,13 @@ impl Worker {
 
     /// Sends axioms in a whole form. Returns whether anything was new.
     pub(super) fn send_form(&mut self, run: &mut Run, form: Form, schemes: &[usize]) -> Step<bool> {
-        let (problem, ground) = (Arc::clone(&run.problem), run.ground.clone());
-        let rewriter = Rewriter::new(&problem.terms, &problem.extension, &ground)
+        let ground = run.ground.clone();
+        self.send_form_over(run, form, schemes, &ground)
+    }
+
+    fn send_form_over(&mut self, run: &mut Run, form: Form, schemes: &[usize], ground: &GroundTerms) -> Step<bool> {
+        let problem = Arc::clone(&run.problem);
+        let rewriter = Rewriter::new(&problem.terms, &problem.extension, ground)
             .expanding_arrays(!self.program().dialect.ends_on_array_axioms());
         let all = || schemes.iter().map(|&index| &problem.extension.schemes[index]);
         rewriter.count(all(), form).map_err(|error| SolverError::Rejected(error.to_string()))?;
@@ -122,7 +132,18 @@ impl Worker {
             let shortcuts = run.matcher.as_ref().map_or(Vec::new(), |matcher| matcher.shortcuts(&run.problem));
             self.wish(run, &shortcuts);
         } else if run.lazy_rounds == PATIENCE.1 {
-            self.send_form(run, Form::Eager, &lazy::linear_schemes(&run.problem))?;
+            // A shortcut that has not led to a model by now only makes the checks harder.
+            run.wishes.clear();
+            let ground = run.ground.at_own_arguments(&run.problem.terms, &run.problem.extension);
+            self.send_form_over(run, Form::Eager, &lazy::linear_schemes(&run.problem, &ground), &ground)?;
+        } else if run.lazy_rounds == PATIENCE.2 {
+            self.send_form(run, Form::Eager, &lazy::linear_schemes(&run.problem, &run.ground))?;
+            run.eager_from = u32::try_from(run.problem.eager_count())
+                .ok()
+                .filter(|&count| count <= FEW.0)
+                .map(|count| FEW.1 * count);
+        } else if run.eager_from.take_if(|from| run.lane.in_solver() > *from).is_some() {
+            self.send_form(run, Form::Eager, &Vec::from_iter(0..run.problem.extension.schemes.len()))?;
         }
         Ok(())
     }
