@@ -6,6 +6,7 @@
 use super::{Problem, Scope};
 use crate::extension::{Axiom, Scheme, Symbol};
 use crate::instantiate::Structure;
+use crate::solver::{Lane, SolverError};
 use crate::term::{Op, OrderedMap, OrderedSet, Sort, Term, Terms};
 use rustc_hash::FxHashMap;
 
@@ -50,16 +51,21 @@ fn is_integer_constant(terms: &Terms, term: Term) -> bool {
     terms.sort(term) == Sort::INT && terms.uninterpreted(term).is_some() && terms.args(term).is_empty()
 }
 
-/// The axioms that one application instantiates, by its symbol.
+/// The axioms that one application instantiates and that lead only to lower levels, by its symbol.
 pub struct Chain(FxHashMap<Symbol, Vec<usize>>);
 
 impl Chain {
     pub fn new(problem: &Problem) -> Chain {
         let mut links: FxHashMap<Symbol, Vec<usize>> = FxHashMap::default();
-        for (index, Scheme { axiom, trigger, .. }) in problem.extension.schemes.iter().enumerate() {
+        let (terms, extension) = (&*problem.terms, &problem.extension);
+        for (index, Scheme { axiom, trigger, group, .. }) in extension.schemes.iter().enumerate() {
+            let is_own = |part: &Term| {
+                Symbol::of(terms, *part).is_some_and(|(symbol, _)| extension.group_of.get(&symbol) == group.as_ref())
+            };
             if let [atom] = &trigger.atoms[..]
                 && atom.args.len() == axiom.vars.len()
                 && axiom.vars.iter().all(|var| atom.args.contains(var))
+                && terms.open_subterms(axiom.body).into_iter().filter(is_own).eq([atom.term])
             {
                 links.entry(atom.symbol).or_default().push(index);
             }
@@ -69,7 +75,13 @@ impl Chain {
 
     /// Adds the instances for the terms of these instances, and so on down, as far as the model's constants leave their
     /// guards open. Otherwise each level would cost a round.
-    pub fn follow(&self, problem: &Problem, structure: &Structure, instances: &mut OrderedMap<Term, usize>) {
+    pub fn follow(
+        &self,
+        problem: &Problem,
+        structure: &Structure,
+        instances: &mut OrderedMap<Term, usize>,
+        lane: &Lane,
+    ) -> Result<(), SolverError> {
         let (terms, schemes) = (&*problem.terms, &problem.extension.schemes);
         let mut memo = FxHashMap::default();
         let mut in_model = |term: Term| {
@@ -89,6 +101,7 @@ impl Chain {
                 continue;
             };
             let args: Vec<Term> = args.iter().map(|&arg| in_model(arg)).collect();
+            lane.checkpoint()?;
             for &index in links {
                 let Scheme { axiom, trigger, .. } = &schemes[index];
                 let instance = axiom.instance(terms, axiom.body, &trigger.atoms[0].args, &args);
@@ -98,5 +111,6 @@ impl Chain {
                 }
             }
         }
+        Ok(())
     }
 }

@@ -108,7 +108,9 @@ fn handed_down(terms: &Terms, extension: &Extension, scheme: &Scheme, open: &[At
 }
 
 fn is_lower(terms: &Terms, extension: &Extension, scheme: &Scheme, term: Term) -> bool {
-    let group = Symbol::of(terms, term).and_then(|(symbol, _)| extension.group_of.get(&symbol));
+    // The matcher takes a missing atom of a base predicate for false, so no instance would ever ask for one.
+    let symbol = Symbol::of(terms, term).map(|(symbol, _)| symbol).filter(|symbol| !symbol.is_base_predicate(terms));
+    let group = symbol.and_then(|symbol| extension.group_of.get(&symbol));
     let sort = terms.sort(term);
     group.zip(scheme.group).is_some_and(|(&group, own)| group != own && extension.groups[own].fragment.is_none())
         && (sort.is_numeric() || sort == Sort::BOOL)

@@ -74,6 +74,18 @@ fn auto_finds_a_small_model_where_the_closure_is_too_large() {
 }
 
 #[test]
+fn an_axiom_that_feeds_itself_is_not_followed() {
+    for argument in ["(* x x)", "(+ x 1)"] {
+        let script = format!(
+            "(declare-fun f (Int) Int)(declare-fun g (Int) Int)
+            (assert (forall ((x Int)) (! (>= (f x) (+ (g x) (f {argument}))) :pattern ((f x)) :local true)))
+            (assert (< (f 2) 0))(check-sat)"
+        );
+        assert_eq!(solve(&["--engine", "lazy", "--tune", "small-models"], &script), "sat");
+    }
+}
+
+#[test]
 fn a_problem_without_a_small_model_is_still_decided() {
     let script = shifts(5)
         + "(check-sat)(assert (> k 100))(check-sat)(get-value ((> (h0 (- k 5)) 7)))(assert (= (h0 (- k 5)) 0))(check-sat)";

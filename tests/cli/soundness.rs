@@ -6,11 +6,12 @@ use rayon::prelude::*;
 #[test]
 fn no_edge_of_a_class_gives_a_wrong_verdict() {
     cases("soundness").par_iter().for_each(|case| {
-        for script in [case.text.clone(), padded(&case.text)] {
-            let verdict = solve(&["--engine", "lazy", "--strict", "--timeout", "1"], &script);
+        let large = padded(&case.text);
+        for (script, tune) in [(&case.text, "no-small-models"), (&large, "no-small-models"), (&large, "small-models")] {
+            let verdict = solve(&["--engine", "lazy", "--tune", tune, "--strict", "--timeout", "1"], script);
             assert!(
                 verdict == case.status || (verdict == "unknown" && case.status == "unsat"),
-                "{}: {verdict}",
+                "{} {tune}: {verdict}",
                 case.name
             );
         }

@@ -153,34 +153,11 @@ impl Worker {
     /// The main loop. With `wants_model`, it does not end in `sat` without one.
     fn search(&mut self, run: &mut Run, wants_model: bool) -> Step<Outcome> {
         loop {
-            run.stats.rounds += 1;
-            self.widen(run)?;
-            self.take_on_deferred(run)?;
-            let session = self.feed.session(&run.lane)?;
-            let allowed =
-                run.confinement.as_ref().and_then(|confinement| confinement.deadline).filter(|_| run.best.is_none());
-            session.deadline = allowed.or(run.deadline.filter(|_| run.best.is_some()));
-            let wish = run.wishes.last().copied();
-            let answer = session.check(wish.as_slice());
-            if allowed.is_some() {
-                session.deadline = None;
-                if matches!(answer, Err(SolverError::OutOfTime)) {
-                    self.release(run)?;
-                    continue;
-                }
-            }
-            match (answer?, wish) {
-                (Answer::Sat, _) => {}
-                (_, Some(_)) => {
-                    run.wishes.pop();
-                    if !self.program().dialect.survives_failed_assumptions() {
-                        self.feed.resend();
-                    }
-                    continue;
-                }
-                (Answer::Unsat, None) => return Ok(Outcome::Unsat),
-                (Answer::Unknown, None) => {
-                    let text = format!("{} answers unknown on the instances", session.dialect().name());
+            match self.check(run)? {
+                Answer::Sat => {}
+                Answer::Unsat => return Ok(Outcome::Unsat),
+                Answer::Unknown => {
+                    let text = format!("{} answers unknown on the instances", self.program().dialect.name());
                     return Ok(Outcome::Unknown(text.into()));
                 }
             }
@@ -189,7 +166,7 @@ impl Worker {
             let can_skip_model = is_large && !wants_model;
             if run.is_complete && can_skip_model {
                 let conditions = run.problem.extension.schemes.iter().map(|scheme| scheme.axiom.condition);
-                let values = session.values(&conditions.collect::<Vec<Term>>())?;
+                let values = self.feed.session(&run.lane)?.values(&conditions.collect::<Vec<Term>>())?;
                 if let Ok(evidence) = self.judge(run, values.into_iter().map(Some))?.1 {
                     run.best = Some((evidence, None));
                     return Ok(Outcome::Sat(evidence));
@@ -210,6 +187,31 @@ impl Worker {
             }
             if let Some(outcome) = self.complete(run, reading, &report, standing)? {
                 return Ok(outcome);
+            }
+        }
+    }
+
+    /// Asks the solver, and again for each wish that it does not grant.
+    fn check(&mut self, run: &mut Run) -> Step<Answer> {
+        loop {
+            run.stats.rounds += 1;
+            self.widen(run)?;
+            self.take_on_deferred(run)?;
+            let session = self.feed.session(&run.lane)?;
+            let (wish, has_verdict) = (run.wishes.last().copied(), run.best.is_some());
+            let allowed = run.confinement.as_ref().and_then(|confinement| confinement.deadline);
+            session.deadline = if has_verdict { run.deadline } else { allowed };
+            let answer = session.check(wish.as_slice());
+            session.deadline = run.deadline.filter(|_| has_verdict);
+            match answer {
+                Err(SolverError::OutOfTime) if !has_verdict => self.release(run)?,
+                Ok(Answer::Unsat | Answer::Unknown) if wish.is_some() => {
+                    run.wishes.pop();
+                    if !self.program().dialect.survives_failed_assumptions() {
+                        self.feed.resend();
+                    }
+                }
+                answer => return answer,
             }
         }
     }
@@ -240,7 +242,7 @@ impl Worker {
             }
         }
         if let Some(confinement) = &run.confinement {
-            confinement.chain.follow(&problem, &reading.structure, &mut found.instances);
+            confinement.chain.follow(&problem, &reading.structure, &mut found.instances, &run.lane)?;
         }
         let mut added = false;
         for (instance, scheme) in found.instances {
