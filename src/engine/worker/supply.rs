@@ -92,6 +92,10 @@ impl Worker {
         if matches!(form, Form::Patterns { .. }) {
             self.feed.add_harmless(rewriter.dummies(all()));
         }
+        // A solver that starts anew simplifies the whole, which pays when most of it is new.
+        if run.stats.rounds > 0 && self.feed.formulas.len() - before > before / 2 {
+            self.feed.resend();
+        }
         Ok(self.feed.formulas.len() > before)
     }
 
