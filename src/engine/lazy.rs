@@ -47,10 +47,8 @@ pub struct Matcher {
     tuning: Tuning,
     /// With staging, the ground terms that are no Psi-terms.
     own: Option<FxHashSet<Term>>,
-    /// The problem's own ground terms, which a run's begin with.
+    /// The problem's ground terms, in the order of admission. A run's further terms come after them.
     ranked: Vec<Term>,
-    /// Whether a variable is replaced by the number that the model has, and not by the term that has that number.
-    pub at_numbers: bool,
 }
 
 /// Lets triggers match a ground term, and variables range over it.
@@ -122,13 +120,7 @@ impl Matcher {
                 });
             }
         }
-        Matcher {
-            parts,
-            tuning,
-            own: tuning.staging.then(|| own_terms(problem)),
-            ranked: ranked(problem),
-            at_numbers: false,
-        }
+        Matcher { parts, tuning, own: tuning.staging.then(|| own_terms(problem)), ranked: ranked(problem) }
     }
 
     /// Formulas that make the numeric functions under costly axioms the identity, or its negation, at their ground
@@ -153,7 +145,8 @@ impl Matcher {
     }
 
     /// Finds violated instances. If it finds none, every local instance is true in the model or already with the
-    /// solver, and `reading` has every ground term admitted.
+    /// solver, and `reading` has every ground term admitted. With `at_numbers`, a variable is replaced by the model's
+    /// number, and not by the term that has it.
     pub fn violations(
         &self,
         problem: &Problem,
@@ -161,6 +154,7 @@ impl Matcher {
         feed: &Feed,
         reading: &mut Reading,
         lane: &Lane,
+        at_numbers: bool,
     ) -> Result<Violations, SolverError> {
         let terms = &*problem.terms;
         let mut found = Violations::default();
@@ -169,7 +163,7 @@ impl Matcher {
             for &term in all.filter(|term| own.is_none_or(|own| own.contains(term))) {
                 admit(terms, &mut reading.structure, ground, term);
             }
-            let search = Search { problem, feed, reading, lane, at_numbers: self.at_numbers };
+            let search = Search { problem, feed, reading, lane, at_numbers };
             let has_special_cases = self.tuning.special_cases && self.parts.iter().any(|part| part.is_wide);
             for special in has_special_cases.then_some(true).into_iter().chain([false]) {
                 self.parts.iter().try_for_each(|part| search.part(part, special && part.is_wide, &mut found))?;

@@ -135,6 +135,11 @@ impl Problem {
         Problem::closed_by(terms, scope, GroundTerms::new)
     }
 
+    /// The problem in `shared`, which the first to ask builds.
+    pub fn shared(terms: &Arc<Terms>, scope: Scope, shared: &SharedProblem) -> Result<Arc<Problem>, Endless> {
+        shared.get_or_init(|| Problem::new(terms, scope).map(Arc::new)).clone()
+    }
+
     /// The problem without the terms that instances hand down. The lazy engine adds those of the instances it makes.
     pub fn deferring(terms: &Arc<Terms>, scope: Scope) -> Result<Problem, Endless> {
         Problem::closed_by(terms, scope, GroundTerms::deferring)

@@ -1,6 +1,6 @@
 //! Turns the counterexamples to a completed model into more ground terms.
 
-use super::Problem;
+use super::{Problem, small};
 use crate::extension::Symbol;
 use crate::instantiate::{GroundTerms, Structure};
 use crate::term::{Number, Op, OrderedMap, OrderedSet, Sort, Substitution, Term, Terms};
@@ -117,7 +117,7 @@ impl<'a> Refinement<'a> {
                 sort if terms.is_declared(sort) && self.has_elements => {
                     wishes.push(terms.or(self.elements(sort).into_iter().map(|element| terms.eq(term, element))));
                 }
-                Sort::INT if terms.uninterpreted(term).is_some() && terms.args(term).is_empty() => {
+                _ if small::is_integer_constant(terms, term) => {
                     let ends = bound.map(|bound| [-bound, bound].map(|end| terms.integer(end, Sort::INT)));
                     wishes.extend(ends.into_iter().flat_map(|[low, high]| [terms.le(low, term), terms.le(term, high)]));
                 }

@@ -47,7 +47,7 @@ pub fn is_confined(terms: &Terms, argument: Term) -> bool {
     })
 }
 
-fn is_integer_constant(terms: &Terms, term: Term) -> bool {
+pub fn is_integer_constant(terms: &Terms, term: Term) -> bool {
     terms.sort(term) == Sort::INT && terms.uninterpreted(term).is_some() && terms.args(term).is_empty()
 }
 

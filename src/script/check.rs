@@ -127,8 +127,8 @@ impl Driver {
         if is_ours && self.stack.census.with_psi > 0 {
             self.stack.read_all(&mut self.notes)?;
             let scope = self.stack.scope(Some(command));
-            if let Err(error) = race.problem.get_or_init(|| Problem::new(self.stack.terms(), scope).map(Arc::new)) {
-                return self.refuse(error.clone().into());
+            if let Err(error) = Problem::shared(self.stack.terms(), scope, &race.problem) {
+                return self.refuse(error.into());
             }
         }
         let winner = self.race(&mut race, is_ours, own_limit.and_then(|limit| start.checked_add(limit)));

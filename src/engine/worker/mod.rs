@@ -91,10 +91,10 @@ impl Worker {
         self.small_models != SmallModels::Only || small::suits(terms, scope)
     }
 
-    /// The problem as this worker needs it. The first to ask for the shared one builds it.
+    /// The problem as this worker needs it.
     pub fn prepare(&self, terms: &Arc<Terms>, scope: Scope, shared: &SharedProblem) -> Result<Arc<Problem>, Endless> {
         match self.small_models {
-            SmallModels::Never => shared.get_or_init(|| Problem::new(terms, scope).map(Arc::new)).clone(),
+            SmallModels::Never => Problem::shared(terms, scope, shared),
             SmallModels::First | SmallModels::Only => Problem::deferring(terms, scope).map(Arc::new),
         }
     }
@@ -222,8 +222,8 @@ impl Worker {
         let terms = &*problem.terms;
         let matcher = run.matcher.get_or_insert_with(|| Matcher::new(&problem, self.tuning));
         let mut reading = reading::read(terms, &mut self.feed, &run.ground, &run.lane, self.tuning.cores)?;
-        matcher.at_numbers = run.confinement.is_some();
-        let mut found = matcher.violations(&problem, &run.ground, &self.feed, &mut reading, &run.lane)?;
+        let at_numbers = run.confinement.is_some();
+        let mut found = matcher.violations(&problem, &run.ground, &self.feed, &mut reading, &run.lane, at_numbers)?;
         if reading.is_refuted || found.instances.keys().any(|instance| self.feed.formulas.contains_key(instance)) {
             return Err(SolverError::Rejected(format!(
                 "{}'s model violates its own assertions",
