@@ -1,6 +1,8 @@
 //! The library's interface.
 
-use crate::script::{self, Driver, Emit, Filter, FilterOptions, Output, ScriptError, Source};
+use crate::filter::{Emit, Filter, FilterOptions};
+use crate::script::{ScriptError, Source};
+use crate::solve::{self, Driver, Output};
 use crate::solver::{Dialect, Program};
 use crate::term::lock;
 use std::io::{self, Write};
@@ -67,11 +69,11 @@ impl Options {
     pub fn solve(&self, script: &str) -> Result<String, Error> {
         let program =
             self.solver.as_deref().map_or_else(Program::first, Program::named).map_err(|error| Error(error.into()))?;
-        let options = script::Options {
+        let options = solve::Options {
             timeout: self.timeout,
             strict: self.strict,
             assume_local: self.assume_local,
-            ..script::Options::new(vec![program])
+            ..solve::Options::new(vec![program])
         };
         let responses = Responses::default();
         Driver::new(options, Output::new(responses.clone()), Box::new(|_, _| {}))

@@ -3,15 +3,20 @@
 mod api;
 mod bench;
 mod cli;
+mod constraints;
 mod engine;
+mod explain;
 mod extension;
+mod filter;
 mod instantiate;
 mod loc;
 mod locality;
 mod model;
+mod plot;
 mod rewrite;
 mod script;
 mod smtlib;
+mod solve;
 mod solver;
 mod term;
 

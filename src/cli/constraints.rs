@@ -3,7 +3,8 @@
 use super::input::Input;
 use super::solve::seconds;
 use super::{Failure, notes, print, tell};
-use crate::engine::{Constraint, ConstraintError, Evidence};
+use crate::constraints::{Constraint, ConstraintError};
+use crate::engine::Evidence;
 use crate::script::{Stack, load};
 use crate::smtlib::{Printer, to_bytes};
 use crate::solver::Program;

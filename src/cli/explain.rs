@@ -2,7 +2,7 @@
 
 use super::input::Input;
 use super::{Failure, notes, print};
-use crate::script::Explanation;
+use crate::explain::Explanation;
 use crate::solver::Program;
 use std::path::PathBuf;
 use std::process::ExitCode;

@@ -2,7 +2,7 @@
 
 use super::input::Input;
 use super::{Failure, notes};
-use crate::script::{Emit, Filter, FilterOptions};
+use crate::filter::{Emit, Filter, FilterOptions};
 use crate::solver::Dialect;
 use std::fs;
 use std::io::{self, Write};

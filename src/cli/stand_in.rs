@@ -2,8 +2,9 @@
 
 use super::solve::Settings;
 use super::{Failure, exit_code, input};
-use crate::script::{Driver, MAX_PATTERNED, Options, Output, ScriptError, Source, StandIn};
+use crate::script::{ScriptError, Source};
 use crate::smtlib::{decode_stream, has_marks, has_quantifier, quote_string};
+use crate::solve::{Driver, MAX_PATTERNED, Options, Output, StandIn};
 use crate::solver::{CHAIN_VARIABLE, Dialect, Program};
 use clap::Parser;
 use std::ffi::OsString;

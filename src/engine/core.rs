@@ -1,9 +1,9 @@
 //! Unsat cores: over instances, to thin out a round (Jacobs' LIG_uc), and over the user's assertions.
 
 use super::Problem;
-use super::feed::{Feed, Source};
+use super::ground_solver::{GroundSolver, Source};
 use crate::smtlib::Features;
-use crate::solver::{Answer, Lane, Session, SolverError};
+use crate::solver::{Answer, Session, SolverError, Task};
 use crate::term::{Sort, Term, Terms};
 use std::sync::Arc;
 
@@ -32,21 +32,21 @@ pub fn of_instances(
     Ok(core?.filter(|core| !core.is_empty()))
 }
 
-/// Those of the `candidates`, by their index among the assertions, that the refutation in `feed` needs.
+/// Those of the `candidates`, by their index among the assertions, that the refutation in `solver` needs.
 pub fn of_assertions(
     problem: &Problem,
-    feed: &Feed,
+    solver: &GroundSolver,
     candidates: &[usize],
-    lane: &Arc<Lane>,
+    task: &Arc<Task>,
 ) -> Result<Vec<usize>, SolverError> {
     let terms = &problem.terms;
-    let mut session = Session::start(terms, &feed.program, lane)?;
-    let features = Features::of(terms, feed.formulas.keys().copied());
+    let mut session = Session::start(terms, &solver.program, task)?;
+    let features = Features::of(terms, solver.formulas.keys().copied());
     session.begin(features, &problem.scope.preamble, "(set-option :produce-unsat-assumptions true)");
     let mut parts: Vec<Vec<Term>> = vec![Vec::new(); candidates.len()];
     let positions: rustc_hash::FxHashMap<_, usize> =
         candidates.iter().enumerate().map(|(at, &index)| (Arc::as_ptr(&problem.scope.assertions[index]), at)).collect();
-    for (&formula, source) in &feed.formulas {
+    for (&formula, source) in &solver.formulas {
         match source {
             Source::Assertion(assertion) if positions.contains_key(&Arc::as_ptr(assertion)) => {
                 parts[positions[&Arc::as_ptr(assertion)]].push(formula);

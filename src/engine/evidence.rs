@@ -4,20 +4,20 @@ use super::{Evidence, Problem, Reason};
 use crate::extension::{Doubt, Range, Scheme};
 use crate::locality::{Report, Status};
 
-/// What a `sat` would rest on, or why it would rest on nothing. `given` tells the axioms that the solver has in full.
-pub fn standing(problem: &Problem, report: &Report, given: &[bool], strict: bool) -> Result<Evidence, Reason> {
+/// What a `sat` would rest on, or why it would rest on nothing. `delegated` tells the axioms that the solver has in full.
+pub fn of(problem: &Problem, report: &Report, delegated: &[bool], strict: bool) -> Result<Evidence, Reason> {
     let extension = &problem.extension;
     if let Some((line, cause)) = &problem.scope.unreadable {
         return Err(format!("the assertion at line {line} could not be read: {cause}").into());
     }
-    let open = || extension.schemes.iter().enumerate().filter(|&(index, _)| report.active[index] && !given[index]);
-    if open().next().is_none() && given.iter().any(|&given| given) {
+    let open = || extension.schemes.iter().enumerate().filter(|&(index, _)| report.active[index] && !delegated[index]);
+    if open().next().is_none() && delegated.iter().any(|&delegated| delegated) {
         return Ok(Evidence::Checked);
     }
     if let Some(doubt) = extension.hidden.as_ref().filter(|_| open().next().is_some()) {
         return Err(format!("{}; {}", doubt.cause, doubt.way_out).into());
     }
-    let is_mixed = given.iter().any(|&given| given);
+    let is_mixed = delegated.iter().any(|&delegated| delegated);
     let mut evidence = Evidence::Recognised;
     // An axiom that is at fault itself is named before those that share its level.
     let (doubted, others): (Vec<&Scheme>, Vec<&Scheme>) =
@@ -62,9 +62,9 @@ fn resizes_a_sort(problem: &Problem, scheme: &Scheme, class: &str) -> bool {
 
 /// The axioms to hand to the solver in full, if that can lead to a verdict: the unmarked ones in no class, those below
 /// them, and the base theory.
-pub fn foreign(problem: &Problem, report: &Report) -> Option<Vec<bool>> {
+pub fn to_delegate(problem: &Problem, report: &Report) -> Option<Vec<bool>> {
     let extension = &problem.extension;
-    let is_foreign = |scheme: &Scheme| match report.of(scheme).1 {
+    let is_outside = |scheme: &Scheme| match report.of(scheme).1 {
         Status::Local => false,
         Status::Failed(_) => !scheme.axiom.marked || scheme.group.is_none(),
         Status::Unclassified => !scheme.axiom.marked,
@@ -72,27 +72,31 @@ pub fn foreign(problem: &Problem, report: &Report) -> Option<Vec<bool>> {
     let mut groups: Vec<bool> = extension
         .groups
         .iter()
-        .map(|group| group.schemes.iter().any(|&scheme| is_foreign(&extension.schemes[scheme])))
+        .map(|group| group.schemes.iter().any(|&scheme| is_outside(&extension.schemes[scheme])))
         .collect();
     extension.close_downward(&mut groups);
     // A fragment is completed as a whole.
-    let touched: Vec<usize> =
-        extension.groups.iter().zip(&groups).filter_map(|(group, &given)| group.fragment.filter(|_| given)).collect();
-    for (group, given) in extension.groups.iter().zip(&mut groups) {
-        *given |= group.fragment.is_some_and(|fragment| touched.contains(&fragment));
+    let touched: Vec<usize> = extension
+        .groups
+        .iter()
+        .zip(&groups)
+        .filter_map(|(group, &delegated)| group.fragment.filter(|_| delegated))
+        .collect();
+    for (group, delegated) in extension.groups.iter().zip(&mut groups) {
+        *delegated |= group.fragment.is_some_and(|fragment| touched.contains(&fragment));
     }
-    let given: Vec<bool> =
+    let delegated: Vec<bool> =
         extension.schemes.iter().map(|scheme| scheme.group.is_none_or(|group| groups[group])).collect();
     let takes_marked = extension
         .schemes
         .iter()
-        .zip(&given)
-        .any(|(scheme, &given)| given && scheme.group.is_some() && scheme.axiom.marked);
+        .zip(&delegated)
+        .any(|(scheme, &delegated)| delegated && scheme.group.is_some() && scheme.axiom.marked);
     // Where a side condition fails and nothing would be left to instantiate, the solver has the problem as it came.
     let has_failed = extension
         .schemes
         .iter()
         .any(|scheme| scheme.group.is_some() && matches!(report.of(scheme).1, Status::Failed(_)));
-    let is_pointless = has_failed && !given.contains(&false);
-    (extension.schemes.iter().any(is_foreign) && !takes_marked && !is_pointless).then_some(given)
+    let is_pointless = has_failed && !delegated.contains(&false);
+    (extension.schemes.iter().any(is_outside) && !takes_marked && !is_pointless).then_some(delegated)
 }

@@ -1,12 +1,12 @@
 //! Finds the local instances that a solver's model does not satisfy.
 
-use super::feed::Feed;
+use super::candidate::Candidate;
+use super::ground_solver::GroundSolver;
 use super::pool::Pool;
-use super::reading::Reading;
 use super::{Problem, Tuning, small};
 use crate::extension::{Range, Symbol};
 use crate::instantiate::{Eager, GroundTerms, Match, Query, Structure};
-use crate::solver::{Lane, SolverError};
+use crate::solver::{SolverError, Task};
 use crate::term::{Number, Op, OrderedMap, OrderedSet, Sort, Term, Terms};
 use rustc_hash::FxHashSet;
 use std::cmp::Reverse;
@@ -56,7 +56,7 @@ pub fn admit(terms: &Terms, structure: &mut Structure, ground: &GroundTerms, ter
     Symbol::of(terms, term).into_iter().for_each(|application| structure.enter(term, application));
     structure.offer(terms, term, Range::Terms);
     if !ground.derived.contains(&term) {
-        structure.offer(terms, term, Range::Given);
+        structure.offer(terms, term, Range::Stable);
     }
 }
 
@@ -145,15 +145,15 @@ impl Matcher {
     }
 
     /// Finds violated instances. If it finds none, every local instance is true in the model or already with the
-    /// solver, and `reading` has every ground term admitted. With `at_numbers`, a variable is replaced by the model's
+    /// solver, and `candidate` has every ground term admitted. With `at_numbers`, a variable is replaced by the model's
     /// number, and not by the term that has it.
     pub fn violations(
         &self,
         problem: &Problem,
         ground: &GroundTerms,
-        feed: &Feed,
-        reading: &mut Reading,
-        lane: &Lane,
+        solver: &GroundSolver,
+        candidate: &mut Candidate,
+        task: &Task,
         at_numbers: bool,
     ) -> Result<Violations, SolverError> {
         let terms = &*problem.terms;
@@ -161,9 +161,9 @@ impl Matcher {
         for own in self.own.iter().map(Some).chain([None]) {
             let all = self.ranked.iter().chain(&ground.all[self.ranked.len()..]);
             for &term in all.filter(|term| own.is_none_or(|own| own.contains(term))) {
-                admit(terms, &mut reading.structure, ground, term);
+                admit(terms, &mut candidate.structure, ground, term);
             }
-            let search = Search { problem, feed, reading, lane, at_numbers };
+            let search = Search { problem, solver, candidate, task, at_numbers };
             let has_special_cases = self.tuning.special_cases && self.parts.iter().any(|part| part.is_wide);
             for special in has_special_cases.then_some(true).into_iter().chain([false]) {
                 self.parts.iter().try_for_each(|part| search.part(part, special && part.is_wide, &mut found))?;
@@ -193,29 +193,29 @@ fn disjuncts(terms: &Terms, formula: Term) -> Vec<Term> {
 
 struct Search<'a> {
     problem: &'a Problem,
-    feed: &'a Feed,
-    reading: &'a Reading,
-    lane: &'a Lane,
+    solver: &'a GroundSolver,
+    candidate: &'a Candidate,
+    task: &'a Task,
     at_numbers: bool,
 }
 
 impl Search<'_> {
     /// With `special`, only matches in which two variables have one value are taken.
     fn part(&self, part: &Part, special: bool, found: &mut Violations) -> Result<(), SolverError> {
-        let (terms, structure) = (&*self.problem.terms, &self.reading.structure);
+        let (terms, structure) = (&*self.problem.terms, &self.candidate.structure);
         let axiom = &self.problem.extension.schemes[part.scheme].axiom;
         if structure.value(axiom.condition) == Some(Term::FALSE) {
             return Ok(());
         }
-        if !part.is_exact || !self.reading.is_exact {
+        if !part.is_exact || !self.candidate.is_exact {
             found.unmatched.push(part.scheme);
             return Ok(());
         }
-        let is_false = |symbol: Symbol| self.reading.is_closed && symbol.is_base_predicate(terms);
+        let is_false = |symbol: Symbol| self.candidate.is_closed && symbol.is_base_predicate(terms);
         let mut taken = OrderedSet::default();
         let mut pool = Pool::default();
         let mut poll =
-            || self.lane.checkpoint().map_or_else(|error| ControlFlow::Break(Err(error)), ControlFlow::Continue);
+            || self.task.checkpoint().map_or_else(|error| ControlFlow::Break(Err(error)), ControlFlow::Continue);
         let flow = part.query.run(
             terms,
             structure,
@@ -225,8 +225,8 @@ impl Search<'_> {
                 if special && !(1..values.len()).any(|at| values[..at].contains(&values[at])) {
                     return ControlFlow::Continue(());
                 }
-                let is_confined = || written.iter().all(|&term| small::is_confined(terms, term));
-                let written = if self.at_numbers && is_confined() { values } else { written };
+                let is_bounded = || written.iter().all(|&term| small::is_bounded(terms, term));
+                let written = if self.at_numbers && is_bounded() { values } else { written };
                 if part.is_costly && falsified {
                     return if pool.add(written, values) {
                         ControlFlow::Continue(())
@@ -245,14 +245,14 @@ impl Search<'_> {
                     &part.query.vars,
                     &values.iter().zip(written).map(choose).collect::<Vec<Term>>(),
                 );
-                if instance != Term::TRUE && (falsified || !self.feed.formulas.contains_key(&instance)) {
+                if instance != Term::TRUE && (falsified || !self.solver.formulas.contains_key(&instance)) {
                     taken.insert(instance);
                 }
                 if taken.len() < MAX_TAKEN { ControlFlow::Continue(()) } else { ControlFlow::Break(Ok(())) }
             },
         );
         flow.break_value().unwrap_or(Ok(()))?;
-        let chosen = pool.select(terms, &self.feed.parts).into_iter().take(MAX_TAKEN);
+        let chosen = pool.select(terms, &self.solver.parts).into_iter().take(MAX_TAKEN);
         taken.extend(chosen.map(|written| axiom.instance(terms, part.body, &part.query.vars, &written)));
         found.instances.extend(taken.into_iter().map(|instance| (instance, part.scheme)));
         Ok(())

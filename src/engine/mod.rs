@@ -3,20 +3,18 @@
 //! Every engine is the same loop with a different start: `patterns`, `hybrid` and `eager` first send their whole form,
 //! and `lazy` sends only the ground part.
 
-mod constraints;
+mod candidate;
 mod core;
-mod evidence;
-mod feed;
+pub mod evidence;
+mod ground_solver;
 mod lazy;
 mod pool;
-mod reading;
 mod refine;
 mod schedule;
 mod small;
 mod tuning;
 mod worker;
 
-pub use constraints::{Constraint, ConstraintError};
 pub use schedule::Schedule;
 pub use tuning::{Switch, Tuning};
 pub use worker::{SmallModels, Worker};

@@ -109,22 +109,23 @@ impl<'a> Refinement<'a> {
 
     /// A formula that asks for a small model: no new element, and integer constants near zero. In a small model the
     /// ground terms soon cover a whole range. `ground` has the new terms.
-    pub fn wish(&self, ground: &GroundTerms, bound: Option<i64>) -> Term {
+    pub fn preference(&self, ground: &GroundTerms, bound: Option<i64>) -> Term {
         let terms = self.terms;
-        let mut wishes = Vec::new();
+        let mut preferences = Vec::new();
         for &term in &ground.all {
             match terms.sort(term) {
                 sort if terms.is_declared(sort) && self.has_elements => {
-                    wishes.push(terms.or(self.elements(sort).into_iter().map(|element| terms.eq(term, element))));
+                    preferences.push(terms.or(self.elements(sort).into_iter().map(|element| terms.eq(term, element))));
                 }
                 _ if small::is_integer_constant(terms, term) => {
                     let ends = bound.map(|bound| [-bound, bound].map(|end| terms.integer(end, Sort::INT)));
-                    wishes.extend(ends.into_iter().flat_map(|[low, high]| [terms.le(low, term), terms.le(term, high)]));
+                    preferences
+                        .extend(ends.into_iter().flat_map(|[low, high]| [terms.le(low, term), terms.le(term, high)]));
                 }
                 _ => {}
             }
         }
-        terms.and(wishes)
+        terms.and(preferences)
     }
 }
 

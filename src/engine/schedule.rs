@@ -1,6 +1,6 @@
 //! Shares a number of jobs between contestants. One that has to wait is paused, so it loses nothing.
 
-use crate::solver::Lane;
+use crate::solver::Task;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -8,7 +8,7 @@ use std::time::Duration;
 const SLICE: Duration = Duration::from_millis(20);
 
 struct Entrant {
-    lane: Arc<Lane>,
+    task: Arc<Task>,
     share: f64,
     /// Time that counts as used before it starts, so that the others go first.
     handicap: Duration,
@@ -26,8 +26,8 @@ impl Schedule {
     }
 
     /// Adds a contestant that gets time in proportion to `share`, and returns its number.
-    pub fn enter(&mut self, lane: &Arc<Lane>, share: f64, handicap: Duration) -> usize {
-        self.entrants.push(Entrant { lane: Arc::clone(lane), share, handicap, is_done: false });
+    pub fn enter(&mut self, task: &Arc<Task>, share: f64, handicap: Duration) -> usize {
+        self.entrants.push(Entrant { task: Arc::clone(task), share, handicap, is_done: false });
         self.entrants.len() - 1
     }
 
@@ -37,12 +37,12 @@ impl Schedule {
 
     /// Runs the contestants that are furthest behind their share. Returns when to call again, unless all of them run.
     pub fn tick(&mut self) -> Option<Duration> {
-        let progress = |entrant: &&Entrant| entrant.handicap + entrant.lane.used().div_f64(entrant.share);
+        let progress = |entrant: &&Entrant| entrant.handicap + entrant.task.used().div_f64(entrant.share);
         let mut live: Vec<&Entrant> = self.entrants.iter().filter(|entrant| !entrant.is_done).collect();
         live.sort_by_cached_key(progress);
         let (running, waiting) = live.split_at(self.jobs.min(live.len()));
-        waiting.iter().for_each(|entrant| entrant.lane.set_running(false));
-        running.iter().for_each(|entrant| entrant.lane.set_running(true));
+        waiting.iter().for_each(|entrant| entrant.task.set_running(false));
+        running.iter().for_each(|entrant| entrant.task.set_running(true));
         (!waiting.is_empty()).then_some(SLICE)
     }
 }

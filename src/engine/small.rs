@@ -6,7 +6,7 @@
 use super::{Problem, Scope};
 use crate::extension::{Axiom, Scheme, Symbol};
 use crate::instantiate::Structure;
-use crate::solver::{Lane, SolverError};
+use crate::solver::{SolverError, Task};
 use crate::term::{Op, OrderedMap, OrderedSet, Sort, Term, Terms};
 use rustc_hash::FxHashMap;
 
@@ -27,7 +27,7 @@ pub fn suits(terms: &Terms, scope: &Scope) -> bool {
 }
 
 /// Says that each integer constant in an argument of an extension symbol is in the range.
-pub fn confinement(problem: &Problem, (low, high): (i64, i64)) -> Term {
+pub fn bounds(problem: &Problem, (low, high): (i64, i64)) -> Term {
     let (terms, extension) = (&*problem.terms, &problem.extension);
     let open = extension.schemes.iter().flat_map(|scheme| terms.open_subterms(scheme.axiom.body));
     let applications = problem.ground.all.iter().copied().chain(open).filter_map(|term| Symbol::of(terms, term));
@@ -38,8 +38,8 @@ pub fn confinement(problem: &Problem, (low, high): (i64, i64)) -> Term {
     terms.and(constants.flat_map(|constant| [terms.le(low, constant), terms.le(constant, high)]))
 }
 
-/// Whether the confinement leaves an argument finitely many values. At any other, instances at numbers need not end.
-pub fn is_confined(terms: &Terms, argument: Term) -> bool {
+/// Whether `bounds` leaves an argument finitely many values. At any other, instances at numbers need not end.
+pub fn is_bounded(terms: &Terms, argument: Term) -> bool {
     terms.subterms([argument]).into_iter().all(|part| {
         matches!(terms.op(part), Op::Add | Op::Sub | Op::Neg | Op::Mul)
             || terms.is_value(part)
@@ -80,7 +80,7 @@ impl Chain {
         problem: &Problem,
         structure: &Structure,
         instances: &mut OrderedMap<Term, usize>,
-        lane: &Lane,
+        task: &Task,
     ) -> Result<(), SolverError> {
         let (terms, schemes) = (&*problem.terms, &problem.extension.schemes);
         let mut memo = FxHashMap::default();
@@ -97,11 +97,11 @@ impl Chain {
         while let Some(&term) = reached.get_index(next).filter(|_| instances.len() < MAX_FOLLOWED) {
             next += 1;
             let Some((symbol, args)) = Symbol::of(terms, term) else { continue };
-            let Some(links) = self.0.get(&symbol).filter(|_| args.iter().all(|&arg| is_confined(terms, arg))) else {
+            let Some(links) = self.0.get(&symbol).filter(|_| args.iter().all(|&arg| is_bounded(terms, arg))) else {
                 continue;
             };
             let args: Vec<Term> = args.iter().map(|&arg| in_model(arg)).collect();
-            lane.checkpoint()?;
+            task.checkpoint()?;
             for &index in links {
                 let Scheme { axiom, trigger, .. } = &schemes[index];
                 let instance = axiom.instance(terms, axiom.body, &trigger.atoms[0].args, &args);

@@ -1,6 +1,7 @@
 //! One universal formula with its marks, cut so that each part has one set of extension terms.
 
 use super::clause::{Clause, clauses};
+use super::symbol::function_terms;
 use super::{Symbol, equivalent};
 use crate::term::{FunKind, Op, OrderedMap, OrderedSet, Substitution, Term, Terms};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -181,13 +182,6 @@ impl Axiom {
 
 pub(super) fn is_skolem(terms: &Terms, term: Term) -> bool {
     terms.uninterpreted(term).is_some_and(|fun| terms.fun(fun).kind == FunKind::Fresh && !terms.args(term).is_empty())
-}
-
-/// The applications with a variable, of uninterpreted symbols other than the predicates of the base theory.
-pub(super) fn function_terms(terms: &Terms, formula: Term) -> Vec<Term> {
-    let is_function =
-        |term: &Term| Symbol::of(terms, *term).is_some_and(|(symbol, _)| !symbol.is_base_predicate(terms));
-    terms.open_subterms(formula).into_iter().filter(is_function).collect()
 }
 
 /// Whether a pattern can be matched here, and says something other than "the extension terms".

@@ -1,6 +1,6 @@
 //! Common axioms that are not local, and equivalent ones that are.
 
-use super::axiom::function_terms;
+use super::symbol::function_terms;
 use super::{Bound, Pair, Relation, Slope, Symbol};
 use crate::term::{Linear, Number, Sort, Term, Terms};
 

@@ -1,6 +1,7 @@
 //! Fragments in which any set of axioms is local, given enough terms: array properties and pointer structures.
 
-use super::axiom::{function_terms, is_skolem};
+use super::axiom::is_skolem;
+use super::symbol::function_terms;
 use super::{Axiom, Bound, Extension, Relation, Symbol};
 use crate::term::{Linear, Number, Op, OrderedMap, OrderedSet, Sort, Term, Terms};
 use petgraph::unionfind::UnionFind;

@@ -68,7 +68,7 @@ fn user_trigger(terms: &Terms, premises: &[Term]) -> Trigger {
     let atoms = parts.collect::<OrderedSet<Term>>().into_iter().filter_map(|part| Atom::new(terms, part)).collect();
     let mut trigger = Trigger { atoms, ..Trigger::default() };
     let bare: OrderedSet<Term> = premises.iter().copied().filter(|&p| terms.is_var(p) && !trigger.binds(p)).collect();
-    trigger.ranged = bare.into_iter().map(|var| (var, Range::Given)).collect();
+    trigger.ranged = bare.into_iter().map(|var| (var, Range::Stable)).collect();
     trigger
 }
 

@@ -212,7 +212,7 @@ impl Inverse {
             _ => None,
         };
         let (active, guards): (Vec<Term>, Vec<Term>) =
-            clause.iter().partition(|&&literal| !super::axiom::function_terms(terms, literal).is_empty());
+            clause.iter().partition(|&&literal| !super::symbol::function_terms(terms, literal).is_empty());
         let linked = |premise: Term, conclusion: Term| {
             let ((inner, x, y), (outer, arg, result)) = (equation(premise, false)?, equation(conclusion, true)?);
             (arg == y && result == x && x != y).then_some((inner, outer, x))

@@ -62,3 +62,10 @@ impl Symbol {
         }
     }
 }
+
+/// The applications with a variable, of uninterpreted symbols other than the predicates of the base theory.
+pub(super) fn function_terms(terms: &Terms, formula: Term) -> Vec<Term> {
+    let is_function =
+        |term: &Term| Symbol::of(terms, *term).is_some_and(|(symbol, _)| !symbol.is_base_predicate(terms));
+    terms.open_subterms(formula).into_iter().filter(is_function).collect()
+}

@@ -24,7 +24,7 @@ pub enum Range {
     /// Every ground term of its sort.
     Terms,
     /// The ground terms of its sort that no such range has led to. This is stable locality.
-    Given,
+    Stable,
     /// Every value of a small sort.
     Values,
 }
@@ -94,7 +94,7 @@ impl Context<'_> {
             Scheme { axiom: axiom.clone(), origin, group, trigger: Trigger::default(), standard: true, doubt: None };
         let has_skolem = terms.open_subterms(axiom.body).into_iter().any(|term| is_skolem(terms, term));
         if finite || stable {
-            let range = if finite { Range::Values } else { Range::Given };
+            let range = if finite { Range::Values } else { Range::Stable };
             scheme.trigger.ranged = axiom.vars.iter().map(|&var| (var, range)).collect();
             let is_epr = || !has_skolem && axiom.vars.iter().all(|&var| terms.is_declared(terms.sort(var)));
             scheme.standard = finite

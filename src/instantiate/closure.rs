@@ -186,7 +186,7 @@ impl GroundTerms {
                 structure.assign(terms, term, term);
                 Symbol::of_any(terms, term).into_iter().for_each(|parts| structure.enter(term, parts));
                 if !self.derived.contains(&term) {
-                    structure.offer(terms, term, Range::Given);
+                    structure.offer(terms, term, Range::Stable);
                 }
             }
             // A ground argument that is no ground term of the problem equals none as written.

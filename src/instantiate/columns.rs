@@ -69,7 +69,7 @@ impl Columns<'_> {
         };
         members.retain(|&term| match range {
             Range::Values => true,
-            Range::Given => !self.ground.derived.contains(&term),
+            Range::Stable => !self.ground.derived.contains(&term),
             Range::Terms => !self.skips(term),
         });
         Column { vars: vec![var], tuples: self.distinct(members.into_iter().map(|term| vec![term])) }

@@ -39,7 +39,7 @@ pub fn lower(terms: &Terms, file: &File, typing: &Typing) -> Read<Problem> {
     let mut lowering = Lowering { terms, file, typing, funs: Vec::new(), variables: Vec::new(), problem };
     lowering.declare();
     if let Some(interval) = &file.interval {
-        lowering.confine_symbols(interval)?;
+        lowering.bound_symbols(interval)?;
     }
     for statement in &file.statements {
         let formula = lowering.term(statement.formula)?;
@@ -82,7 +82,7 @@ impl Lowering<'_> {
     }
 
     /// Asserts that every numeric constant, and every value of a numeric function, lies in the interval.
-    fn confine_symbols(&mut self, interval: &Interval) -> Read<()> {
+    fn bound_symbols(&mut self, interval: &Interval) -> Read<()> {
         let terms = self.terms;
         let results = self.problem.symbols.keys().map(|&fun| terms.fun(fun).result);
         let mut sorts = results.chain(self.variables.iter().map(|&var| terms.sort(var)));
@@ -140,7 +140,7 @@ impl Lowering<'_> {
         })
     }
 
-    /// One binder for the quantifiers of one kind that start at `id`, with its variables confined to the interval.
+    /// One binder for the quantifiers of one kind that start at `id`, with its variables restricted to the interval.
     fn quantifier(&self, op: Op, mut id: Id) -> Read<Term> {
         let terms = self.terms;
         let mut vars: Vec<Term> = Vec::new();

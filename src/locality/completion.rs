@@ -41,7 +41,7 @@ impl Report {
                 model.universes.insert(sort, given.filter_map(|&term| structure.value(term)).collect());
             }
         }
-        model.drop_foreign_elements(terms);
+        model.drop_unlisted_elements(terms);
         model
     }
 
@@ -106,7 +106,7 @@ impl Report {
             let mut attempt = Attempt { model, counterexamples: Vec::new(), checked: true };
             let mut faulty = FxHashSet::default();
             for &index in &quantified {
-                let is_late = prover.lane.used() > deadline + prover.limit;
+                let is_late = prover.task.used() > deadline + prover.limit;
                 let verdict = if is_late {
                     Verdict::Unknown
                 } else {
@@ -133,7 +133,7 @@ impl Report {
                 return Ok(attempt);
             }
             first.get_or_insert(Attempt { checked: false, ..attempt });
-            if faulty.is_empty() || prover.lane.used() > deadline {
+            if faulty.is_empty() || prover.task.used() > deadline {
                 break;
             }
             // The highest symbols change first: the lower ones may be right already.

@@ -3,11 +3,9 @@
 mod check;
 pub mod curve;
 mod eval;
-mod plot;
 mod print;
 
 pub use check::Verdict;
-pub use plot::plot;
 pub use print::ModelPrinter;
 
 use crate::extension::{Extension, Symbol};
@@ -110,7 +108,7 @@ impl Model {
         for sort in extension.schemes.iter().flat_map(|scheme| &scheme.axiom.vars).map(|&var| terms.sort(var)) {
             model.any_value(terms, sort);
         }
-        model.drop_foreign_elements(terms);
+        model.drop_unlisted_elements(terms);
         model
     }
 
@@ -145,7 +143,7 @@ impl Model {
     }
 
     /// Removes the rows that mention an element outside the universes.
-    pub fn drop_foreign_elements(&mut self, terms: &Terms) {
+    pub fn drop_unlisted_elements(&mut self, terms: &Terms) {
         let mut definitions = std::mem::take(&mut self.definitions);
         let is_inside = |value: &Term| {
             self.contains(terms, *value)

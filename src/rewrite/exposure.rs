@@ -1,4 +1,4 @@
-//! Which marked axioms the filter must not confine to ground terms, as nobody checks a piped `sat`.
+//! Which marked axioms the filter must not restrict to ground terms, as nobody checks a piped `sat`.
 
 use crate::extension::{Doubt, Extension, Range, Scheme, Symbol};
 use crate::term::{Sort, Term, Terms};

@@ -18,7 +18,7 @@ pub const MAX_INSTANCES: u128 = 1_000_000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Form {
-    /// Flat and linear, with a pattern, and confined to the ground terms by guards if so asked.
+    /// Flat and linear, with a pattern, and restricted to the ground terms by guards if so asked.
     Patterns {
         guards: bool,
     },
@@ -65,21 +65,21 @@ impl<'a> Rewriter<'a> {
     fn replaced(&self, scheme: &Scheme, form: Form) -> Vec<Term> {
         match self.form_of(scheme, form) {
             Form::Patterns { .. } => Vec::new(),
-            Form::Hybrid => self.confined(scheme),
+            Form::Hybrid => self.guarded(scheme),
             Form::Eager => scheme.axiom.vars.clone(),
         }
     }
 
     /// The variables that have to be kept to ground terms. A solver ends on the others by itself: they are of an
     /// uninterpreted sort and stand below predicates only.
-    fn confined(&self, scheme: &Scheme) -> Vec<Term> {
+    fn guarded(&self, scheme: &Scheme) -> Vec<Term> {
         let (terms, trigger) = (self.terms, &scheme.trigger);
-        let is_confined = |var: &Term| {
+        let is_guarded = |var: &Term| {
             let below_function =
                 trigger.atoms.iter().any(|atom| atom.args.contains(var) && !atom.symbol.is_base_predicate(terms));
-            below_function || !terms.is_declared(terms.sort(*var)) || trigger.ranged.contains(&(*var, Range::Given))
+            below_function || !terms.is_declared(terms.sort(*var)) || trigger.ranged.contains(&(*var, Range::Stable))
         };
-        trigger.variables(terms).into_iter().filter(is_confined).collect()
+        trigger.variables(terms).into_iter().filter(is_guarded).collect()
     }
 
     /// Counts the instances without making them, and refuses too many.

@@ -67,17 +67,17 @@ impl Rewriter<'_> {
     }
 
     fn guard_columns(&self, scheme: &Scheme, atoms: &[Atom]) -> Vec<Column> {
-        let (columns, confined) = (self.eager.columns(), self.confined(scheme));
-        let is_confined = |var: Term| confined.contains(&var) || !scheme.axiom.vars.contains(&var);
+        let (columns, guarded) = (self.eager.columns(), self.guarded(scheme));
+        let is_guarded = |var: Term| guarded.contains(&var) || !scheme.axiom.vars.contains(&var);
         let of_atoms =
-            atoms.iter().map(|atom| columns.of_atom(atom, &is_confined)).filter(|column| !column.vars.is_empty());
-        let given = scheme.trigger.ranged.iter().filter(|(_, range)| *range == Range::Given);
+            atoms.iter().map(|atom| columns.of_atom(atom, &is_guarded)).filter(|column| !column.vars.is_empty());
+        let given = scheme.trigger.ranged.iter().filter(|(_, range)| *range == Range::Stable);
         of_atoms.chain(given.map(|&(var, range)| columns.of_range(var, range))).collect()
     }
 
     /// The trigger terms, and a dummy atom for each variable that ranges over terms. An EPR axiom has no pattern.
     fn pattern(&self, scheme: &Scheme, atoms: &[Atom]) -> Vec<Term> {
-        if scheme.group.is_none() && self.confined(scheme).iter().all(|&var| !scheme.trigger.binds(var)) {
+        if scheme.group.is_none() && self.guarded(scheme).iter().all(|&var| !scheme.trigger.binds(var)) {
             return Vec::new();
         }
         let is_outermost = |term: &Term| !atoms.iter().any(|atom| atom.args.contains(term));

@@ -1,25 +1,10 @@
-//! The assertion stack and the command protocol: the filter, the driver of a solver, and the explanation.
+//! The assertion stack, and the sources that its commands come from.
 
-mod check;
-mod contestants;
-mod driver;
-mod explain;
-mod filter;
-mod lines;
-mod output;
-mod primary;
-mod queries;
-mod report;
 mod source;
 mod stack;
 
-pub use check::MAX_PATTERNED;
-pub use driver::{Driver, Options, StandIn};
-pub use explain::Explanation;
-pub use filter::{Emit, Filter, FilterOptions};
-pub use output::Output;
 pub use source::{Event, Source};
-pub use stack::{Stack, load};
+pub use stack::{Entry, Stack, State, assumptions, load};
 
 use crate::solver::SolverError;
 

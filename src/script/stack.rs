@@ -45,7 +45,7 @@ pub struct Census {
     /// Unmarked commands with a `:pattern`.
     pub patterned: usize,
     pub with_psi: usize,
-    pub foreign: usize,
+    pub unsupported: usize,
 }
 
 pub struct Stack {
@@ -78,7 +78,7 @@ impl Census {
         self.patterned = change(self.patterned, (!entry.is_marked && has(b":pattern")).into());
         self.with_psi =
             change(self.with_psi, (entry.is_marked && memmem::find(entry.command.text(), b":psi").is_some()).into());
-        self.foreign = change(self.foreign, (entry.command.kind == Kind::Foreign).into());
+        self.unsupported = change(self.unsupported, (entry.command.kind == Kind::Unsupported).into());
     }
 }
 
@@ -129,7 +129,7 @@ impl Stack {
     pub fn apply(&mut self, command: Command) -> bool {
         self.serial += 1;
         match command.kind {
-            Kind::Assert | Kind::Declare | Kind::Foreign => self.add(command),
+            Kind::Assert | Kind::Declare | Kind::Unsupported => self.add(command),
             Kind::Push => {
                 let Some(count) = command.count() else { return false };
                 if count > 0 {
@@ -189,7 +189,7 @@ impl Stack {
     pub fn inspect(&self, command: &Command) -> (bool, bool) {
         let text = command.text();
         let is_quantified = has_quantifier(text);
-        (has_marks(text) || (self.assume_local && is_quantified && command.kind != Kind::Foreign), is_quantified)
+        (has_marks(text) || (self.assume_local && is_quantified && command.kind != Kind::Unsupported), is_quantified)
     }
 
     fn add(&mut self, command: Command) {
@@ -323,7 +323,7 @@ impl Stack {
                 (_, Kind::Assert) if entry.is_rejected => {
                     Some((entry.command.line, "the solver rejects it".to_owned()))
                 }
-                (_, Kind::Foreign) => {
+                (_, Kind::Unsupported) => {
                     Some((entry.command.line, format!("`{}` is not supported", to_text(entry.command.head()))))
                 }
                 _ => None,

@@ -28,7 +28,7 @@ pub enum Kind {
     Check,
     Exit,
     /// A solver's own command that changes the problem in a way not modelled here.
-    Foreign,
+    Unsupported,
     /// A question, or a command that is not known.
     Other,
 }
@@ -53,12 +53,12 @@ impl Command {
             b"check-sat" | b"check-sat-assuming" => Kind::Check,
             b"exit" => Kind::Exit,
             b"minimize" | b"maximize" | b"include" | b"rule" | b"constraint" | b"assume" | b"model-add"
-            | b"model-del" => Kind::Foreign,
+            | b"model-del" => Kind::Unsupported,
             head if ["assert-", "declare-", "define", "block-model", "synth-"]
                 .iter()
                 .any(|p| head.starts_with(p.as_bytes())) =>
             {
-                Kind::Foreign
+                Kind::Unsupported
             }
             _ => Kind::Other,
         };

@@ -1,22 +1,22 @@
 //! Child processes, and each solver's peculiarities.
 
 pub mod guard;
-mod lane;
 mod process;
 mod program;
 mod prover;
 mod response;
 mod session;
 mod tables;
+mod task;
 mod values;
 
-pub use lane::Lane;
 pub use process::Process;
 pub use program::{CHAIN_VARIABLE, Dialect, Program};
 pub use prover::{Prover, Search};
 pub use response::Responses;
 pub use session::{Answer, Preamble, Session};
 pub use tables::Interpretation;
+pub use task::Task;
 
 /// Why a solver gave no answer.
 #[derive(Clone, Debug, thiserror::Error)]

@@ -1,6 +1,6 @@
 //! Asks small, independent questions, each under a time limit.
 
-use super::{Answer, Lane, Preamble, Program, Session, SolverError};
+use super::{Answer, Preamble, Program, Session, SolverError, Task};
 use crate::smtlib::Features;
 use crate::term::{Term, Terms};
 use std::sync::Arc;
@@ -20,7 +20,7 @@ pub struct Prover {
     program: Program,
     session: Option<Session>,
     preamble: Preamble,
-    pub lane: Arc<Lane>,
+    pub task: Arc<Task>,
     /// The time for each question.
     pub limit: Duration,
 }
@@ -34,17 +34,17 @@ impl Prover {
             program: program.clone(),
             session: None,
             preamble: None,
-            lane: Arc::default(),
+            task: Arc::default(),
             limit,
         }
     }
 
     /// Prepares for the questions of another check.
-    pub fn attach(&mut self, lane: &Arc<Lane>, preamble: &Preamble) {
+    pub fn attach(&mut self, task: &Arc<Task>, preamble: &Preamble) {
         if self.preamble != *preamble {
             self.session = None;
         }
-        (self.lane, self.preamble) = (Arc::clone(lane), preamble.clone());
+        (self.task, self.preamble) = (Arc::clone(task), preamble.clone());
     }
 
     /// Looks for a model of the formulas. What the solver cannot do in time, or at all, is `Search::Unknown`.
@@ -55,13 +55,13 @@ impl Prover {
         let mut session = match self.session.take().filter(Session::is_usable) {
             Some(session) => session,
             None => {
-                let mut session = Session::start(&self.terms, &self.program, &self.lane)?;
+                let mut session = Session::start(&self.terms, &self.program, &self.task)?;
                 session.begin(Features { quantifiers: true, other: true, ..Features::default() }, &self.preamble, "");
                 session
             }
         };
-        session.lane = Arc::clone(&self.lane);
-        session.deadline = Some(self.lane.used() + self.limit);
+        session.task = Arc::clone(&self.task);
+        session.deadline = Some(self.task.used() + self.limit);
         session.command("(push 1)");
         formulas.iter().for_each(|&formula| session.assert(formula));
         asked.iter().for_each(|&term| session.introduce(term));

@@ -2,7 +2,7 @@
 
 use super::tables::{self, Interpretation};
 use super::values::Values;
-use super::{Dialect, Lane, Process, Program, Responses, SolverError};
+use super::{Dialect, Process, Program, Responses, SolverError, Task};
 use crate::smtlib::token::{Tokens, members};
 use crate::smtlib::{Features, Printer, Style, to_bytes, to_text};
 use crate::term::{Fun, FunKind, Op, OrderedSet, Sort, Term, Terms};
@@ -41,16 +41,16 @@ pub struct Session {
     sorts: FxHashSet<Sort>,
     values: Values,
     broken: bool,
-    pub lane: Arc<Lane>,
-    /// The lane's time at which a question is given up.
+    pub task: Arc<Task>,
+    /// The task's time at which a question is given up.
     pub deadline: Option<Duration>,
 }
 
 type Reply<T> = Result<T, SolverError>;
 
 impl Session {
-    pub fn start(terms: &Arc<Terms>, program: &Program, lane: &Arc<Lane>) -> Reply<Session> {
-        lane.checkpoint()?;
+    pub fn start(terms: &Arc<Terms>, program: &Program, task: &Arc<Task>) -> Reply<Session> {
+        task.checkpoint()?;
         let (sender, output) = sync_channel(64);
         let on_output = move |chunk: &[u8]| drop(sender.send(chunk.to_vec()));
         Ok(Session {
@@ -67,7 +67,7 @@ impl Session {
             sorts: FxHashSet::default(),
             values: Values::new(Arc::clone(terms)),
             broken: false,
-            lane: Arc::clone(lane),
+            task: Arc::clone(task),
             deadline: None,
         })
     }
@@ -235,12 +235,12 @@ impl Session {
 
     /// Sends the queued commands and a question, and waits for the response.
     pub fn ask(&mut self, question: &str) -> Reply<Vec<u8>> {
-        self.lane.checkpoint()?;
+        self.task.checkpoint()?;
         self.command(question);
-        self.lane.begin_wait(self.process.id());
+        self.task.begin_wait(self.process.id());
         self.process.send(std::mem::take(&mut self.queued));
         let response = self.receive();
-        let cancelled = self.lane.end_wait();
+        let cancelled = self.task.end_wait();
         let response = match response {
             _ if cancelled => Err(SolverError::Cancelled),
             Ok(Some(response)) => Ok(response),
@@ -273,7 +273,7 @@ impl Session {
             if self.responses.pending().len() > MAX_RESPONSE {
                 return Err(self.process.garbage(self.responses.pending()));
             }
-            let left = self.deadline.map_or(Duration::MAX, |deadline| deadline.saturating_sub(self.lane.used()));
+            let left = self.deadline.map_or(Duration::MAX, |deadline| deadline.saturating_sub(self.task.used()));
             if left.is_zero() {
                 return Err(SolverError::OutOfTime);
             }

@@ -148,6 +148,12 @@ impl Terms {
             _ => (term, true),
         }
     }
+
+    /// `Terms::rewrite` on each formula.
+    pub fn rewrite_all(&self, formulas: &mut [Term], step: &mut dyn FnMut(Term, Term) -> Term) {
+        let mut memo = FxHashMap::default();
+        formulas.iter_mut().for_each(|formula| *formula = self.rewrite(*formula, &mut memo, step));
+    }
 }
 
 #[cfg(test)]

@@ -1,8 +1,8 @@
 //! From a model of the local instances to a verdict: recognise the axioms, complete the model, and refine on a counterexample.
 
 use super::{Run, Step, Worker};
+use crate::engine::candidate::Candidate;
 use crate::engine::lazy::{self};
-use crate::engine::reading::Reading;
 use crate::engine::refine::Refinement;
 use crate::engine::{Evidence, Outcome, Reason, evidence};
 use crate::locality::{Attempt, Report};
@@ -26,47 +26,47 @@ impl Worker {
         let active = conditions.map(|value| value != Some(Term::FALSE)).collect();
         self.prover.limit = WANTED.0;
         let report = Report::new(&problem.terms, &problem.extension, active, Some(&mut self.prover))?;
-        let standing = match self.is_exhaustive(problem) {
-            true => evidence::standing(problem, &report, &run.given, self.strict),
+        let evidence = match self.is_exhaustive(problem) {
+            true => evidence::of(problem, &report, &run.delegated, self.strict),
             false => Err(format!(
                 "{} takes no quantifiers, and an axiom has a variable below no function",
                 self.program().dialect.name()
             )
             .into()),
         };
-        Ok((report, standing))
+        Ok((report, evidence))
     }
 
     /// Tries to make the model total. Returns nothing if the search has to go on.
     pub(super) fn complete(
         &mut self,
         run: &mut Run,
-        reading: Reading,
+        candidate: Candidate,
         report: &Report,
-        standing: Result<Evidence, Reason>,
+        evidence: Result<Evidence, Reason>,
     ) -> Step<Option<Outcome>> {
         let problem = Arc::clone(&run.problem);
         let (terms, extension) = (&*problem.terms, &problem.extension);
-        let mut structure = reading.structure;
+        let mut structure = candidate.structure;
         if run.ground.all.iter().any(|&term| structure.value(term).is_none()) {
             let composites: Vec<Term> =
                 run.ground.all.iter().copied().filter(|&term| structure.value(term).is_none()).collect();
-            let values = self.feed.session(&run.lane)?.values(&composites)?;
+            let values = self.solver.session(&run.task)?.values(&composites)?;
             composites.into_iter().zip(values).for_each(|(term, value)| structure.assign(terms, term, value));
             run.ground.all.iter().for_each(|&term| lazy::admit(terms, &mut structure, &run.ground, term));
         }
         let partial = report.partial(terms, extension, &run.ground, &structure, &problem.scope.declared);
-        if let Ok(evidence) = standing {
+        if let Ok(evidence) = evidence {
             run.best = Some((evidence, Some(report.complete(terms, extension, &partial))));
         }
         let (time, rounds) = if run.best.is_some() { WANTED } else { NEEDED };
-        let deadline = *run.deadline.get_or_insert(run.lane.used() + time);
+        let deadline = *run.deadline.get_or_insert(run.task.used() + time);
         self.prover.limit = time / 2;
         let attempt = match problem.scope.unreadable {
             None => {
                 report.attempt(terms, extension, &problem.scope.assertions, &partial, &mut self.prover, deadline)?
             }
-            Some(_) => return Ok(standing.err().map(Outcome::Unknown)),
+            Some(_) => return Ok(evidence.err().map(Outcome::Unknown)),
         };
         let Attempt { model, counterexamples, checked } = attempt;
         if checked {
@@ -74,11 +74,11 @@ impl Worker {
             return Ok(Some(Outcome::Sat(Evidence::Checked)));
         }
         // A class whose own completion fails was wrongly recognised, or the model has parts that were not read.
-        let is_refuted = !counterexamples.is_empty() && report.promises_total_model() && !run.given.contains(&true);
-        let standing =
-            if is_refuted { Err("the completed model violates an axiom".to_owned().into()) } else { standing };
+        let is_refuted = !counterexamples.is_empty() && report.promises_total_model() && !run.delegated.contains(&true);
+        let evidence =
+            if is_refuted { Err("the completed model violates an axiom".to_owned().into()) } else { evidence };
         run.best = run.best.take().filter(|_| !is_refuted);
-        if run.refinements < rounds && run.lane.used() < deadline && !run.given.contains(&true) {
+        if run.refinements < rounds && run.task.used() < deadline && !run.delegated.contains(&true) {
             let mut refinement = Refinement::new(&problem, &run.ground, &structure);
             counterexamples.iter().for_each(|(assertion, values)| refinement.add(*assertion, values));
             if self.refine(run, refinement) {
@@ -88,16 +88,16 @@ impl Worker {
         if let Some((evidence, _)) = run.best {
             return Ok(Some(Outcome::Sat(evidence)));
         }
-        let can_escalate = self.program().dialect.takes_quantifiers() && !run.given.contains(&true);
-        match evidence::foreign(&problem, report).filter(|_| can_escalate) {
-            Some(given) => {
-                for index in (0..given.len()).filter(|&index| given[index]) {
+        let can_escalate = self.program().dialect.takes_quantifiers() && !run.delegated.contains(&true);
+        match evidence::to_delegate(&problem, report).filter(|_| can_escalate) {
+            Some(delegated) => {
+                for index in (0..delegated.len()).filter(|&index| delegated[index]) {
                     self.add(run, extension.schemes[index].axiom.formula(terms), index);
                 }
-                (run.given, run.wishes, run.deadline) = (given, Vec::new(), None);
+                (run.delegated, run.preferences, run.deadline) = (delegated, Vec::new(), None);
                 Ok(None)
             }
-            None => Ok(standing.err().map(Outcome::Unknown)),
+            None => Ok(evidence.err().map(Outcome::Unknown)),
         }
     }
 
@@ -115,11 +115,11 @@ impl Worker {
         for &(instance, scheme) in &refinement.instances {
             is_new |= self.add_if_taken(run, instance, scheme);
         }
-        ground.all.iter().for_each(|&term| self.feed.watch(term));
+        ground.all.iter().for_each(|&term| self.solver.watch(term));
         run.refinements += 1;
-        let wish = refinement.wish(&ground, (run.refinements > 2).then_some(2 << (run.refinements / 12)));
-        self.wish(run, (wish != Term::TRUE).then_some(wish).as_slice());
-        (run.ground, run.is_complete, run.confinement) = (ground, false, None);
+        let preference = refinement.preference(&ground, (run.refinements > 2).then_some(2 << (run.refinements / 12)));
+        self.prefer(run, (preference != Term::TRUE).then_some(preference).as_slice());
+        (run.ground, run.is_complete, run.small_search) = (ground, false, None);
         is_new
     }
 }

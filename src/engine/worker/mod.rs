@@ -1,21 +1,21 @@
 //! One engine with its solver: from the first formulas to a verdict, and the questions that follow it.
 
 mod conclude;
-mod confine;
+mod ranges;
 mod supply;
 
-pub use confine::SmallModels;
+pub use ranges::SmallModels;
 
-use crate::engine::feed::Feed;
+use crate::engine::candidate::{self, Candidate};
+use crate::engine::ground_solver::GroundSolver;
 use crate::engine::lazy::Matcher;
-use crate::engine::reading::{self, Reading};
 use crate::engine::{Endless, Engine, Evidence, Outcome, Problem, Scope, SharedProblem, Stats, Tuning, core, small};
 use crate::instantiate::{Eager, GroundTerms};
 use crate::model::Model;
 use crate::rewrite::Form;
-use crate::solver::{Answer, Lane, Program, Prover, SolverError};
+use crate::solver::{Answer, Program, Prover, SolverError, Task};
 use crate::term::{Term, Terms};
-use confine::Confinement;
+use ranges::SmallSearch;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -29,7 +29,7 @@ pub struct Worker {
     tuning: Tuning,
     strict: bool,
     pub small_models: SmallModels,
-    feed: Feed,
+    solver: GroundSolver,
     pub prover: Prover,
     run: Option<Run>,
 }
@@ -37,24 +37,24 @@ pub struct Worker {
 /// The state of one check.
 struct Run {
     problem: Arc<Problem>,
-    lane: Arc<Lane>,
+    task: Arc<Task>,
     ground: GroundTerms,
-    /// How many of the feed's parts have been searched for deferred terms.
+    /// How many of the solver's parts have been searched for deferred terms.
     parts_seen: usize,
     matcher: Option<Matcher>,
     /// Set during the search for a small model.
-    confinement: Option<Confinement>,
+    small_search: Option<SmallSearch>,
     /// Whether the solver has every local instance, or formulas that imply them.
     is_complete: bool,
     /// The axioms that the solver has in full.
-    given: Vec<bool>,
+    delegated: Vec<bool>,
     /// Literals to assume, from the last to the first, each as long as it is satisfiable.
-    wishes: Vec<Term>,
+    preferences: Vec<Term>,
     lazy_rounds: usize,
     /// The solver's time after which the lazy engine sends every instance.
     eager_from: Option<Duration>,
     refinements: usize,
-    /// When the search for a total model ends, on the lane's clock.
+    /// When the search for a total model ends, on the task's clock.
     deadline: Option<Duration>,
     /// The best answer so far, and its model if one was built.
     best: Option<(Evidence, Option<Model>)>,
@@ -68,14 +68,14 @@ impl Worker {
             tuning,
             strict,
             small_models: SmallModels::Never,
-            feed: Feed::new(terms, program, tuning),
+            solver: GroundSolver::new(terms, program, tuning),
             prover: Prover::new(terms, program),
             run: None,
         }
     }
 
     pub fn program(&self) -> &Program {
-        &self.feed.program
+        &self.solver.program
     }
 
     pub fn stats(&self) -> Stats {
@@ -100,19 +100,19 @@ impl Worker {
     }
 
     /// Decides a problem, reusing what earlier checks left with the solver.
-    pub fn solve(&mut self, problem: &Arc<Problem>, lane: &Arc<Lane>) -> Step<Outcome> {
-        self.feed.enter(problem, false);
-        self.prover.attach(lane, &problem.scope.preamble);
+    pub fn solve(&mut self, problem: &Arc<Problem>, task: &Arc<Task>) -> Step<Outcome> {
+        self.solver.enter(problem, false);
+        self.prover.attach(task, &problem.scope.preamble);
         let mut run = Run {
             problem: Arc::clone(problem),
-            lane: Arc::clone(lane),
+            task: Arc::clone(task),
             ground: problem.ground.clone(),
             parts_seen: 0,
             matcher: None,
-            confinement: None,
+            small_search: None,
             is_complete: false,
-            given: vec![false; problem.extension.schemes.len()],
-            wishes: Vec::new(),
+            delegated: vec![false; problem.extension.schemes.len()],
+            preferences: Vec::new(),
             lazy_rounds: 0,
             eager_from: None,
             refinements: 0,
@@ -121,7 +121,7 @@ impl Worker {
             stats: Stats::default(),
         };
         let outcome = self.start(&mut run).and_then(|()| self.search(&mut run, false));
-        (run.stats.solver, run.stats.own) = (lane.in_solver(), lane.used().saturating_sub(lane.in_solver()));
+        (run.stats.solver, run.stats.own) = (task.in_solver(), task.used().saturating_sub(task.in_solver()));
         let best = run.best.as_ref().map(|(evidence, _)| Outcome::Sat(*evidence));
         self.run = Some(run);
         match outcome {
@@ -134,10 +134,10 @@ impl Worker {
     }
 
     /// After `sat`: the model, and what the verdict rests on now that it is built.
-    pub fn model(&mut self, lane: &Arc<Lane>) -> Step<Option<(Evidence, Model)>> {
+    pub fn model(&mut self, task: &Arc<Task>) -> Step<Option<(Evidence, Model)>> {
         let Some(mut run) = self.run.take() else { return Ok(None) };
-        self.prover.attach(lane, &run.problem.scope.preamble);
-        (run.lane, run.deadline) = (Arc::clone(lane), None);
+        self.prover.attach(task, &run.problem.scope.preamble);
+        (run.task, run.deadline) = (Arc::clone(task), None);
         let built = if matches!(run.best, Some((_, None))) { self.search(&mut run, true).map(drop) } else { Ok(()) };
         let best = run.best.clone().and_then(|(evidence, model)| Some((evidence, model?)));
         self.run = Some(run);
@@ -145,9 +145,9 @@ impl Worker {
     }
 
     /// After `unsat`: those of the assertions at these indices that the refutation needs.
-    pub fn core(&self, candidates: &[usize], lane: &Arc<Lane>) -> Step<Vec<usize>> {
+    pub fn core(&self, candidates: &[usize], task: &Arc<Task>) -> Step<Vec<usize>> {
         self.problem()
-            .map_or(Ok(candidates.to_vec()), |problem| core::of_assertions(problem, &self.feed, candidates, lane))
+            .map_or(Ok(candidates.to_vec()), |problem| core::of_assertions(problem, &self.solver, candidates, task))
     }
 
     /// The main loop. With `wants_model`, it does not end in `sat` without one.
@@ -166,49 +166,50 @@ impl Worker {
             let can_skip_model = is_large && !wants_model;
             if run.is_complete && can_skip_model {
                 let conditions = run.problem.extension.schemes.iter().map(|scheme| scheme.axiom.condition);
-                let values = self.feed.session(&run.lane)?.values(&conditions.collect::<Vec<Term>>())?;
+                let values = self.solver.session(&run.task)?.values(&conditions.collect::<Vec<Term>>())?;
                 if let Ok(evidence) = self.judge(run, values.into_iter().map(Some))?.1 {
                     run.best = Some((evidence, None));
                     return Ok(Outcome::Sat(evidence));
                 }
             }
-            let Some(reading) = self.instantiate(run)? else {
+            let Some(candidate) = self.instantiate(run)? else {
                 self.lose_patience(run)?;
                 continue;
             };
             let conditions = run.problem.extension.schemes.iter().map(|scheme| scheme.axiom.condition);
-            let (report, standing) = self.judge(run, conditions.map(|condition| reading.structure.value(condition)))?;
-            if run.confinement.is_some() && standing.is_err() {
+            let (report, evidence) =
+                self.judge(run, conditions.map(|condition| candidate.structure.value(condition)))?;
+            if run.small_search.is_some() && evidence.is_err() {
                 self.release(run)?;
             }
-            if let (Ok(evidence), true) = (&standing, can_skip_model) {
+            if let (Ok(evidence), true) = (&evidence, can_skip_model) {
                 run.best = Some((*evidence, None));
                 return Ok(Outcome::Sat(*evidence));
             }
-            if let Some(outcome) = self.complete(run, reading, &report, standing)? {
+            if let Some(outcome) = self.complete(run, candidate, &report, evidence)? {
                 return Ok(outcome);
             }
         }
     }
 
-    /// Asks the solver, and again for each wish that it does not grant.
+    /// Asks the solver, and again for each preference that it does not grant.
     fn check(&mut self, run: &mut Run) -> Step<Answer> {
         loop {
             run.stats.rounds += 1;
             self.widen(run)?;
             self.take_on_deferred(run)?;
-            let session = self.feed.session(&run.lane)?;
-            let (wish, has_verdict) = (run.wishes.last().copied(), run.best.is_some());
-            let allowed = run.confinement.as_ref().and_then(|confinement| confinement.deadline);
+            let session = self.solver.session(&run.task)?;
+            let (preference, has_verdict) = (run.preferences.last().copied(), run.best.is_some());
+            let allowed = run.small_search.as_ref().and_then(|small_search| small_search.deadline);
             session.deadline = if has_verdict { run.deadline } else { allowed };
-            let answer = session.check(wish.as_slice());
+            let answer = session.check(preference.as_slice());
             session.deadline = run.deadline.filter(|_| has_verdict);
             match answer {
                 Err(SolverError::OutOfTime) if !has_verdict => self.release(run)?,
-                Ok(Answer::Unsat | Answer::Unknown) if wish.is_some() => {
-                    run.wishes.pop();
+                Ok(Answer::Unsat | Answer::Unknown) if preference.is_some() => {
+                    run.preferences.pop();
                     if !self.program().dialect.survives_failed_assumptions() {
-                        self.feed.resend();
+                        self.solver.resend();
                     }
                 }
                 answer => return answer,
@@ -217,14 +218,15 @@ impl Worker {
     }
 
     /// Adds instances that the solver's model violates. If there are none, returns the model.
-    fn instantiate(&mut self, run: &mut Run) -> Step<Option<Reading>> {
+    fn instantiate(&mut self, run: &mut Run) -> Step<Option<Candidate>> {
         let problem = Arc::clone(&run.problem);
         let terms = &*problem.terms;
         let matcher = run.matcher.get_or_insert_with(|| Matcher::new(&problem, self.tuning));
-        let mut reading = reading::read(terms, &mut self.feed, &run.ground, &run.lane, self.tuning.cores)?;
-        let at_numbers = run.confinement.is_some();
-        let mut found = matcher.violations(&problem, &run.ground, &self.feed, &mut reading, &run.lane, at_numbers)?;
-        if reading.is_refuted || found.instances.keys().any(|instance| self.feed.formulas.contains_key(instance)) {
+        let mut candidate = candidate::read(terms, &mut self.solver, &run.ground, &run.task, self.tuning.cores)?;
+        let at_numbers = run.small_search.is_some();
+        let mut found =
+            matcher.violations(&problem, &run.ground, &self.solver, &mut candidate, &run.task, at_numbers)?;
+        if candidate.is_refuted || found.instances.keys().any(|instance| self.solver.formulas.contains_key(instance)) {
             return Err(SolverError::Rejected(format!(
                 "{}'s model violates its own assertions",
                 self.program().dialect.name()
@@ -235,14 +237,15 @@ impl Worker {
             && !found.instances.keys().any(|&instance| terms.has_binder(instance))
         {
             let instances = Vec::from_iter(found.instances.keys().copied());
-            instances.iter().for_each(|&instance| self.feed.watch(instance));
-            if let Some(core) = core::of_instances(terms, self.feed.session(&run.lane)?, &reading.literals, &instances)?
+            instances.iter().for_each(|&instance| self.solver.watch(instance));
+            if let Some(core) =
+                core::of_instances(terms, self.solver.session(&run.task)?, &candidate.literals, &instances)?
             {
                 found.instances = core.into_iter().map(|at| (instances[at], found.instances[at])).collect();
             }
         }
-        if let Some(confinement) = &run.confinement {
-            confinement.chain.follow(&problem, &reading.structure, &mut found.instances, &run.lane)?;
+        if let Some(small_search) = &run.small_search {
+            small_search.chain.follow(&problem, &candidate.structure, &mut found.instances, &run.task)?;
         }
         let mut added = false;
         for (instance, scheme) in found.instances {
@@ -250,7 +253,7 @@ impl Worker {
         }
         found.unmatched.dedup();
         added = added || (!found.unmatched.is_empty() && self.send_form(run, Form::Eager, &found.unmatched)?);
-        Ok((!added).then_some(reading))
+        Ok((!added).then_some(candidate))
     }
 }
 

@@ -1,7 +1,7 @@
 //! What a worker sends to its solver, other than the instances that a model violates.
 
 use super::{Run, Step, Worker};
-use crate::engine::feed::Source;
+use crate::engine::ground_solver::Source;
 use crate::engine::lazy::{self};
 use crate::engine::{Engine, Problem};
 use crate::instantiate::GroundTerms;
@@ -25,7 +25,7 @@ pub(super) const MAX_SPLIT: usize = 40;
 impl Worker {
     pub(super) fn add(&mut self, run: &mut Run, formula: Term, scheme: usize) -> bool {
         let origin = run.problem.extension.schemes[scheme].origin;
-        let is_new = self.feed.add(formula, Source::Assertion(Arc::clone(&run.problem.scope.assertions[origin])));
+        let is_new = self.solver.add(formula, Source::Assertion(Arc::clone(&run.problem.scope.assertions[origin])));
         run.stats.instances += usize::from(is_new);
         is_new
     }
@@ -33,12 +33,12 @@ impl Worker {
     pub(super) fn start(&mut self, run: &mut Run) -> Step<()> {
         let problem = Arc::clone(&run.problem);
         for &(origin, formula) in &problem.extension.ground {
-            self.feed.add(
+            self.solver.add(
                 formula,
                 origin.map_or(Source::Harmless, |at| Source::Assertion(Arc::clone(&problem.scope.assertions[at]))),
             );
         }
-        run.ground.all.iter().for_each(|&term| self.feed.watch(term));
+        run.ground.all.iter().for_each(|&term| self.solver.watch(term));
         if self.tuning.splits {
             self.split_on_equalities(run);
         }
@@ -47,7 +47,7 @@ impl Worker {
             Engine::Hybrid => Form::Hybrid,
             Engine::Eager => Form::Eager,
             Engine::Lazy | Engine::Auto => {
-                self.confine(run);
+                self.start_small(run);
                 return Ok(());
             }
         };
@@ -59,12 +59,12 @@ impl Worker {
     /// then belongs to a ground term, so that the axioms below hold for it.
     pub(super) fn take_on_deferred(&mut self, run: &mut Run) -> Step<()> {
         let (terms, extension) = (&*run.problem.terms, &run.problem.extension);
-        while run.ground.defers() && run.parts_seen < self.feed.parts.len() {
+        while run.ground.defers() && run.parts_seen < self.solver.parts.len() {
             let known = run.ground.all.len();
-            self.feed.parts[run.parts_seen..].iter().for_each(|&part| run.ground.insert_if_deferred(terms, part));
-            run.parts_seen = self.feed.parts.len();
+            self.solver.parts[run.parts_seen..].iter().for_each(|&part| run.ground.insert_if_deferred(terms, part));
+            run.parts_seen = self.solver.parts.len();
             run.ground.close(terms, extension).map_err(|error| SolverError::Rejected(error.to_string()))?;
-            run.ground.all[known..].iter().for_each(|&term| self.feed.watch(term));
+            run.ground.all[known..].iter().for_each(|&term| self.solver.watch(term));
         }
         Ok(())
     }
@@ -81,22 +81,22 @@ impl Worker {
             .expanding_arrays(!self.program().dialect.ends_on_array_axioms());
         let all = || schemes.iter().map(|&index| &problem.extension.schemes[index]);
         rewriter.count(all(), form).map_err(|error| SolverError::Rejected(error.to_string()))?;
-        let before = self.feed.formulas.len();
+        let before = self.solver.formulas.len();
         for (&index, scheme) in schemes.iter().zip(all()) {
             let flow = rewriter.formulas(scheme, form, &mut |formula| {
                 self.add_if_taken(run, formula, index);
-                run.lane.checkpoint().map_or_else(ControlFlow::Break, ControlFlow::Continue)
+                run.task.checkpoint().map_or_else(ControlFlow::Break, ControlFlow::Continue)
             });
             flow.break_value().map_or(Ok(()), Err)?;
         }
         if matches!(form, Form::Patterns { .. }) {
-            self.feed.add_harmless(rewriter.dummies(all()));
+            self.solver.add_harmless(rewriter.dummies(all()));
         }
         // A solver that starts anew simplifies the whole, which pays when most of it is new.
-        if run.stats.rounds > 0 && self.feed.formulas.len() - before > before / 2 {
-            self.feed.resend();
+        if run.stats.rounds > 0 && self.solver.formulas.len() - before > before / 2 {
+            self.solver.resend();
         }
-        Ok(self.feed.formulas.len() > before)
+        Ok(self.solver.formulas.len() > before)
     }
 
     /// Adds a formula unless it has a quantifier and the solver takes none. `is_exhaustive` knows of those.
@@ -121,7 +121,7 @@ impl Worker {
             let members: Vec<Term> = run.ground.of_sort(sort).iter().copied().take(MAX_SPLIT).collect();
             for (index, &right) in members.iter().enumerate() {
                 // A solver simplifies `e or not e` away, but keeps an atom that is an argument.
-                self.feed.add_harmless(members[..index].iter().map(|&left| terms.dummy_atom(terms.eq(left, right))));
+                self.solver.add_harmless(members[..index].iter().map(|&left| terms.dummy_atom(terms.eq(left, right))));
             }
         }
     }
@@ -129,15 +129,15 @@ impl Worker {
     /// What the lazy engine does once its first rounds have not sufficed.
     pub(super) fn lose_patience(&mut self, run: &mut Run) -> Step<()> {
         run.lazy_rounds += 1;
-        if run.is_complete || run.refinements > 0 || run.confinement.is_some() {
+        if run.is_complete || run.refinements > 0 || run.small_search.is_some() {
             return Ok(());
         }
         if run.lazy_rounds == PATIENCE.0 {
             let shortcuts = run.matcher.as_ref().map_or(Vec::new(), |matcher| matcher.shortcuts(&run.problem));
-            self.wish(run, &shortcuts);
+            self.prefer(run, &shortcuts);
         } else if run.lazy_rounds == PATIENCE.1 {
             // A shortcut that has not led to a model by now only makes the checks harder.
-            run.wishes.clear();
+            run.preferences.clear();
             let ground = run.ground.at_own_arguments(&run.problem.terms, &run.problem.extension);
             self.send_form_over(run, Form::Eager, &lazy::linear_schemes(&run.problem, &ground), &ground)?;
         } else if run.lazy_rounds == PATIENCE.2 {
@@ -146,16 +146,17 @@ impl Worker {
                 .ok()
                 .filter(|&count| count <= FEW.0)
                 .map(|count| FEW.1 * count);
-        } else if run.eager_from.take_if(|from| run.lane.in_solver() > *from).is_some() {
+        } else if run.eager_from.take_if(|from| run.task.in_solver() > *from).is_some() {
             self.send_form(run, Form::Eager, &Vec::from_iter(0..run.problem.extension.schemes.len()))?;
         }
         Ok(())
     }
 
-    pub(super) fn wish(&mut self, run: &mut Run, formulas: &[Term]) {
+    pub(super) fn prefer(&mut self, run: &mut Run, formulas: &[Term]) {
         let terms = &*run.problem.terms;
-        run.wishes = formulas.iter().map(|&formula| terms.auxiliary("wish", formula, Sort::BOOL)).collect();
-        self.feed
-            .add_harmless(run.wishes.iter().zip(formulas).map(|(&literal, &formula)| terms.implies(literal, formula)));
+        run.preferences = formulas.iter().map(|&formula| terms.auxiliary("preferred", formula, Sort::BOOL)).collect();
+        self.solver.add_harmless(
+            run.preferences.iter().zip(formulas).map(|(&literal, &formula)| terms.implies(literal, formula)),
+        );
     }
 }

@@ -9,8 +9,8 @@ mod label;
 mod table;
 mod trace;
 
-use super::{Definition, Model};
 use crate::extension::Symbol;
+use crate::model::{Definition, Model};
 use crate::term::{Fun, Op, OrderedMap, Sort, Term, Terms};
 use canvas::{Canvas, Font, MUTED};
 use label::Labels;

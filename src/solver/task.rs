@@ -6,18 +6,18 @@ use std::sync::{Arc, Condvar, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 #[derive(Debug)]
-pub struct Lane {
+pub struct Task {
     state: Mutex<State>,
     changed: Condvar,
 }
 
 #[derive(Debug, Default)]
 struct State {
-    /// When the lane was last resumed; `None` while it is paused.
+    /// When the task was last resumed; `None` while it is paused.
     since: Option<Instant>,
     earlier: Duration,
     cancelled: bool,
-    /// The process group at work for this lane, and the lane's time when the wait began.
+    /// The process group at work for this task, and the task's time when the wait began.
     waiting: Option<(u32, Duration)>,
     in_solver: Duration,
 }
@@ -34,14 +34,14 @@ impl State {
     }
 }
 
-impl Default for Lane {
-    /// A lane that runs.
-    fn default() -> Lane {
-        Lane { state: Mutex::new(State { since: Some(Instant::now()), ..State::default() }), changed: Condvar::new() }
+impl Default for Task {
+    /// A task that runs.
+    fn default() -> Task {
+        Task { state: Mutex::new(State { since: Some(Instant::now()), ..State::default() }), changed: Condvar::new() }
     }
 }
 
-impl Lane {
+impl Task {
     pub fn set_running(&self, running: bool) {
         let mut state = lock(&self.state);
         if running != state.since.is_some() {
@@ -52,7 +52,7 @@ impl Lane {
         }
     }
 
-    /// Ends the lane's work. A solver is killed only if it is busy, so an idle one can serve the next check.
+    /// Ends the task's work. A solver is killed only if it is busy, so an idle one can serve the next check.
     pub fn cancel(&self) {
         let mut state = lock(&self.state);
         state.cancelled = true;
@@ -60,23 +60,23 @@ impl Lane {
         self.changed.notify_all();
     }
 
-    /// Cancels the lane once this much time has passed, if it is still in use.
-    pub fn cancel_after(self: &Arc<Lane>, limit: Duration) {
-        let lane = Arc::downgrade(self);
+    /// Cancels the task once this much time has passed, if it is still in use.
+    pub fn cancel_after(self: &Arc<Task>, limit: Duration) {
+        let task = Arc::downgrade(self);
         std::thread::spawn(move || {
             std::thread::sleep(limit);
-            lane.upgrade().iter().for_each(|lane| lane.cancel());
+            task.upgrade().iter().for_each(|task| task.cancel());
         });
     }
 
-    /// Blocks while the lane is paused, and fails once it is cancelled.
+    /// Blocks while the task is paused, and fails once it is cancelled.
     pub fn checkpoint(&self) -> Result<(), SolverError> {
         let paused = |state: &mut State| state.since.is_none() && !state.cancelled;
         let state = self.changed.wait_while(lock(&self.state), paused).unwrap_or_else(PoisonError::into_inner);
         if state.cancelled { Err(SolverError::Cancelled) } else { Ok(()) }
     }
 
-    /// How long the lane has run, pauses left out.
+    /// How long the task has run, pauses left out.
     pub fn used(&self) -> Duration {
         lock(&self.state).used()
     }
@@ -87,7 +87,7 @@ impl Lane {
         state.in_solver + state.waiting.map_or(Duration::ZERO, |(_, start)| state.used() - start)
     }
 
-    /// Names the process group that works for the lane from now on.
+    /// Names the process group that works for the task from now on.
     pub fn begin_wait(&self, group: u32) {
         let mut state = lock(&self.state);
         state.waiting = Some((group, state.used()));
@@ -98,7 +98,7 @@ impl Lane {
         }
     }
 
-    /// Ends a wait. Returns whether the lane was cancelled, which may have killed the process.
+    /// Ends a wait. Returns whether the task was cancelled, which may have killed the process.
     pub fn end_wait(&self) -> bool {
         let mut state = lock(&self.state);
         if state.since.is_none() {

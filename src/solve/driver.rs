@@ -1,12 +1,12 @@
 //! Runs a script as a solver would. The solver itself answers every command, except where an engine can do better.
 
+use super::Output;
 use super::check::Last;
 use super::contestants::Contestants;
 use super::primary::{Mode, Primary, Setup, Signal};
-use super::source::Event;
-use super::{Notes, Output, ScriptError, Source, Stack};
 use crate::engine::{Engine, Outcome, Tuning, Worker};
 use crate::model::Model;
+use crate::script::{Event, Notes, ScriptError, Source, Stack};
 use crate::smtlib::{Command, Kind, Piece, Strip, strip};
 use crate::solver::{Dialect, Program, SolverError};
 use crate::term::{Terms, lock};

@@ -43,7 +43,7 @@ pub fn judge(
             Err(SolverError::Cancelled) => return Ok(Err("the time ran out before locality was proved".to_owned())),
             report => report?,
         };
-        match evidence::standing(&problem, &report, &vec![false; extension.schemes.len()], false) {
+        match evidence::of(&problem, &report, &vec![false; extension.schemes.len()], false) {
             Ok(evidence) if !switches.is_empty() => weakest = weakest.min(evidence),
             last => return Ok(last.map_err(|reason| reason.text)),
         }

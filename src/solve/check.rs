@@ -5,7 +5,7 @@ use super::primary::{Mode, Signal};
 use crate::engine::{Engine, Outcome, Problem, Reason, Schedule, Scope, SharedProblem};
 use crate::model::Model;
 use crate::smtlib::{Command, has_marks};
-use crate::solver::{Lane, SolverError};
+use crate::solver::{SolverError, Task};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -83,7 +83,8 @@ impl Driver {
         let is_wanted = census.marked > 0 || census.patterned <= MAX_PATTERNED || self.options.engine != Engine::Auto;
         let has_axioms = census.quantified > 0 || crate::smtlib::has_quantifier(command.text());
         let is_horn = self.stack.logic.as_ref().is_some_and(|logic| logic.0 == "HORN");
-        !self.dialect().takes_quantifiers() || (has_axioms && census.foreign == 0 && is_plain && is_wanted && !is_horn)
+        !self.dialect().takes_quantifiers()
+            || (has_axioms && census.unsupported == 0 && is_plain && is_wanted && !is_horn)
     }
 
     /// Whether the solver's output goes elsewhere, and our markers with it.
@@ -184,7 +185,7 @@ impl Driver {
                     (solver_due, is_reading) = (Some(now + HEAD_START[1]), false);
                 }
             }
-            let is_running = self.race.slots.iter().any(|slot| slot.lane.is_some());
+            let is_running = self.race.slots.iter().any(|slot| slot.task.is_some());
             let have_ended = !is_running && (!is_ours || !race.entrants.is_empty());
             if race.is_entered && !is_asked && (have_ended || solver_due.is_some_and(|due| due <= now)) {
                 self.ask_solver(race)?;
@@ -234,26 +235,26 @@ impl Driver {
     }
 
     fn enter_solver(&mut self, race: &mut Race) {
-        let lane = Arc::new(Lane::default());
-        self.primary.iter().for_each(|primary| lane.begin_wait(primary.process.id()));
+        let task = Arc::new(Task::default());
+        self.primary.iter().for_each(|primary| task.begin_wait(primary.process.id()));
         // A stand-in's solver keeps to limits of its own by the wall clock, so it waits only if it has to.
         let share = if self.options.stand_in.is_some() && self.options.jobs > 1 {
             1e6
         } else {
             SHARE_OF_SOLVER[usize::from(self.stack.census.marked == 0)]
         };
-        race.entrant = Some(race.schedule.enter(&lane, share, Duration::ZERO));
-        self.race.primary_lane = Some(lane);
+        race.entrant = Some(race.schedule.enter(&task, share, Duration::ZERO));
+        self.race.primary_task = Some(task);
     }
 
     fn start_engines(&mut self, race: &mut Race, favourite: Option<usize>) {
         let scope: Scope = self.stack.scope(Some(&race.command));
         for (index, slot) in self.race.slots.iter_mut().enumerate() {
             let Some(mut worker) = slot.worker.take() else { continue };
-            let lane = Arc::new(Lane::default());
-            lane.set_running(false);
+            let task = Arc::new(Task::default());
+            task.set_running(false);
             race.entrants.push(race.schedule.enter(
-                &lane,
+                &task,
                 slot.share,
                 if favourite == Some(index) { Duration::ZERO } else { slot.handicap },
             ));
@@ -262,14 +263,14 @@ impl Driver {
                 slot.worker = Some(worker);
                 continue;
             }
-            slot.lane = Some(Arc::clone(&lane));
+            slot.task = Some(Arc::clone(&task));
             let (terms, scope, problem, sender) =
                 (Arc::clone(self.stack.terms()), scope.clone(), Arc::clone(&race.problem), self.sender.clone());
             std::thread::spawn(move || {
                 let work = std::panic::AssertUnwindSafe(|| {
-                    lane.checkpoint()?;
+                    task.checkpoint()?;
                     match worker.prepare(&terms, scope, &problem) {
-                        Ok(problem) => worker.solve(&problem, &lane),
+                        Ok(problem) => worker.solve(&problem, &task),
                         Err(endless) => Ok(Outcome::Unknown(format!("at line {}, {endless}", endless.line).into())),
                     }
                 });
@@ -323,9 +324,9 @@ impl Driver {
             let text = race.reason.take().map_or("timeout".to_owned(), |reason| format!("timeout; {}", reason.text));
             race.reason = Some(text.into());
         }
-        self.race.slots.iter().filter_map(|slot| slot.lane.as_ref()).for_each(|lane| lane.cancel());
+        self.race.slots.iter().filter_map(|slot| slot.task.as_ref()).for_each(|task| task.cancel());
         let until = Instant::now() + Duration::from_millis(50);
-        while self.race.slots.iter().any(|slot| slot.lane.is_some()) && Instant::now() < until {
+        while self.race.slots.iter().any(|slot| slot.task.is_some()) && Instant::now() < until {
             if let Some(message @ Message::Done(..)) = self.receive(Some(until))?
                 && let Some(winner) = self.take(race, message, false)?
             {

@@ -3,8 +3,9 @@
 //! Commands stream to it and its output streams back, with no round trip for each. Only where lte-prep has something
 //! to say does it wait for the solver to catch up, by having it echo a marker.
 
+use super::Output;
 use super::lines::{Lines, position_in};
-use super::{Output, Stack};
+use crate::script::Stack;
 use crate::smtlib::{Command, Kind};
 use crate::solver::{Dialect, Process, Program, SolverError};
 use crate::term::lock;

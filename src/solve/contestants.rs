@@ -2,7 +2,7 @@
 
 use super::driver::{Message, Options};
 use crate::engine::{Engine, Outcome, SmallModels, Worker};
-use crate::solver::{Lane, Program, SolverError};
+use crate::solver::{Program, SolverError, Task};
 use crate::term::Terms;
 use std::sync::Arc;
 use std::time::Duration;
@@ -19,12 +19,12 @@ pub(super) struct Slot {
     pub share: f64,
     pub handicap: Duration,
     /// Set while its result is wanted.
-    pub lane: Option<Arc<Lane>>,
+    pub task: Option<Arc<Task>>,
 }
 
 pub(super) struct Contestants {
     pub slots: Vec<Slot>,
-    pub primary_lane: Option<Arc<Lane>>,
+    pub primary_task: Option<Arc<Task>>,
     /// The engine that won the last race goes first in the next.
     pub favourite: Option<usize>,
 }
@@ -36,7 +36,7 @@ impl Contestants {
             |engine: Engine, program: &Program, small_models: SmallModels, (share, handicap): (f64, Duration)| {
                 let mut worker = Box::new(Worker::new(terms, program, engine, options.tuning, options.strict));
                 worker.small_models = small_models;
-                Slot { worker: Some(worker), engine, share, handicap, lane: None }
+                Slot { worker: Some(worker), engine, share, handicap, task: None }
             };
         let slots = match (options.engine, options.tuning.small_models) {
             (Engine::Auto, small_models) => {
@@ -49,7 +49,7 @@ impl Contestants {
             (Engine::Lazy, Some(true)) => vec![slot(Engine::Lazy, first, SmallModels::First, FIRST)],
             (engine, _) => vec![slot(engine, first, SmallModels::Never, FIRST)],
         };
-        Contestants { slots, primary_lane: None, favourite: None }
+        Contestants { slots, primary_task: None, favourite: None }
     }
 
     /// Takes a worker back. Its result is passed on if it is still wanted.
@@ -59,7 +59,7 @@ impl Contestants {
         worker: Box<Worker>,
         result: Result<Outcome, SolverError>,
     ) -> Option<Message> {
-        if self.slots[slot].lane.take().is_some() {
+        if self.slots[slot].task.take().is_some() {
             return Some(Message::Done(slot, worker, result));
         }
         self.slots[slot].worker = Some(worker);
@@ -67,12 +67,12 @@ impl Contestants {
     }
 
     pub fn cancel(&mut self) {
-        self.slots.iter_mut().filter_map(|slot| slot.lane.take()).for_each(|lane| lane.cancel());
+        self.slots.iter_mut().filter_map(|slot| slot.task.take()).for_each(|task| task.cancel());
         self.release_primary();
     }
 
     /// Lets the solver run on, whatever the schedule says.
     pub fn release_primary(&mut self) {
-        self.primary_lane.take().map(|lane| lane.end_wait());
+        self.primary_task.take().map(|task| task.end_wait());
     }
 }

@@ -2,8 +2,7 @@
 
 use super::{Emit, Filter};
 use crate::extension::Assertion;
-use crate::script::ScriptError;
-use crate::script::stack::{Entry, State};
+use crate::script::{Entry, ScriptError, State};
 use crate::smtlib::token::{Tokens, unquote};
 use crate::smtlib::{Printer, Strip, strip, to_bytes, to_text};
 use crate::term::{Fun, Sort, Term, Terms};

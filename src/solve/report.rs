@@ -4,7 +4,7 @@ use super::check::{Alone, GRACE, Last, Race, Winner};
 use super::driver::{Driver, Flow, Stop};
 use crate::engine::{Endless, Engine, Evidence, Outcome, Problem, Stats, Worker};
 use crate::smtlib::Command;
-use crate::solver::Lane;
+use crate::solver::Task;
 use std::sync::Arc;
 
 impl Driver {
@@ -93,11 +93,11 @@ impl Driver {
             self.model()?
         } else {
             let mut worker = Worker::new(&terms, &self.options.solvers[0], Engine::Lazy, self.options.tuning, false);
-            let lane = Arc::new(Lane::default());
-            lane.cancel_after(self.options.timeout.unwrap_or(GRACE));
+            let task = Arc::new(Task::default());
+            task.cancel_after(self.options.timeout.unwrap_or(GRACE));
             let solved =
-                Problem::new(&terms, scope).ok().and_then(|problem| worker.solve(&Arc::new(problem), &lane).ok());
-            solved.and_then(|_| worker.model(&lane).ok().flatten()).map(|(_, model)| model)
+                Problem::new(&terms, scope).ok().and_then(|problem| worker.solve(&Arc::new(problem), &task).ok());
+            solved.and_then(|_| worker.model(&task).ok().flatten()).map(|(_, model)| model)
         };
         self.ending.model = model.map(|model| (terms, declared, model));
         Ok(())

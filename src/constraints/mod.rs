@@ -8,10 +8,10 @@ mod exactness;
 mod reduce;
 mod simplify;
 
-use super::{Endless, Evidence, Problem, Scope};
+use crate::engine::{Endless, Evidence, Problem, Scope};
 use crate::extension::Assertion;
 use crate::rewrite::TooManyInstances;
-use crate::solver::{Lane, Program, Prover, Search, SolverError};
+use crate::solver::{Program, Prover, Search, SolverError, Task};
 use crate::term::{Term, Terms};
 use reduce::Reduction;
 use std::sync::Arc;
@@ -65,7 +65,7 @@ struct Oracle<'a> {
 
 impl Oracle<'_> {
     fn time_left(&self) -> Duration {
-        self.timeout.saturating_sub(self.prover.lane.used())
+        self.timeout.saturating_sub(self.prover.task.used())
     }
 
     /// One question takes only a part of the time.
@@ -99,15 +99,15 @@ impl Constraint {
             let cause = format!("{} has none; use --solver z3 or --solver cvc5", program.dialect.name());
             return Err(ConstraintError::NoElimination(cause));
         }
-        let lane = Arc::new(Lane::default());
-        lane.cancel_after(timeout);
+        let task = Arc::new(Task::default());
+        task.cancel_after(timeout);
         let mut oracle = Oracle { terms, program, prover: Prover::new(terms, program), timeout };
-        oracle.prover.attach(&lane, &scope.preamble);
+        oracle.prover.attach(&task, &scope.preamble);
         // An axiom over an uninterpreted sort speaks of a parameter even if no assertion mentions it.
         let mentions = params.iter().filter(|&&param| terms.is_declared(terms.sort(param)));
         scope.assertions.extend(mentions.map(|&param| Arc::new(Assertion::new(terms, terms.dummy_atom(param), false))));
         let problem = Problem::new(terms, scope)?;
-        let instances = reduce::instances(&problem, &lane)?;
+        let instances = reduce::instances(&problem, &task)?;
         let always = || Constraint { text: "true".to_owned(), exactness: Ok(Evidence::Checked), is_verified: true };
         if oracle.refutes(&instances)? {
             return Ok(always());

@@ -1,6 +1,6 @@
 //! Standard output, shared between the thread that relays the solver and the one that answers for it.
 
-use super::ScriptError;
+use crate::script::ScriptError;
 use crate::term::lock;
 use std::io::{self, Write};
 use std::sync::{Arc, Mutex};

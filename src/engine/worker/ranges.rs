@@ -19,36 +19,39 @@ pub enum SmallModels {
 }
 
 /// Where the search stands.
-pub(super) struct Confinement {
+pub(super) struct SmallSearch {
     pub chain: Chain,
     /// How many ranges have been taken up.
     ranges: usize,
-    /// When the ranges after the first are given up, on the lane's clock.
+    /// When the ranges after the first are given up, on the task's clock.
     pub deadline: Option<Duration>,
 }
 
 impl Worker {
-    pub(super) fn confine(&mut self, run: &mut Run) {
+    pub(super) fn start_small(&mut self, run: &mut Run) {
         let is_wanted = self.small_models != SmallModels::Never && small::suits(&run.problem.terms, &run.problem.scope);
-        run.confinement = is_wanted.then(|| Confinement { chain: Chain::new(&run.problem), ranges: 0, deadline: None });
+        run.small_search =
+            is_wanted.then(|| SmallSearch { chain: Chain::new(&run.problem), ranges: 0, deadline: None });
     }
 
     /// Goes on to the next range if this one has no model.
     pub(super) fn widen(&mut self, run: &mut Run) -> Step<()> {
-        let Some(confinement) = run.confinement.as_mut().filter(|_| run.wishes.is_empty()) else { return Ok(()) };
-        let Some(&range) = small::RANGES.get(confinement.ranges) else { return self.release(run) };
-        if confinement.ranges == 1 {
-            confinement.deadline = Some(ALLOWANCE.0 + run.lane.used() * ALLOWANCE.1);
+        let Some(small_search) = run.small_search.as_mut().filter(|_| run.preferences.is_empty()) else {
+            return Ok(());
+        };
+        let Some(&range) = small::RANGES.get(small_search.ranges) else { return self.release(run) };
+        if small_search.ranges == 1 {
+            small_search.deadline = Some(ALLOWANCE.0 + run.task.used() * ALLOWANCE.1);
         }
-        confinement.ranges += 1;
-        let formula = small::confinement(&run.problem, range);
-        self.wish(run, &[formula]);
+        small_search.ranges += 1;
+        let formula = small::bounds(&run.problem, range);
+        self.prefer(run, &[formula]);
         Ok(())
     }
 
     /// Ends a search that has not led to a verdict.
     pub(super) fn release(&mut self, run: &mut Run) -> Step<()> {
-        (run.confinement, run.wishes) = (None, Vec::new());
+        (run.small_search, run.preferences) = (None, Vec::new());
         if self.small_models == SmallModels::Only && run.best.is_none() { Err(SolverError::Cancelled) } else { Ok(()) }
     }
 }

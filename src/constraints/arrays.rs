@@ -7,12 +7,12 @@ use rustc_hash::FxHashMap;
 /// An array that is used as a whole, other than in an equation, stays.
 pub fn remove(terms: &Terms, formulas: &mut Vec<Term>) -> bool {
     let is_exact = compare_by_cells(terms, formulas);
-    super::reduce::rewrite_all(terms, formulas, &mut |_, term| match (terms.op(term), terms.args(term)) {
+    terms.rewrite_all(formulas, &mut |_, term| match (terms.op(term), terms.args(term)) {
         (Op::Select, &[array, index]) => terms.read(array, index),
         _ => term,
     });
     let mut readers: FxHashMap<Fun, Fun> = FxHashMap::default();
-    super::reduce::rewrite_all(terms, formulas, &mut |_, term| {
+    terms.rewrite_all(formulas, &mut |_, term| {
         let (Op::Select, &[array, index]) = (terms.op(term), terms.args(term)) else { return term };
         let Some(fun) = terms.uninterpreted(array) else { return term };
         let args = [terms.args(array), &[index]].concat();
@@ -26,7 +26,7 @@ pub fn remove(terms: &Terms, formulas: &mut Vec<Term>) -> bool {
 /// one. All cells that are not in use can copy one more index, which stands for them.
 fn compare_by_cells(terms: &Terms, formulas: &mut Vec<Term>) -> bool {
     let mut equations: OrderedMap<(Term, Term), (Term, Sort)> = OrderedMap::default();
-    super::reduce::rewrite_all(terms, formulas, &mut |_, term| {
+    terms.rewrite_all(formulas, &mut |_, term| {
         let (op @ (Op::Eq | Op::Distinct), args) = (terms.op(term), terms.args(term)) else { return term };
         let Some((index, _)) = terms.as_array(terms.sort(args[0])).filter(|_| terms.is_ground(term)) else {
             return term;

@@ -3,12 +3,12 @@
 
 use super::check::Last;
 use super::driver::{Driver, Flow};
-use super::stack::{State, assumptions};
 use crate::engine::{Evidence, Outcome};
 use crate::model::{Model, ModelPrinter};
+use crate::script::{State, assumptions};
 use crate::smtlib::token::{Tokens, members};
 use crate::smtlib::{Command, Kind, quote_string, to_text};
-use crate::solver::{Dialect, Lane, SolverError};
+use crate::solver::{Dialect, SolverError, Task};
 use crate::term::{Sort, Term, lock};
 use std::sync::Arc;
 
@@ -72,7 +72,7 @@ impl Driver {
                     Some(State::Unreadable(error)) if matches!(kind, Kind::Assert | Kind::Declare) => {
                         Some(Err(error.cause.clone()))
                     }
-                    _ if kind == Kind::Foreign => Some(Ok("unsupported".to_owned())),
+                    _ if kind == Kind::Unsupported => Some(Ok("unsupported".to_owned())),
                     _ => (!is_applied).then(|| Err("there are not so many scopes".to_owned())),
                 }
             }
@@ -199,9 +199,9 @@ impl Driver {
         let candidates: Vec<usize> = (0..labels.len()).filter(|&index| labels[index].is_some()).collect();
         // Without a smaller one, all of them are a core.
         let smaller = self.race.slots[*slot].worker.as_ref().filter(|_| count == labels.len()).map(|worker| {
-            let lane = Arc::new(Lane::default());
-            self.options.timeout.iter().for_each(|&limit| lane.cancel_after(limit));
-            worker.core(&candidates, &lane)
+            let task = Arc::new(Task::default());
+            self.options.timeout.iter().for_each(|&limit| task.cancel_after(limit));
+            worker.core(&candidates, &task)
         });
         let core = smaller.and_then(Result::ok).unwrap_or(candidates);
         Ok(Ok(format!(

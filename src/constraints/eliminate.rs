@@ -95,10 +95,10 @@ fn search_quantified(oracle: &mut Oracle, formula: Term) -> Result<Search, Solve
 
 /// A new solver for one formula, without the options that `Session::begin` sets for axioms.
 fn start(oracle: &Oracle, formula: Term, limit: Duration) -> Result<Session, SolverError> {
-    let lane = &oracle.prover.lane;
-    let mut session = Session::start(oracle.terms, oracle.program, lane)?;
+    let task = &oracle.prover.task;
+    let mut session = Session::start(oracle.terms, oracle.program, task)?;
     session.command(&format!("(set-logic {})", Features::of(oracle.terms, [formula]).logic().0));
-    session.deadline = Some(lane.used() + limit);
+    session.deadline = Some(task.used() + limit);
     Ok(session)
 }
 

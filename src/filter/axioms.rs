@@ -67,9 +67,9 @@ impl Filter<'_> {
         let selector = |origin: usize| origins.get(origin).and_then(|serial| self.replaced.get(serial)).copied();
         let rewriter = Rewriter::new(terms, extension, &problem.ground)
             .expanding_arrays(!self.options.target.ends_on_array_axioms());
-        let confined =
+        let guarded =
             || extension.schemes.iter().zip(&exposed).filter(|(_, doubt)| doubt.is_none()).map(|(scheme, _)| scheme);
-        rewriter.count(confined(), form)?;
+        rewriter.count(guarded(), form)?;
         let mut formulas = Vec::new();
         for &(origin, formula) in &extension.ground {
             // An assertion that went out before the first mark has Skolem terms that the solver does not know by our names.
@@ -99,7 +99,7 @@ impl Filter<'_> {
             warnings.extend(warning(scheme, doubt.as_ref()).map(|text| (scheme.axiom.line, text)));
         }
         if matches!(form, Form::Patterns { .. }) {
-            formulas.extend(rewriter.dummies(confined()));
+            formulas.extend(rewriter.dummies(guarded()));
         }
         for (line, text) in warnings.into_iter().filter(|warning| self.warned.insert(warning.clone())) {
             (self.notes)(Some(line), &text);

@@ -1,10 +1,10 @@
 //! The formulas that an engine's solver holds. They outlive a check, so the next one starts from them.
 
-use super::reading::Circuit;
+use super::candidate::Circuit;
 use super::{Problem, Tuning};
 use crate::extension::Assertion;
 use crate::smtlib::Features;
-use crate::solver::{Lane, Preamble, Program, Session, SolverError};
+use crate::solver::{Preamble, Program, Session, SolverError, Task};
 use crate::term::{FunKind, OrderedMap, OrderedSet, Term, Terms};
 use rustc_hash::FxHashSet;
 use std::sync::Arc;
@@ -18,7 +18,7 @@ pub enum Source {
     Harmless,
 }
 
-pub struct Feed {
+pub struct GroundSolver {
     terms: Arc<Terms>,
     pub program: Program,
     session: Option<Session>,
@@ -33,9 +33,9 @@ pub struct Feed {
     tuning: Tuning,
 }
 
-impl Feed {
-    pub fn new(terms: &Arc<Terms>, program: &Program, tuning: Tuning) -> Feed {
-        Feed {
+impl GroundSolver {
+    pub fn new(terms: &Arc<Terms>, program: &Program, tuning: Tuning) -> GroundSolver {
+        GroundSolver {
             terms: Arc::clone(terms),
             program: program.clone(),
             session: None,
@@ -114,15 +114,15 @@ impl Feed {
     }
 
     /// The solver, with every formula sent. It starts anew if it is gone, or if it now needs a wider logic.
-    pub fn session(&mut self, lane: &Arc<Lane>) -> Result<&mut Session, SolverError> {
+    pub fn session(&mut self, task: &Arc<Task>) -> Result<&mut Session, SolverError> {
         let mut session = match self.session.take().filter(Session::is_usable) {
             Some(session) => session,
             None => {
                 self.sent = None;
-                Session::start(&self.terms, &self.program, lane)?
+                Session::start(&self.terms, &self.program, task)?
             }
         };
-        session.lane = Arc::clone(lane);
+        session.task = Arc::clone(task);
         let mut features = self.features;
         self.parts[self.sent.map_or(0, |(_, parts)| parts)..].iter().for_each(|&part| features.add(&self.terms, part));
         let (formulas, parts) = self.sent.filter(|_| features == self.features).unwrap_or_else(|| {
@@ -143,8 +143,8 @@ impl Feed {
     }
 
     /// What it takes to read a model: the solver, and the parts with their circuit.
-    pub fn open(&mut self, lane: &Arc<Lane>) -> Result<(&mut Session, &Circuit, &OrderedSet<Term>), SolverError> {
-        self.session(lane)?;
+    pub fn open(&mut self, task: &Arc<Task>) -> Result<(&mut Session, &Circuit, &OrderedSet<Term>), SolverError> {
+        self.session(task)?;
         self.circuit.extend(&self.terms, &self.parts, self.formulas.keys().copied());
         Ok((self.session.as_mut().ok_or(SolverError::Cancelled)?, &self.circuit, &self.parts))
     }

@@ -3,10 +3,10 @@
 //! A solver gives every atom a value, needed or not, and each true atom sets off instances. So one true disjunct of
 //! each disjunction is chosen, and every atom of the base theory that this choice does not need is taken as false.
 
-use super::feed::Feed;
+use super::ground_solver::GroundSolver;
 use crate::extension::Symbol;
 use crate::instantiate::{GroundTerms, Structure};
-use crate::solver::{Interpretation, Lane, Session, SolverError};
+use crate::solver::{Interpretation, Session, SolverError, Task};
 use crate::term::{Fun, Op, OrderedSet, Sort, Term, Terms};
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
@@ -24,7 +24,7 @@ enum Role {
     /// Its value follows from those of its arguments.
     Computed,
     /// Only the solver knows its value.
-    Foreign,
+    SolverOnly,
     /// Its values have no one spelling, as arrays do not, so it is not asked for.
     Composite,
 }
@@ -44,7 +44,7 @@ struct Node {
     is_pinned: bool,
 }
 
-/// The feed's terms, in a form that is quick to evaluate round after round.
+/// The solver's terms, in a form that is quick to evaluate round after round.
 #[derive(Debug, Default)]
 pub struct Circuit {
     nodes: Vec<Node>,
@@ -56,7 +56,7 @@ pub struct Circuit {
 }
 
 /// A model's values for the ground terms.
-pub struct Reading {
+pub struct Candidate {
     pub structure: Structure,
     /// Whether every value is spelled in one way, as an algebraic number is not.
     pub is_exact: bool,
@@ -84,10 +84,10 @@ impl Circuit {
                 Op::Not | Op::And | Op::Or | Op::Implies => Role::Connective,
                 Op::Ite if sort == Sort::BOOL => Role::Connective,
                 Op::Eq if first.is_some_and(|first| terms.sort(first.term) == Sort::BOOL) => Role::Connective,
-                _ if args.iter().any(|&arg| self.nodes[arg as usize].role == Role::Composite) => Role::Foreign,
+                _ if args.iter().any(|&arg| self.nodes[arg as usize].role == Role::Composite) => Role::SolverOnly,
                 _ if terms.uninterpreted(term).is_some() && sort == Sort::BOOL => Role::Atom,
                 _ if terms.uninterpreted(term).is_some() => Role::Function,
-                Op::App(_) | Op::Theory(_) => Role::Foreign,
+                Op::App(_) | Op::Theory(_) => Role::SolverOnly,
                 _ => Role::Computed,
             };
             for &arg in args.iter().filter(|_| role != Role::Connective) {
@@ -115,13 +115,13 @@ struct Valuation<'a> {
 
 pub fn read(
     terms: &Terms,
-    feed: &mut Feed,
+    solver: &mut GroundSolver,
     ground: &GroundTerms,
-    lane: &Arc<Lane>,
+    task: &Arc<Task>,
     with_literals: bool,
-) -> Result<Reading, SolverError> {
-    let has_quantifiers = feed.has_quantifiers();
-    let (session, circuit, parts) = feed.open(lane)?;
+) -> Result<Candidate, SolverError> {
+    let has_quantifiers = solver.has_quantifiers();
+    let (session, circuit, parts) = solver.open(task)?;
     let (roots, is_closed) = (&circuit.roots, !has_quantifiers && !circuit.has_definition);
     let count = circuit.nodes.len();
     let fresh = || Valuation {
@@ -162,7 +162,7 @@ pub fn read(
         structure.assign(terms, circuit.nodes[at].term, value);
     }
     valuation.fill_tables(&mut structure, is_closed);
-    Ok(Reading { structure, is_exact, is_refuted, is_closed, literals })
+    Ok(Candidate { structure, is_exact, is_refuted, is_closed, literals })
 }
 
 impl Valuation<'_> {
@@ -269,7 +269,7 @@ impl Valuation<'_> {
             Ok::<(), SolverError>(())
         };
         let is_first = |node: &Node| match node.role {
-            Role::Function | Role::Foreign => true,
+            Role::Function | Role::SolverOnly => true,
             Role::Composite => false,
             role => role != Role::Open && node.is_pinned,
         };

@@ -1,10 +1,10 @@
 //! What lte-prep makes of each axiom, for a reader or for a program.
 
-use super::{Notes, ScriptError, Source, load};
 use crate::engine::Problem;
 use crate::extension::Range;
 use crate::locality::{Report, Status};
 use crate::rewrite::{Rewriter, flat_form};
+use crate::script::{Notes, ScriptError, Source, load};
 use crate::smtlib::Printer;
 use crate::solver::{Program, Prover};
 use crate::term::Term;

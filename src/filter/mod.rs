@@ -7,8 +7,7 @@ mod axioms;
 mod entry;
 mod writer;
 
-use crate::script::source::Event;
-use crate::script::{Notes, ScriptError, Source, Stack};
+use crate::script::{Event, Notes, ScriptError, Source, Stack};
 use crate::smtlib::{Command, Features, Kind, Logic, Piece, Strip, quote_string, strip, to_bytes, to_text};
 use crate::solver::Dialect;
 use crate::term::Term;

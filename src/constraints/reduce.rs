@@ -4,7 +4,7 @@ use super::{ConstraintError, arrays};
 use crate::engine::Problem;
 use crate::rewrite::{Form, Purifier, Rewriter};
 use crate::smtlib::{Features, Printer};
-use crate::solver::Lane;
+use crate::solver::Task;
 use crate::term::{Fun, FunKind, Op, OrderedMap, OrderedSet, Size, Sort, SortKind, Term, Terms};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::ops::ControlFlow;
@@ -21,7 +21,7 @@ pub struct Reduction {
 }
 
 /// The ground part and all local instances.
-pub fn instances(problem: &Problem, lane: &Lane) -> Result<Vec<Term>, ConstraintError> {
+pub fn instances(problem: &Problem, task: &Task) -> Result<Vec<Term>, ConstraintError> {
     let (terms, extension) = (&*problem.terms, &problem.extension);
     let rewriter = Rewriter::new(terms, extension, &problem.ground);
     rewriter.count(&extension.schemes, Form::Eager)?;
@@ -29,17 +29,11 @@ pub fn instances(problem: &Problem, lane: &Lane) -> Result<Vec<Term>, Constraint
     for scheme in &extension.schemes {
         let flow = rewriter.formulas(scheme, Form::Eager, &mut |instance| {
             formulas.push(instance);
-            lane.checkpoint().map_or_else(ControlFlow::Break, ControlFlow::Continue)
+            task.checkpoint().map_or_else(ControlFlow::Break, ControlFlow::Continue)
         });
         flow.break_value().map_or(Ok(()), Err)?;
     }
     Ok(terms.operands(Op::And, terms.and(formulas)))
-}
-
-/// `Terms::rewrite` on each formula.
-pub fn rewrite_all(terms: &Terms, formulas: &mut [Term], step: &mut dyn FnMut(Term, Term) -> Term) {
-    let mut memo = FxHashMap::default();
-    formulas.iter_mut().for_each(|formula| *formula = terms.rewrite(*formula, &mut memo, step));
 }
 
 impl Reduction {
@@ -94,7 +88,7 @@ fn drop_second_order(terms: &Terms, formulas: &mut Vec<Term>) -> Option<String> 
 /// The result of a division by zero is up to the model, so it has to be eliminated like a function's value.
 fn name_division_by_zero(terms: &Terms, formulas: &mut [Term]) {
     let mut functions: FxHashMap<Op, Fun> = FxHashMap::default();
-    rewrite_all(terms, formulas, &mut |_, term| match (terms.op(term), terms.args(term)) {
+    terms.rewrite_all(formulas, &mut |_, term| match (terms.op(term), terms.args(term)) {
         (op @ (Op::Div | Op::IntDiv | Op::Mod), &[dividend, divisor]) => {
             let sort = terms.sort(term);
             let fun = *functions.entry(op).or_insert_with(|| terms.fresh("by-zero", vec![sort], sort));
@@ -129,14 +123,14 @@ fn inline_fixed(terms: &Terms, formulas: &mut [Term], params: &[Term]) {
         if values.is_empty() {
             return;
         }
-        rewrite_all(terms, formulas, &mut |_, term| *values.get(&term).unwrap_or(&term));
+        terms.rewrite_all(formulas, &mut |_, term| *values.get(&term).unwrap_or(&term));
     }
 }
 
 /// Hides what is not linear in the parameters alone behind constants, so that elimination stays linear.
 fn name_products(terms: &Terms, formulas: &mut [Term], params: &[Term], stand_ins: &mut OrderedMap<Term, Term>) {
     let fixed = over_params(terms, formulas, params);
-    rewrite_all(terms, formulas, &mut |original, term| {
+    terms.rewrite_all(formulas, &mut |original, term| {
         let mut features = Features::default();
         features.add(terms, original);
         let is_hard = features.nonlinear || matches!(terms.op(original), Op::ToReal | Op::ToInt);
@@ -186,7 +180,7 @@ fn number_elements(terms: &Terms, formulas: &mut Vec<Term>) {
     let mut sorts: OrderedSet<Sort> = all.iter().map(|&term| terms.sort(term)).collect();
     sorts.retain(|&sort| is_symbolic(terms, sort) && all.iter().all(|&t| terms.sort(t) != sort || is_plain(t)));
     let mut ranges = Vec::new();
-    rewrite_all(terms, formulas, &mut |original, term| {
+    terms.rewrite_all(formulas, &mut |original, term| {
         let sort = terms.sort(original);
         let Op::App(fun) = terms.op(original) else {
             let is_choice = terms.op(term) == Op::Ite && sorts.contains(&sort);
