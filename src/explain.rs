@@ -54,7 +54,7 @@ impl Explanation {
         let problem = Problem::new(stack.terms(), scope)?;
         let (terms, extension) = (&*problem.terms, &problem.extension);
         let mut prover = solver.map(|program| Prover::new(&problem.terms, program));
-        prover.iter_mut().for_each(|prover| prover.attach(&Default::default(), &problem.scope.preamble));
+
         let rewriter = Rewriter::new(terms, extension, &problem.ground);
         // An axiom under a condition is judged together with those that always hold.
         let mut reports: rustc_hash::FxHashMap<Term, Report> = Default::default();
@@ -96,7 +96,7 @@ impl Explanation {
                 marked: axiom.marked,
                 level: extension.level(scheme),
                 symbols: symbols.iter().map(|symbol| symbol.name(terms)).collect(),
-                class,
+                class: class.name(),
                 local,
                 failed_condition,
                 way_out,

@@ -102,7 +102,7 @@ impl Constraint {
         let task = Arc::new(Task::default());
         task.cancel_after(timeout);
         let mut oracle = Oracle { terms, program, prover: Prover::new(terms, program), timeout };
-        oracle.prover.attach(&task, &scope.preamble);
+        oracle.prover.task = Arc::clone(&task);
         // An axiom over an uninterpreted sort speaks of a parameter even if no assertion mentions it.
         let mentions = params.iter().filter(|&&param| terms.is_declared(terms.sort(param)));
         scope.assertions.extend(mentions.map(|&param| Arc::new(Assertion::new(terms, terms.dummy_atom(param), false))));

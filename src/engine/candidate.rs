@@ -50,8 +50,7 @@ pub struct Circuit {
     nodes: Vec<Node>,
     /// The positions of the formulas.
     roots: Vec<usize>,
-    /// Whether a definition that is not expanded occurs. It may need any atom.
-    has_definition: bool,
+
     unique: FxHashMap<Sort, bool>,
 }
 
@@ -93,7 +92,7 @@ impl Circuit {
             for &arg in args.iter().filter(|_| role != Role::Connective) {
                 self.nodes[arg as usize].is_pinned = terms.sort(self.nodes[arg as usize].term) == Sort::BOOL;
             }
-            self.has_definition |= terms.is_defined(term);
+
             let symbol = Symbol::of(terms, term).map(|(symbol, _)| symbol);
             let has_numbers = terms.args(term).iter().any(|&arg| terms.sort(arg).is_numeric());
             let is_base = role == Role::Atom && symbol.is_none_or(|symbol| symbol.is_base_predicate(terms));
@@ -122,7 +121,7 @@ pub fn read(
 ) -> Result<Candidate, SolverError> {
     let has_quantifiers = solver.has_quantifiers();
     let (session, circuit, parts) = solver.open(task)?;
-    let (roots, is_closed) = (&circuit.roots, !has_quantifiers && !circuit.has_definition);
+    let (roots, is_closed) = (&circuit.roots, !has_quantifiers);
     let count = circuit.nodes.len();
     let fresh = || Valuation {
         terms,

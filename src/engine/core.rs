@@ -7,9 +7,13 @@ use crate::solver::{Answer, Session, SolverError, Task};
 use crate::term::{Sort, Term, Terms};
 use std::sync::Arc;
 
+fn selectors(terms: &Terms, formulas: &[Term]) -> Vec<Term> {
+    formulas.iter().map(|&formula| terms.auxiliary("use", formula, Sort::BOOL)).collect()
+}
+
 /// The positions of the formulas that suffice for a contradiction with what the session holds, if there is one.
 fn needed(terms: &Terms, session: &mut Session, formulas: &[Term]) -> Result<Option<Vec<usize>>, SolverError> {
-    let selectors: Vec<Term> = formulas.iter().map(|_| terms.fresh_constant("use", Sort::BOOL)).collect();
+    let selectors = selectors(terms, formulas);
     selectors.iter().zip(formulas).for_each(|(&selector, &formula)| session.assert(terms.implies(selector, formula)));
     if session.check(&selectors)? != Answer::Unsat {
         return Ok(None);
@@ -25,6 +29,8 @@ pub fn of_instances(
     literals: &[Term],
     instances: &[Term],
 ) -> Result<Option<Vec<usize>>, SolverError> {
+    // What is declared inside the scope would be gone after it.
+    literals.iter().chain(&selectors(terms, instances)).for_each(|&term| session.introduce(term));
     session.command("(push 1)");
     literals.iter().for_each(|&literal| session.assert(literal));
     let core = needed(terms, session, instances);
@@ -42,7 +48,7 @@ pub fn of_assertions(
     let terms = &problem.terms;
     let mut session = Session::start(terms, &solver.program, task)?;
     let features = Features::of(terms, solver.formulas.keys().copied());
-    session.begin(features, &problem.scope.preamble, "(set-option :produce-unsat-assumptions true)");
+    session.begin(features, "(set-option :produce-unsat-assumptions true)");
     let mut parts: Vec<Vec<Term>> = vec![Vec::new(); candidates.len()];
     let positions: rustc_hash::FxHashMap<_, usize> =
         candidates.iter().enumerate().map(|(at, &index)| (Arc::as_ptr(&problem.scope.assertions[index]), at)).collect();

@@ -2,7 +2,7 @@
 
 use super::{Evidence, Problem, Reason};
 use crate::extension::{Doubt, Range, Scheme};
-use crate::locality::{Report, Status};
+use crate::locality::{Class, Report, Status};
 
 /// What a `sat` would rest on, or why it would rest on nothing. `delegated` tells the axioms that the solver has in full.
 pub fn of(problem: &Problem, report: &Report, delegated: &[bool], strict: bool) -> Result<Evidence, Reason> {
@@ -52,12 +52,12 @@ pub fn of(problem: &Problem, report: &Report, delegated: &[bool], strict: bool) 
     Ok(evidence)
 }
 
-fn resizes_a_sort(problem: &Problem, scheme: &Scheme, class: &str) -> bool {
+fn resizes_a_sort(problem: &Problem, scheme: &Scheme, class: Class) -> bool {
     let terms = &*problem.terms;
     let parts = terms.open_subterms(scheme.axiom.body);
     let has_elements = parts.iter().any(|&part| terms.is_declared(terms.sort(part)));
     let ranges_over_terms = scheme.trigger.ranged.iter().any(|&(_, range)| range != Range::Values);
-    has_elements && (ranges_over_terms || !matches!(class, "definition by cases" | "guarded bounds"))
+    has_elements && (ranges_over_terms || !class.is_pointwise())
 }
 
 /// The axioms to hand to the solver in full, if that can lead to a verdict: the unmarked ones in no class, those below

@@ -4,7 +4,7 @@ use super::candidate::Circuit;
 use super::{Problem, Tuning};
 use crate::extension::Assertion;
 use crate::smtlib::Features;
-use crate::solver::{Preamble, Program, Session, SolverError, Task};
+use crate::solver::{Program, Session, SolverError, Task};
 use crate::term::{FunKind, OrderedMap, OrderedSet, Term, Terms};
 use rustc_hash::FxHashSet;
 use std::sync::Arc;
@@ -29,7 +29,7 @@ pub struct GroundSolver {
     sent: Option<(usize, usize)>,
     circuit: Circuit,
     features: Features,
-    preamble: Preamble,
+
     tuning: Tuning,
 }
 
@@ -44,13 +44,13 @@ impl GroundSolver {
             sent: None,
             circuit: Circuit::default(),
             features: Features::default(),
-            preamble: None,
+
             tuning,
         }
     }
 
     /// Drops what does not follow from the assertions of a new check, or speaks of symbols that are out of scope.
-    pub fn enter(&mut self, problem: &Problem, keep_quantified: bool) {
+    pub fn enter(&mut self, problem: &Problem) {
         let terms = Arc::clone(&self.terms);
         let current: FxHashSet<*const Assertion> = problem.scope.assertions.iter().map(Arc::as_ptr).collect();
         let follows = |source: &Source| match source {
@@ -68,18 +68,13 @@ impl GroundSolver {
             }
         }
         let before = self.formulas.len();
-        let same_preamble = self.preamble == problem.scope.preamble;
-        self.formulas.retain(|&formula, source| {
-            same_preamble
-                && follows(source)
-                && !stale.contains(&formula)
-                && (keep_quantified || !terms.has_binder(formula))
-        });
-        if self.formulas.len() < before || !stale.is_empty() || !same_preamble {
+
+        self.formulas
+            .retain(|&formula, source| follows(source) && !stale.contains(&formula) && !terms.has_binder(formula));
+        if self.formulas.len() < before || !stale.is_empty() {
             self.formulas.retain(|_, source| !matches!(source, Source::Harmless));
             self.parts = terms.subterms(self.formulas.keys().copied());
             (self.sent, self.features, self.circuit) = (None, Features::default(), Circuit::default());
-            self.preamble.clone_from(&problem.scope.preamble);
         }
     }
 
@@ -126,11 +121,8 @@ impl GroundSolver {
         let mut features = self.features;
         self.parts[self.sent.map_or(0, |(_, parts)| parts)..].iter().for_each(|&part| features.add(&self.terms, part));
         let (formulas, parts) = self.sent.filter(|_| features == self.features).unwrap_or_else(|| {
-            session.begin(
-                features,
-                &self.preamble,
-                if self.tuning.cores { "(set-option :produce-unsat-assumptions true)" } else { "" },
-            );
+            session
+                .begin(features, if self.tuning.cores { "(set-option :produce-unsat-assumptions true)" } else { "" });
             (0, 0)
         });
         self.formulas[formulas..].keys().for_each(|&formula| session.assert(formula));
@@ -140,6 +132,13 @@ impl GroundSolver {
             .for_each(|&part| session.introduce(part));
         (self.sent, self.features) = (Some((self.formulas.len(), self.parts.len())), features);
         Ok(self.session.insert(session))
+    }
+
+    /// Values in the model of the last question, if the solver still has it.
+    pub fn last_values(&mut self, asked: &[Term]) -> Option<Vec<Term>> {
+        let session = self.session.as_mut().filter(|session| session.is_usable())?;
+        session.deadline = None;
+        session.values(asked).ok()
     }
 
     /// What it takes to read a model: the solver, and the parts with their circuit.

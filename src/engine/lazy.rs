@@ -4,6 +4,7 @@ use super::candidate::Candidate;
 use super::ground_solver::GroundSolver;
 use super::pool::Pool;
 use super::{Problem, Tuning, small};
+use crate::engine::limits;
 use crate::extension::{Range, Symbol};
 use crate::instantiate::{Eager, GroundTerms, Match, Query, Structure};
 use crate::solver::{SolverError, Task};
@@ -11,15 +12,6 @@ use crate::term::{Number, Op, OrderedMap, OrderedSet, Sort, Term, Terms};
 use rustc_hash::FxHashSet;
 use std::cmp::Reverse;
 use std::ops::ControlFlow;
-
-/// From this many variables of one sort on, an axiom has special cases.
-const WIDE: usize = 4;
-/// The most instances of one axiom in a round. A round costs the solver a whole model, so few large ones are best.
-const MAX_TAKEN: usize = 500;
-/// With fewer ground terms than this, the rounds that a shortcut saves are cheap.
-const MIN_SHORTCUT: usize = 30;
-/// The most instances that `linear_schemes` stand for.
-const MAX_LINEAR: u128 = 50_000;
 
 /// One conjunct of an axiom, compiled.
 struct Part {
@@ -66,7 +58,11 @@ pub fn linear_schemes(problem: &Problem, ground: &GroundTerms) -> Vec<usize> {
     let is_linear = |index: &usize| schemes[*index].axiom.pattern.is_empty() && schemes[*index].axiom.vars.len() == 1;
     let linear: Vec<usize> = (0..schemes.len()).filter(is_linear).collect();
     let eager = Eager::new(&problem.terms, &problem.extension, ground);
-    if eager.total(linear.iter().map(|&index| &schemes[index])) <= MAX_LINEAR { linear } else { Vec::new() }
+    if eager.total(linear.iter().map(|&index| &schemes[index])) <= limits::LINEAR_INSTANCES {
+        linear
+    } else {
+        Vec::new()
+    }
 }
 
 /// The problem's ground terms, less those that only a dummy assertion has: an atom of a predicate that nothing else speaks of.
@@ -108,7 +104,8 @@ impl Matcher {
                 let query = Query::new(terms, &scheme.trigger, &disjuncts(terms, body));
                 let count =
                     |test: &dyn Fn(Sort) -> bool| query.vars.iter().filter(|&&var| test(terms.sort(var))).count();
-                let is_wide = query.vars.iter().any(|&var| count(&|sort| sort == terms.sort(var)) >= WIDE);
+                let is_wide =
+                    query.vars.iter().any(|&var| count(&|sort| sort == terms.sort(var)) >= limits::WIDE_AXIOM);
                 let is_costly = count(&Sort::is_numeric) > 1 && scheme.trigger.atoms.len() > 1;
                 parts.push(Part {
                     scheme: index,
@@ -141,7 +138,7 @@ impl Matcher {
         .filter(|&(term, arg)| terms.sort(term).is_numeric() && terms.sort(term) == terms.sort(arg))
         .collect();
         let line = |slope: Number| terms.and(pairs.iter().map(|&(term, arg)| terms.eq(term, terms.scale(&slope, arg))));
-        if pairs.len() < MIN_SHORTCUT { Vec::new() } else { vec![line(Number::NEG_ONE), line(Number::ONE)] }
+        if pairs.len() < limits::SHORTCUT_TERMS { Vec::new() } else { vec![line(Number::NEG_ONE), line(Number::ONE)] }
     }
 
     /// Finds violated instances. If it finds none, every local instance is true in the model or already with the
@@ -248,11 +245,15 @@ impl Search<'_> {
                 if instance != Term::TRUE && (falsified || !self.solver.formulas.contains_key(&instance)) {
                     taken.insert(instance);
                 }
-                if taken.len() < MAX_TAKEN { ControlFlow::Continue(()) } else { ControlFlow::Break(Ok(())) }
+                if taken.len() < limits::INSTANCES_PER_ROUND {
+                    ControlFlow::Continue(())
+                } else {
+                    ControlFlow::Break(Ok(()))
+                }
             },
         );
         flow.break_value().unwrap_or(Ok(()))?;
-        let chosen = pool.select(terms, &self.solver.parts).into_iter().take(MAX_TAKEN);
+        let chosen = pool.select(terms, &self.solver.parts).into_iter().take(limits::INSTANCES_PER_ROUND);
         taken.extend(chosen.map(|written| axiom.instance(terms, part.body, &part.query.vars, &written)));
         found.instances.extend(taken.into_iter().map(|instance| (instance, part.scheme)));
         Ok(())

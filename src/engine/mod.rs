@@ -8,6 +8,7 @@ mod core;
 pub mod evidence;
 mod ground_solver;
 mod lazy;
+mod limits;
 mod pool;
 mod refine;
 mod schedule;
@@ -19,9 +20,9 @@ pub use schedule::Schedule;
 pub use tuning::{Switch, Tuning};
 pub use worker::{SmallModels, Worker};
 
-use crate::extension::{Assertion, Extension};
+use crate::extension::{Assertion, Doubt, Extension};
 use crate::instantiate::{ClosureError, GroundTerms};
-use crate::solver::Preamble;
+
 use crate::term::{Fun, Terms};
 use std::sync::{Arc, OnceLock};
 use std::time::Duration;
@@ -104,9 +105,16 @@ pub struct Stats {
 pub struct Scope {
     pub assertions: Vec<Arc<Assertion>>,
     pub declared: Vec<Fun>,
-    pub preamble: Preamble,
+    /// How many of the assertions the script asserts or assumes. The others are the axioms of its definitions.
+    pub asserted: usize,
     /// The line of an assertion that could not be read, and why.
     pub unreadable: Option<(u32, String)>,
+}
+
+impl Scope {
+    pub fn definitions(&self) -> &[Arc<Assertion>] {
+        &self.assertions[self.asserted..]
+    }
 }
 
 /// One check, ready for the engines.
@@ -133,6 +141,13 @@ impl Problem {
         Problem::closed_by(terms, scope, GroundTerms::new)
     }
 
+    /// What stands in the way of `sat` whatever the solver says: the first axiom that is known not to be local.
+    pub fn obstacle(&self) -> Option<String> {
+        let (scheme, Doubt { cause, way_out }) =
+            self.extension.schemes.iter().find_map(|scheme| Some((scheme, scheme.doubt.as_ref()?)))?;
+        Some(format!("the axiom at line {} is not known to be local: {cause}; {way_out}", scheme.axiom.line))
+    }
+
     /// The problem in `shared`, which the first to ask builds.
     pub fn shared(terms: &Arc<Terms>, scope: Scope, shared: &SharedProblem) -> Result<Arc<Problem>, Endless> {
         shared.get_or_init(|| Problem::new(terms, scope).map(Arc::new)).clone()
@@ -148,12 +163,7 @@ impl Problem {
         scope: Scope,
         closure: fn(&Terms, &Extension) -> Result<GroundTerms, ClosureError>,
     ) -> Result<Problem, Endless> {
-        let mut extension = Extension::new(terms, &scope.assertions);
-        // A definition that is not expanded may read any constant, so a model needs the solver's value for each.
-        if extension.terms.iter().any(|&term| terms.is_defined(term)) {
-            let constants = scope.declared.iter().filter(|&&fun| terms.fun(fun).params.is_empty());
-            extension.terms.extend(constants.map(|&fun| terms.apply(fun, &[])));
-        }
+        let extension = Extension::new(terms, &scope.assertions);
         let line = |cause: &ClosureError| extension.schemes.get(cause.scheme).map_or(1, |scheme| scheme.axiom.line);
         let ground = closure(terms, &extension).map_err(|cause| Endless { line: line(&cause), cause })?;
         Ok(Problem { terms: Arc::clone(terms), scope, extension, ground })

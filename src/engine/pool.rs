@@ -3,11 +3,9 @@
 //! A model can violate most of the n² instances of monotonicity, and each one brings new comparisons for the solver to
 //! decide. A few well-chosen ones imply many of the others.
 
+use crate::engine::limits;
 use crate::term::{Op, OrderedSet, Term, Terms};
 use rustc_hash::FxHashSet;
-
-/// The most matches that are looked at in a round.
-const CAPACITY: usize = 100_000;
 
 /// Matches, each as its terms and their values.
 #[derive(Default)]
@@ -21,7 +19,7 @@ impl Pool {
     pub fn add(&mut self, written: &[Term], values: &[Term]) -> bool {
         self.arity = written.len();
         self.cells.extend(written.iter().chain(values));
-        self.cells.len() < 2 * self.arity * CAPACITY
+        self.cells.len() < 2 * self.arity * limits::POOL_CAPACITY
     }
 
     /// The matches whose terms the solver compares already, if there are such. Otherwise, for each term, the match in

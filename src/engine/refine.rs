@@ -1,13 +1,11 @@
 //! Turns the counterexamples to a completed model into more ground terms.
 
 use super::{Problem, small};
+use crate::engine::limits;
 use crate::extension::Symbol;
 use crate::instantiate::{GroundTerms, Structure};
 use crate::term::{Number, Op, OrderedMap, OrderedSet, Sort, Substitution, Term, Terms};
 use dashu_base::Abs;
-
-/// The most terms that are added to cover a finite universe.
-const MAX_COVER: usize = 400;
 
 pub struct Refinement<'a> {
     terms: &'a Terms,
@@ -100,9 +98,9 @@ impl<'a> Refinement<'a> {
                 let longer = tuples
                     .iter()
                     .flat_map(|start: &Vec<Term>| elements.iter().map(move |&last| [&start[..], &[last]].concat()));
-                tuples = longer.take(MAX_COVER).collect();
+                tuples = longer.take(limits::COVERING_TERMS).collect();
             }
-            let room = MAX_COVER.saturating_sub(self.new_terms.len());
+            let room = limits::COVERING_TERMS.saturating_sub(self.new_terms.len());
             self.new_terms.extend(tuples.iter().take(room).map(|args| symbol.apply(terms, args)));
         }
     }

@@ -4,16 +4,12 @@
 //! Instances at terms do not: the solver moves a term, and the next model needs others.
 
 use super::{Problem, Scope};
+use crate::engine::limits;
 use crate::extension::{Axiom, Scheme, Symbol};
 use crate::instantiate::Structure;
 use crate::solver::{SolverError, Task};
 use crate::term::{Op, OrderedMap, OrderedSet, Sort, Term, Terms};
 use rustc_hash::FxHashMap;
-
-/// The ranges that are tried, one after the other. A wider one takes the solver longer to refute than all instances do.
-pub const RANGES: [(i64, i64); 3] = [(0, 1), (-1, 2), (-3, 4)];
-/// The most instances that following a chain leads to in one round.
-const MAX_FOLLOWED: usize = 20_000;
 
 /// Whether all variables are integers, and some axiom relates two functions. On axioms about one function the
 /// solver is slower with small numbers than without, as so many terms are then equal.
@@ -27,13 +23,13 @@ pub fn suits(terms: &Terms, scope: &Scope) -> bool {
 }
 
 /// Says that each integer constant in an argument of an extension symbol is in the range.
-pub fn bounds(problem: &Problem, (low, high): (i64, i64)) -> Term {
+pub fn bounds(problem: &Problem, range: &std::ops::RangeInclusive<i64>) -> Term {
     let (terms, extension) = (&*problem.terms, &problem.extension);
     let open = extension.schemes.iter().flat_map(|scheme| terms.open_subterms(scheme.axiom.body));
     let applications = problem.ground.all.iter().copied().chain(open).filter_map(|term| Symbol::of(terms, term));
     let applications = applications.filter(|(symbol, _)| extension.group_of.contains_key(symbol));
     let parts = terms.subterms(applications.flat_map(|(_, args)| args).copied());
-    let [low, high] = [low, high].map(|end| terms.integer(end, Sort::INT));
+    let [low, high] = [*range.start(), *range.end()].map(|end| terms.integer(end, Sort::INT));
     let constants = parts.into_iter().filter(|&part| is_integer_constant(terms, part));
     terms.and(constants.flat_map(|constant| [terms.le(low, constant), terms.le(constant, high)]))
 }
@@ -94,7 +90,7 @@ impl Chain {
         let mut reached = OrderedSet::default();
         instances.keys().for_each(|&instance| terms.collect(instance, &mut reached));
         let mut next = 0;
-        while let Some(&term) = reached.get_index(next).filter(|_| instances.len() < MAX_FOLLOWED) {
+        while let Some(&term) = reached.get_index(next).filter(|_| instances.len() < limits::FOLLOWED_INSTANCES) {
             next += 1;
             let Some((symbol, args)) = Symbol::of(terms, term) else { continue };
             let Some(links) = self.0.get(&symbol).filter(|_| args.iter().all(|&arg| is_bounded(terms, arg))) else {

@@ -7,6 +7,7 @@ mod equivalent;
 mod fragment;
 mod levels;
 mod normal;
+mod recursion;
 mod rules;
 mod shape;
 mod symbol;
@@ -17,6 +18,7 @@ pub use axiom::Axiom;
 pub use clause::{Bound, Relation};
 pub use fragment::Fragment;
 pub use normal::{Assertion, witness_universals};
+pub use recursion::Call;
 pub use rules::{Rule, RuleKind};
 pub use shape::{Inverse, Order, Pair, Slope, applications};
 pub use symbol::Symbol;
@@ -121,6 +123,11 @@ impl Extension {
         for ((origin, axiom), group) in axioms.into_iter().zip(homes) {
             let context = trigger::Context { terms, extension: &extension, named: &named, generated: &generated };
             let scheme = context.scheme(axiom, origin, group);
+            // A change of variable simplifies, which can leave a new ground term.
+            if scheme.axiom.body != axiom.body {
+                let parts = terms.subterms([scheme.axiom.body]).into_iter();
+                extension.terms.extend(parts.filter(|&part| terms.is_ground(part) && !terms.has_binder(part)));
+            }
             extension.schemes.push(scheme);
         }
         extension.rules = rules::all(terms, &extension, &named);
@@ -159,10 +166,7 @@ fn hidden_terms(terms: &Terms, assertions: &[Arc<Assertion>]) -> Option<Doubt> {
             || terms.component_sorts(terms.sort(term)).into_iter().any(|sort| terms.is_declared(sort))
     };
     let reads_function = |part: Term| terms.open_subterms(part).into_iter().any(is_sensitive);
-    if parts().any(|part| terms.hides_terms(part)) {
-        let cause = "a recursive or very large definition reads an uninterpreted function or an array".to_owned();
-        Some(Doubt { cause, way_out: "state the definition as an axiom, or unroll it" })
-    } else if parts().any(|part| terms.has_binder(part) && reads_function(part)) {
+    if parts().any(|part| terms.has_binder(part) && reads_function(part)) {
         let cause = "a `lambda` or a quantifier inside a term reads an uninterpreted function or sort".to_owned();
         Some(Doubt { cause, way_out: "name the term, and define the name by an axiom" })
     } else {

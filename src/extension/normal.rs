@@ -31,7 +31,7 @@ impl Assertion {
         let normal = terms.and(parts);
         let universal = eliminate(terms, normal, Op::Exists, &mut FxHashMap::default(), &mut |node, var| {
             let sorts = terms.free(node).iter().map(|&outer| terms.sort(outer)).collect();
-            terms.apply(terms.fresh("sk", sorts, terms.sort(var)), terms.free(node))
+            terms.apply(terms.skolem(var, sorts), terms.free(node))
         });
         let mut split = Split {
             terms,

@@ -1,7 +1,7 @@
 //! What an axiom can constrain: a function, or an array read as a function.
 
 use crate::smtlib::Printer;
-use crate::term::{Fun, Op, Sort, Term, Terms};
+use crate::term::{Fun, FunKind, Op, Sort, Term, Terms};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Symbol {
@@ -48,11 +48,15 @@ impl Symbol {
         }
     }
 
-    /// A predicate over an uninterpreted sort. It belongs to the base theory unless a mark names it.
+    /// A predicate over an uninterpreted sort, and over no array. It belongs to the base theory unless a mark names it.
     pub fn is_base_predicate(self, terms: &Terms) -> bool {
         let Symbol::Fun(fun) = self else { return false };
         let info = terms.fun(fun);
-        info.result == Sort::BOOL && info.params.iter().any(|&sort| terms.is_declared(sort))
+        let has = |test: &dyn Fn(Sort) -> bool| info.params.iter().any(|&sort| test(sort));
+        info.result == Sort::BOOL
+            && info.kind != FunKind::Defined
+            && has(&|sort| terms.is_declared(sort))
+            && !has(&|sort| terms.as_array(sort).is_some())
     }
 
     pub fn name(self, terms: &Terms) -> String {

@@ -35,6 +35,7 @@ impl Filter<'_> {
         let mut formulas = self.formulas(&problem, &origins).map_err(too_many)?;
         if self.options.emit == Emit::Purified {
             let mut purifier = Purifier::new(&terms, formulas.iter().copied());
+            problem.scope.definitions().iter().for_each(|definition| purifier.keep(definition.original));
             if problem.scope.unreadable.is_none() && problem.extension.hidden.is_none() {
                 formulas = formulas.into_iter().map(|formula| purifier.apply(formula)).collect();
             }

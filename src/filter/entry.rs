@@ -112,6 +112,9 @@ impl Filter<'_> {
     }
 
     pub(super) fn has_verbatim(&self) -> bool {
-        self.stack.entries.iter().any(|entry| matches!(entry.state, State::Verbatim | State::Unreadable(_)))
+        self.stack
+            .entries
+            .iter()
+            .any(|entry| matches!(entry.state, State::Datatypes | State::Definitions(_) | State::Unreadable(_)))
     }
 }

@@ -2,14 +2,14 @@
 //!
 //! Each array reads at `i` what it has at the nearest index below `i`. That move keeps every guard true.
 
-use super::Finding;
+use super::{Class, Extent, Finding};
 use crate::extension::Symbol;
 use crate::model::curve::{self, Point};
 use crate::term::{OrderedMap, Term, Terms};
 
 pub fn finding(symbols: &[Symbol]) -> Finding {
     let symbols = symbols.to_vec();
-    Finding::local("array property").completed_by(move |terms, model| {
+    Finding::local(Class::ArrayProperty).completed_by(move |terms, model| {
         for symbol in &symbols {
             if let Some(definition) = model.definitions.get_mut(symbol) {
                 let rows: Vec<(&[Term], Term)> =
@@ -17,6 +17,7 @@ pub fn finding(symbols: &[Symbol]) -> Finding {
                 definition.otherwise = projection(terms, &definition.params, &rows).unwrap_or(definition.otherwise);
             }
         }
+        Extent::Total
     })
 }
 

@@ -75,6 +75,7 @@ impl<'a> Context<'a> {
         if self.refutes(&facts)? {
             return Ok(true);
         }
+        let known = facts.len();
         let mut is_lower = vec![false; extension.groups.len()];
         extension.groups[self.group].below.iter().for_each(|&lower| is_lower[lower] = true);
         extension.close_downward(&mut is_lower);
@@ -90,6 +91,6 @@ impl<'a> Context<'a> {
                 });
             }
         }
-        self.refutes(&facts)
+        Ok(facts.len() > known && self.refutes(&facts)?)
     }
 }

@@ -1,14 +1,15 @@
 //! Injective functions. They are local if the result sort has a free value for every argument, within any bounds.
 
 use super::subject::Limit;
-use super::{Context, Finding, Found, Subject, monotone};
-use crate::extension::{Bound, Relation};
+use super::{Class, Context, Extent, Finding, Found, Subject, monotone};
+use crate::extension::{Bound, Relation, Symbol};
 use crate::model::Model;
 use crate::solver::SolverError;
-use crate::term::{Number, Op, Size, Sort, Term, Terms};
+use crate::term::{Constructor, Number, Op, Size, Sort, Term, Terms};
 use dashu_base::Abs;
+use rustc_hash::FxHashSet;
 
-const CLASS: &str = "injective";
+const CLASS: Class = Class::Injective;
 
 pub fn recognise(context: &mut Context, subject: Subject) -> Found {
     let terms = context.terms;
@@ -27,11 +28,42 @@ pub fn recognise(context: &mut Context, subject: Subject) -> Found {
         ),
         None => Finding::unclassified(),
     };
+    let can_grow = context.can_grow(subject.sort(terms));
     Ok(finding.completed_by(move |terms, model| {
-        if let Some(value) = fresh_values(terms, model, &subject, &range, &limits) {
-            model.complete(terms, subject.symbol, &subject.params, value);
+        let sort = subject.sort(terms);
+        if limits.is_empty() && range.is_empty() && !sort.is_numeric() && subject.symbol.signature(terms).0 == [sort] {
+            permutation(terms, model, subject.symbol);
+            return Extent::Total;
         }
+        let value = match can_grow {
+            true => Some(terms.apply(new_elements(terms, model, subject.symbol).fun, &subject.params)),
+            false => fresh_values(terms, model, &subject, &range, &limits),
+        };
+        value.iter().for_each(|&value| model.complete(terms, subject.symbol, &subject.params, value));
+        Extent::total_if(value.is_some() && limits.iter().all(|limit| terms.is_value(model.eval(terms, limit.bound))))
     }))
+}
+
+/// Gives the function's result sort a new element for each tuple of arguments.
+pub fn new_elements(terms: &Terms, model: &mut Model, symbol: Symbol) -> Constructor {
+    let ((params, sort), name) = (symbol.signature(terms), symbol.name(terms));
+    let fields: Vec<(String, Sort)> =
+        params.into_iter().enumerate().map(|(at, sort)| (format!("{name}!{at}"), sort)).collect();
+    model.grow(terms, sort, &name, &fields)
+}
+
+/// Closes each chain of known values into a cycle. Elsewhere the function is the identity.
+pub fn permutation(terms: &Terms, model: &mut Model, symbol: Symbol) {
+    let definition = model.definition(terms, symbol);
+    let next = &mut definition.table;
+    let values: FxHashSet<Term> = next.values().copied().collect();
+    let starts: Vec<Term> = next.keys().map(|args| args[0]).filter(|start| !values.contains(start)).collect();
+    for start in starts {
+        let chain = std::iter::successors(Some(start), |&value| next.get(&[value][..]).copied());
+        let end = chain.take(next.len() + 1).last().unwrap_or(start);
+        next.entry(vec![end]).or_insert(start);
+    }
+    definition.otherwise = definition.params[0];
 }
 
 /// Whether a sort of this size has a value for each of another's.
@@ -139,17 +171,17 @@ pub fn outward(terms: &Terms, x: Term, sort: Sort, distance: &Number) -> Term {
 
 /// An injection into values that the table does not have.
 fn fresh_values(terms: &Terms, model: &Model, subject: &Subject, range: &[Term], limits: &[Limit]) -> Option<Term> {
-    let (&[x], sort) = (&subject.params[..], subject.sort(terms)) else { return None };
+    let (x, sort) = (subject.params[0], subject.sort(terms));
     let known: Vec<Term> = model.definitions.get(&subject.symbol)?.table.values().copied().collect();
     let bounds: Vec<Term> = limits.iter().map(|limit| model.eval(terms, limit.bound)).collect();
     let distance = beyond(terms, known.iter().chain(&bounds).copied());
-    // Arguments of an uninterpreted sort are numbered first.
-    let position = match model.universes.get(&terms.sort(x)) {
-        Some(all) => all.iter().zip(1..).fold(terms.integer(0, Sort::INT), |rest, (&e, n)| {
-            terms.ite(terms.eq(x, e), terms.integer(n, Sort::INT), rest)
-        }),
-        None => x,
-    };
+    let positions: Vec<Term> =
+        subject.params.iter().map(|&param| position(terms, model, param)).collect::<Option<_>>()?;
+    if positions.len() > 1 && positions.iter().any(|&position| terms.sort(position) != Sort::INT) {
+        return None;
+    }
+    let position =
+        positions.into_iter().reduce(|left, right| paired(terms, folded(terms, left), folded(terms, right)))?;
     if !sort.is_numeric() || terms.sort(terms.widen(position, sort)) != sort {
         return None;
     }
@@ -160,6 +192,7 @@ fn fresh_values(terms: &Terms, model: &Model, subject: &Subject, range: &[Term],
         (None, None) => Some(outward(terms, position, sort, &distance)),
         (Some(_), None) => Some(terms.offset(terms.widen(folded(terms, position), sort), distance)),
         (None, Some(_)) => Some(terms.sub(terms.number(-distance, sort), terms.widen(folded(terms, position), sort))),
+        (Some(_), Some(_)) if position != x => None,
         (Some(low), Some(high)) => {
             let [first, last] = ends(terms, x, range)
                 .map(|ends| ends.into_iter().filter_map(|end| terms.as_number(model.eval(terms, end))));
@@ -174,6 +207,28 @@ fn fresh_values(terms: &Terms, model: &Model, subject: &Subject, range: &[Term],
             marks.extend([low - &margin, high + &margin]);
             marks.sort();
             let gap = marks.windows(2).max_by_key(|gap| &gap[1] - &gap[0])?;
+            if sort == Sort::INT && &gap[1] - &gap[0] <= last - first + Number::ONE {
+                let args =
+                    model.definitions.get(&subject.symbol)?.table.keys().filter_map(|args| terms.as_number(args[0]));
+                let skipped = args.filter(|&arg| arg >= first).map(|arg| {
+                    terms.ite(
+                        terms.lt(terms.number(arg.clone(), sort), x),
+                        terms.integer(1, sort),
+                        terms.integer(0, sort),
+                    )
+                });
+                // The n-th argument without a row gets the n-th value that no row has.
+                let rank = skipped.fold(terms.offset(x, low - first), |rank, row| terms.sub(rank, row));
+                marks.dedup();
+                let value = marks[1..marks.len() - 1].iter().fold(rank, |value, mark| {
+                    terms.ite(
+                        terms.le(terms.number(mark.clone(), sort), value),
+                        terms.offset(value, Number::ONE),
+                        value,
+                    )
+                });
+                return Some(terms.ite(terms.and(range.iter().copied()), value, terms.number(low.clone(), sort)));
+            }
             let step = if sort == Sort::INT {
                 Number::ONE
             } else {
@@ -184,6 +239,23 @@ fn fresh_values(terms: &Terms, model: &Model, subject: &Subject, range: &[Term],
             Some(terms.ite(inside, crate::model::curve::line(terms, x, &(first.clone(), start), &step)?, start))
         }
     }
+}
+
+/// A number that tells the values of a variable apart.
+fn position(terms: &Terms, model: &Model, x: Term) -> Option<Term> {
+    if terms.sort(x).is_numeric() {
+        return Some(x);
+    }
+    let numbered = model.listed(terms, terms.sort(x))?.into_iter().zip(1..);
+    Some(numbered.fold(terms.integer(0, Sort::INT), |rest, (value, n)| {
+        terms.ite(terms.eq(x, value), terms.integer(n, Sort::INT), rest)
+    }))
+}
+
+/// An injection of the pairs of natural numbers into the natural numbers: `(a + b)² + a`.
+fn paired(terms: &Terms, a: Term, b: Term) -> Term {
+    let sum = terms.add(a, b);
+    terms.add(terms.fold(Op::Mul, &[sum, sum], Sort::INT), a)
 }
 
 /// An injection of the numbers into the non-negative ones: the unit intervals right and left of zero take turns.

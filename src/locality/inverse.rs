@@ -3,13 +3,13 @@
 //! With `g(f(t))` a ground term for each `f(t)`, the known part of `f` is injective. The rest of it needs values at
 //! which `g` is still free, so the sort between them must be infinite, unless both functions are bijections.
 
-use super::injective::{beyond, fits, outward, size_at_most};
-use super::{Context, Finding};
+use super::injective::{beyond, fits, new_elements, outward, permutation, size_at_most};
+use super::{Class, Context, Extent, Finding};
 use crate::extension::{Inverse, Scheme};
 use crate::model::Model;
-use crate::term::{OrderedMap, Size, Term, Terms};
+use crate::term::{Number, Size, Term, Terms};
 
-const CLASS: &str = "inverse pair";
+const CLASS: Class = Class::InversePair;
 
 pub fn recognise(context: &Context, schemes: &[&Scheme]) -> Finding {
     let terms = context.terms;
@@ -18,7 +18,17 @@ pub fn recognise(context: &Context, schemes: &[&Scheme]) -> Finding {
     let Some(&first) = all.first().filter(|_| context.extension.groups[context.group].symbols.len() == 2) else {
         return Finding::unclassified();
     };
-    let is_mutual = all.iter().any(|other| other.inner != first.inner);
+    // A clause about a third symbol says something that the pair's model need not satisfy.
+    let is_same = |other: &Inverse| (other.inner, other.outer) == (first.inner, first.outer);
+    let is_converse = |other: &Inverse| (other.outer, other.inner) == (first.inner, first.outer);
+    let symbols = &context.extension.groups[context.group].symbols;
+    if !all.iter().all(|other| is_same(other) || is_converse(other))
+        || !symbols.contains(&first.inner)
+        || !symbols.contains(&first.outer)
+    {
+        return Finding::unclassified();
+    }
+    let is_mutual = all.iter().any(is_converse);
     let (params, middle) = first.inner.signature(terms);
     let from = params[0];
     let is_infinite = matches!(terms.size(middle), Size::Countable | Size::Continuum);
@@ -44,17 +54,66 @@ pub fn recognise(context: &Context, schemes: &[&Scheme]) -> Finding {
             "use an infinite sort that no other axiom ranges over",
         )
     };
-    finding.completed_by(move |terms, model| {
-        if is_mutual && from == middle {
-            permute(terms, model, first);
-        } else if middle.is_numeric() && from.is_numeric() {
-            shift(terms, model, first);
+    let (from_grows, middle_grows) = (context.can_grow(from), context.can_grow(middle));
+    finding.completed_by(move |terms, model| match is_mutual {
+        true if from == middle => permute(terms, model, first),
+        true if middle_grows && from.is_numeric() => copy(terms, model, first),
+        true if from_grows && middle.is_numeric() => {
+            copy(terms, model, Inverse { inner: first.outer, outer: first.inner, ..first })
         }
+        true => Extent::Partial,
+        false if middle_grows => embed(terms, model, first),
+        false if middle.is_numeric() && from.is_numeric() => shift(terms, model, first),
+        false if middle.is_numeric() => number(terms, model, first),
+        false => Extent::Partial,
     })
 }
 
+/// The inner function makes a new element of each new argument, and the outer one takes it out again.
+fn embed(terms: &Terms, model: &mut Model, Inverse { inner, outer, .. }: Inverse) -> Extent {
+    let constructor = new_elements(terms, model, inner);
+    let definition = model.definition(terms, inner);
+    definition.otherwise = terms.apply(constructor.fun, &definition.params);
+    let definition = model.definition(terms, outer);
+    let y = definition.params[0];
+    definition.otherwise =
+        terms.ite(terms.is_built_by(&constructor, y), terms.fields(&constructor, y)[0], definition.otherwise);
+    Extent::Total
+}
+
+/// The sort between the functions becomes a copy of the numbers.
+fn copy(terms: &Terms, model: &mut Model, pair: Inverse) -> Extent {
+    number(terms, model, Inverse { inner: pair.outer, outer: pair.inner, ..pair });
+    let constructor = new_elements(terms, model, pair.inner);
+    let rows = std::mem::take(&mut model.definition(terms, pair.outer).table);
+    model.replace(
+        terms,
+        &rows.into_iter().map(|(args, value)| (args[0], terms.apply(constructor.fun, &[value]))).collect(),
+    );
+    let definition = model.definition(terms, pair.inner);
+    definition.otherwise = terms.apply(constructor.fun, &definition.params);
+    let definition = model.definition(terms, pair.outer);
+    definition.otherwise = terms.fields(&constructor, definition.params[0])[0];
+    Extent::Total
+}
+
+/// Each of finitely many arguments gets a number that is still free.
+fn number(terms: &Terms, model: &mut Model, Inverse { inner, outer, .. }: Inverse) -> Extent {
+    let (params, sort) = inner.signature(terms);
+    let Some(arguments) = model.listed(terms, params[0]) else { return Extent::Partial };
+    let mut known: Vec<Term> = model.definition(terms, outer).table.keys().flatten().copied().collect();
+    known.extend(model.definition(terms, inner).table.values());
+    let start = beyond(terms, known);
+    for (argument, step) in arguments.into_iter().zip(0_usize..) {
+        let free = terms.number(&start + Number::from(step), sort);
+        let value = *model.definition(terms, inner).table.entry(vec![argument]).or_insert(free);
+        model.definition(terms, outer).table.entry(vec![value]).or_insert(argument);
+    }
+    Extent::Total
+}
+
 /// The inner function moves every new argument away from the known values, and the outer one moves it back.
-fn shift(terms: &Terms, model: &mut Model, Inverse { inner, outer, .. }: Inverse) {
+fn shift(terms: &Terms, model: &mut Model, Inverse { inner, outer, .. }: Inverse) -> Extent {
     let known: Vec<Term> = model.definition(terms, outer).table.keys().flatten().copied().collect();
     let distance = beyond(terms, known);
     let (x, y) = (model.definition(terms, inner).params[0], model.definition(terms, outer).params[0]);
@@ -68,23 +127,22 @@ fn shift(terms: &Terms, model: &mut Model, Inverse { inner, outer, .. }: Inverse
         };
         model.complete(terms, outer, &[y], back);
     }
+    Extent::Total
 }
 
-/// Closes each chain of known values into a cycle. Elsewhere both functions are the identity.
-fn permute(terms: &Terms, model: &mut Model, Inverse { inner, outer, .. }: Inverse) {
-    let mut next: OrderedMap<Term, Term> =
-        model.definition(terms, inner).table.iter().map(|(args, &value)| (args[0], value)).collect();
-    let starts: Vec<Term> = next.keys().copied().filter(|start| !next.values().any(|value| value == start)).collect();
-    for start in starts {
-        let chain = std::iter::successors(Some(start), |value| next.get(value).copied());
-        let end = chain.take(next.len() + 1).last().unwrap_or(start);
-        next.entry(end).or_insert(start);
+/// The inner function becomes a permutation, and the outer one its inverse.
+fn permute(terms: &Terms, model: &mut Model, Inverse { inner, outer, .. }: Inverse) -> Extent {
+    let backward: Vec<(Vec<Term>, Term)> =
+        model.definition(terms, outer).table.iter().map(|(args, &value)| (vec![value], args[0])).collect();
+    for (args, value) in backward {
+        model.definition(terms, inner).table.entry(args).or_insert(value);
     }
-    for (symbol, forward) in [(inner, true), (outer, false)] {
-        let definition = model.definition(terms, symbol);
-        for (&from, &to) in &next {
-            definition.table.entry(vec![if forward { from } else { to }]).or_insert(if forward { to } else { from });
-        }
-        definition.otherwise = definition.params[0];
+    permutation(terms, model, inner);
+    let rows = model.definition(terms, inner).table.clone();
+    let definition = model.definition(terms, outer);
+    for (args, value) in rows {
+        definition.table.entry(vec![value]).or_insert(args[0]);
     }
+    definition.otherwise = definition.params[0];
+    Extent::Total
 }

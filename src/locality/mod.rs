@@ -2,7 +2,9 @@
 //! turns a partial model into a total one. The terms that a class needs come from the rules in `extension`.
 
 mod array_property;
+mod attempt;
 mod bounded;
+mod class;
 mod completion;
 mod context;
 mod guess;
@@ -14,7 +16,8 @@ mod pointwise;
 mod slope;
 mod subject;
 
-pub use completion::Attempt;
+pub use attempt::{Attempt, Attempter};
+pub use class::Class;
 
 use crate::extension::{Doubt, Extension, Fragment, Range, Scheme};
 use crate::model::Model;
@@ -24,7 +27,21 @@ use context::Context;
 use subject::Subject;
 
 /// Defines a group's symbols outside their tables, in a model whose lower groups are complete.
-type Completion = Box<dyn Fn(&Terms, &mut Model) + Send>;
+type Completion = Box<dyn Fn(&Terms, &mut Model) -> Extent + Send>;
+
+/// What a completion claims. A total one that fails its check refutes the recognition.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Extent {
+    Total,
+    /// A total model exists, but this need not be one.
+    Partial,
+}
+
+impl Extent {
+    fn total_if(is_total: bool) -> Extent {
+        if is_total { Extent::Total } else { Extent::Partial }
+    }
+}
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Status {
@@ -36,32 +53,28 @@ pub enum Status {
 
 /// What is known about the axioms of one group.
 pub struct Finding {
-    pub class: &'static str,
+    pub class: Class,
     pub status: Status,
-    completion: Option<Completion>,
-    may_stay_partial: bool,
+    /// The first is the class's own, and the others are guesses.
+    completions: Vec<Completion>,
 }
 
 impl Finding {
-    fn local(class: &'static str) -> Finding {
-        Finding { class, status: Status::Local, completion: None, may_stay_partial: false }
+    fn local(class: Class) -> Finding {
+        Finding { class, status: Status::Local, completions: Vec::new() }
     }
 
-    fn failed(class: &'static str, cause: impl Into<String>, way_out: &'static str) -> Finding {
-        Finding {
-            class,
-            status: Status::Failed(Doubt { cause: cause.into(), way_out }),
-            completion: None,
-            may_stay_partial: false,
-        }
+    fn failed(class: Class, cause: impl Into<String>, way_out: &'static str) -> Finding {
+        Finding { class, status: Status::Failed(Doubt { cause: cause.into(), way_out }), completions: Vec::new() }
     }
 
     fn unclassified() -> Finding {
-        Finding { class: "none", status: Status::Unclassified, completion: None, may_stay_partial: false }
+        Finding { class: Class::None, status: Status::Unclassified, completions: Vec::new() }
     }
 
-    fn completed_by(self, completion: impl Fn(&Terms, &mut Model) + Send + 'static) -> Finding {
-        Finding { completion: Some(Box::new(completion)), ..self }
+    fn completed_by(mut self, completion: impl Fn(&Terms, &mut Model) -> Extent + Send + 'static) -> Finding {
+        self.completions.push(Box::new(completion));
+        self
     }
 }
 
@@ -107,32 +120,26 @@ impl Report {
                 _ => continue,
             };
             for (position, &group) in members.iter().enumerate() {
-                let Finding { class, status, completion, may_stay_partial } = finding();
+                let Finding { class, status, mut completions } = finding();
+                completions.truncate(usize::from(position == 0));
                 let class = if groups[group].status == Status::Local { groups[group].class } else { class };
-                groups[group] =
-                    Finding { class, status, completion: completion.filter(|_| position == 0), may_stay_partial };
+                groups[group] = Finding { class, status, completions };
             }
         }
         Ok(Report { groups, active })
     }
 
-    /// Whether the completions are bound to give a total model, if the classes are right. Those that need new
-    /// elements or fresh values are not.
-    pub fn promises_total_model(&self) -> bool {
-        self.groups.iter().all(|finding| finding.status == Status::Local && !finding.may_stay_partial)
-    }
-
     /// The class of an axiom, and whether it is known to be local.
-    pub fn of(&self, scheme: &Scheme) -> (&'static str, Status) {
+    pub fn of(&self, scheme: &Scheme) -> (Class, Status) {
         match (scheme.group, &scheme.doubt) {
             (Some(group), Some(doubt)) if matches!(self.groups[group].status, Status::Failed(_)) => {
                 (self.groups[group].class, Status::Failed(doubt.clone()))
             }
             (Some(group), _) => (self.groups[group].class, self.groups[group].status.clone()),
-            (None, Some(doubt)) => ("none", Status::Failed(doubt.clone())),
-            (None, None) if !scheme.standard => ("EPR", Status::Unclassified),
-            (None, None) if scheme.trigger.leftover.is_empty() => ("EPR", Status::Local),
-            (None, None) => ("base theory", Status::Local),
+            (None, Some(doubt)) => (Class::None, Status::Failed(doubt.clone())),
+            (None, None) if !scheme.standard => (Class::Epr, Status::Unclassified),
+            (None, None) if scheme.trigger.leftover.is_empty() => (Class::Epr, Status::Local),
+            (None, None) => (Class::BaseTheory, Status::Local),
         }
     }
 }
@@ -150,14 +157,14 @@ fn classify(context: &mut Context) -> Found {
             && class.bases.iter().any(|&base| group.symbols.contains(&crate::extension::Symbol::Array(base)))
     });
     let mut finding = match group.symbols[..] {
-        _ if schemes.is_empty() && !is_linked => return Ok(Finding::local("free")),
-        _ if !schemes.is_empty() && schemes.iter().all(is_finite) => return Ok(Finding::local("finite domain")),
+        _ if schemes.is_empty() && !is_linked => return Ok(Finding::local(Class::Free)),
+        _ if !schemes.is_empty() && schemes.iter().all(is_finite) => return Ok(Finding::local(Class::FiniteDomain)),
         _ if schemes.iter().any(|scheme| !scheme.standard) => Finding::unclassified(),
         [symbol] => match Subject::new(terms, symbol, &schemes) {
             Some(subject) => classify_function(context, subject)?,
             None => Finding::unclassified(),
         },
-        _ => Finding { may_stay_partial: true, ..inverse::recognise(context, &schemes) },
+        _ => inverse::recognise(context, &schemes),
     };
     if is_linked && finding.status == Status::Local && !(schemes.is_empty() && group.fragment.is_none()) {
         finding.status = Status::Unclassified;
@@ -177,11 +184,11 @@ fn classify_function(context: &mut Context, subject: Subject) -> Found {
     }
     let slopes: Option<Vec<Vec<_>>> = subject.pairs.iter().map(|pair| pair.slopes(terms)).collect();
     let mut finding = if subject.pairs.iter().all(|pair| pair.separates(terms).is_some()) {
-        Finding { may_stay_partial: true, ..injective::recognise(context, subject)? }
+        injective::recognise(context, subject)?
     } else if let Some(slopes) = slopes {
         slope::recognise(context, subject, &slopes.concat())?
     } else {
-        Finding { may_stay_partial: terms.is_declared(sort), ..monotone::recognise(context, subject)? }
+        monotone::recognise(context, subject)?
     };
     // A sort that grows has a value that differs from any given ones.
     if finding.status == Status::Local && !terms.is_declared(sort) {

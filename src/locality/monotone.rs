@@ -3,13 +3,13 @@
 //! The completion takes at `x` the greatest known value at an argument below `x`. That is monotone if "below" is
 //! transitive and the values are totally ordered. Over a partial order, a model first grows into a complete lattice.
 
-use super::{Context, Finding, Found, Subject, bounded, pointwise};
+use super::{Class, Context, Extent, Finding, Found, Status, Subject, bounded, pointwise};
 use crate::extension::{Bound, Order, Pair, Relation, Scheme};
 use crate::model::{Model, curve};
 use crate::solver::SolverError;
 use crate::term::{Linear, Number, Op, Term, Terms};
 
-const CLASS: &str = "monotone";
+const CLASS: Class = Class::Monotone;
 /// The most known points that are sorted by an order of the base theory.
 const MAX_SORTED: usize = 200;
 
@@ -25,7 +25,13 @@ pub fn recognise(context: &mut Context, subject: Subject) -> Found {
         } else {
             conditions(context, &subject, &pair, &order)?
         };
-    Ok(with_completion(finding, subject, pair))
+    // Over a partial order the model would have to grow into a lattice, which is not built.
+    let [.., total] = order.laws(terms, ["a", "b", "c"].map(|name| terms.variable(name, subject.sort(terms))));
+    let is_total = finding.status != Status::Local || order.rises.is_some() || context.proves(total)?;
+    Ok(finding.completed_by(move |terms, model| {
+        complete(terms, model, &subject, &pair);
+        Extent::total_if(is_total)
+    }))
 }
 
 /// Several axioms that are each local need not be so together.
@@ -111,7 +117,7 @@ fn conditions(context: &mut Context, subject: &Subject, pair: &Pair, order: &Val
         Finding::local(CLASS)
     } else if subject.sort(terms).is_numeric() {
         Finding::failed(
-            "none",
+            Class::None,
             "the relation between the two values is no total order",
             "compare them by <= or by their difference",
         )
@@ -170,16 +176,21 @@ fn is_any_poset(context: &mut Context, pair: &Pair, order: &ValueOrder) -> Resul
 
 pub fn with_completion(finding: Finding, subject: Subject, pair: Pair) -> Finding {
     finding.completed_by(move |terms, model| {
-        let limits = subject.limits(terms).unwrap_or_default();
-        // Without a known point the function is constant, at a value within the strict limits.
-        let strict = subject.pointwise.iter().zip(&limits).any(|(_, limit)| limit.relation == Relation::Lt);
-        let constant = if strict { pointwise::witness(terms, &subject) } else { None };
-        let value = greatest_below(terms, model, &subject, &pair)
-            .or(constant)
-            .unwrap_or_else(|| model.any_value(terms, subject.sort(terms)));
-        let value = if subject.sort(terms).is_numeric() { bounded::clamp(terms, &limits, value) } else { value };
-        model.complete(terms, subject.symbol, &subject.params, value);
+        complete(terms, model, &subject, &pair);
+        Extent::Total
     })
+}
+
+fn complete(terms: &Terms, model: &mut Model, subject: &Subject, pair: &Pair) {
+    let limits = subject.limits(terms).unwrap_or_default();
+    // Without a known point the function is constant, at a value within the strict limits.
+    let strict = subject.pointwise.iter().zip(&limits).any(|(_, limit)| limit.relation == Relation::Lt);
+    let constant = if strict { pointwise::witness(terms, subject) } else { None };
+    let value = greatest_below(terms, model, subject, pair)
+        .or(constant)
+        .unwrap_or_else(|| model.any_value(terms, subject.sort(terms)));
+    let value = if subject.sort(terms).is_numeric() { bounded::clamp(terms, &limits, value) } else { value };
+    model.complete(terms, subject.symbol, &subject.params, value);
 }
 
 fn greatest_below(terms: &Terms, model: &Model, subject: &Subject, pair: &Pair) -> Option<Term> {

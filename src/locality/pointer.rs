@@ -3,10 +3,10 @@
 //! The universe shrinks to the ground terms, and a field that points outside it becomes null. Each clause that
 //! looks at such a field has a literal that then holds.
 
-use super::Finding;
+use super::{Class, Extent, Finding};
 use crate::term::Term;
 
-pub const CLASS: &str = "pointer structure";
+const CLASS: Class = Class::PointerStructure;
 
 pub fn finding(nulls: &[Term]) -> Finding {
     let nulls = nulls.to_vec();
@@ -15,5 +15,6 @@ pub fn finding(nulls: &[Term]) -> Finding {
             let fields = model.definitions.values_mut().filter(|field| terms.sort(field.otherwise) == terms.sort(null));
             fields.for_each(|field| field.otherwise = null);
         }
+        Extent::Total
     })
 }

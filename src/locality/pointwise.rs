@@ -3,7 +3,7 @@
 //! Such axioms are local exactly when every argument has some value that satisfies them all. The solver proves
 //! that of a witness term, which is then the completion. Exclusive guards and non-empty ranges are special cases.
 
-use super::{Context, Finding, Found, Subject};
+use super::{Class, Context, Extent, Finding, Found, Subject};
 use crate::extension::Relation;
 use crate::model::Model;
 use crate::term::{FunKind, Number, OrderedSet, Sort, Term, Terms};
@@ -15,7 +15,7 @@ pub fn recognise(context: &mut Context, subject: &Subject) -> Found {
     let terms = context.terms;
     let limits = subject.limits(terms);
     let is_definition = limits.as_ref().is_some_and(|limits| limits.iter().all(|limit| limit.relation == Relation::Eq));
-    let class = if is_definition { "definition by cases" } else { "guarded bounds" };
+    let class = if is_definition { Class::Definition } else { Class::GuardedBounds };
     // Without a witness, any value has to do.
     let value = witness(terms, subject).unwrap_or(subject.result);
     let condition = subject.admits(terms, value);
@@ -41,6 +41,7 @@ pub fn recognise(context: &mut Context, subject: &Subject) -> Found {
         if value != subject.result {
             model.complete(terms, subject.symbol, &subject.params, value);
         }
+        Extent::Total
     }))
 }
 

@@ -2,7 +2,7 @@
 //! or greatest distance between integer values. Known points that obey the bounds can be joined within them.
 
 use super::subject::Limit;
-use super::{Context, Finding, Found, Subject, bounded, monotone};
+use super::{Class, Context, Extent, Finding, Found, Subject, bounded, monotone};
 use crate::extension::{Relation, Slope};
 use crate::model::Model;
 use crate::model::curve::{self, Point};
@@ -53,7 +53,7 @@ pub fn recognise(context: &mut Context, subject: Subject, slopes: &[Slope]) -> F
         let finding = monotone::conditions_for_numbers(context, &subject, &pair, cone.lower.is_some())?;
         return Ok(monotone::with_completion(finding, subject, pair));
     }
-    let class = if is_one_sided && !cone.allows(&Number::ZERO) { "strictly monotone" } else { "Lipschitz" };
+    let class = if is_one_sided && !cone.allows(&Number::ZERO) { Class::StrictlyMonotone } else { Class::Lipschitz };
     let limits = subject.limits(terms);
     let is_discrete = |side: &Slope| {
         !side.strict
@@ -86,9 +86,9 @@ pub fn recognise(context: &mut Context, subject: Subject, slopes: &[Slope]) -> F
     };
     Ok(finding.completed_by(move |terms, model| {
         let limits = limits.as_deref().unwrap_or_default();
-        if let Some(value) = through_points(terms, model, &subject, &cone, &range, limits) {
-            model.complete(terms, subject.symbol, &subject.params, bounded::clamp(terms, limits, value));
-        }
+        let Some(value) = through_points(terms, model, &subject, &cone, &range, limits) else { return Extent::Partial };
+        model.complete(terms, subject.symbol, &subject.params, bounded::clamp(terms, limits, value));
+        Extent::Total
     }))
 }
 

@@ -1,9 +1,13 @@
-//! Has the solver check a model against an assertion.
+//! Checks a model against an assertion, and works out its values. The solver does what evaluation cannot.
 
 use super::Model;
+use super::eval::Evaluator;
 use crate::extension::witness_universals;
 use crate::solver::{Prover, Search, SolverError};
-use crate::term::{Op, OrderedMap, Sort, Term, Terms};
+use crate::term::{FunKind, Op, OrderedMap, OrderedSet, Sort, Term, Terms};
+
+/// An assertion over at most this many tuples of elements is evaluated at each.
+const MAX_ENUMERATED: usize = 4096;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Verdict {
@@ -16,56 +20,109 @@ pub enum Verdict {
 impl Model {
     /// Checks a formula in negation normal form.
     pub fn check(&self, terms: &Terms, prover: &mut Prover, formula: Term) -> Result<Verdict, SolverError> {
-        let mut witnesses: OrderedMap<Term, Term> = OrderedMap::default();
-        let instance = witness_universals(terms, formula, &mut |var| {
-            *witnesses.entry(var).or_insert_with(|| terms.auxiliary("at", var, terms.sort(var)))
+        let mut vars = OrderedSet::default();
+        let claim = witness_universals(terms, formula, &mut |var| {
+            vars.insert(var);
+            var
         });
-        let Some(closed) = self.close(terms, instance) else { return Ok(Verdict::Unknown) };
-        // A value that folds away could hide an element outside the universes, so the constants are looked at too.
-        if !terms
-            .subterms(self.constants.values().copied().chain([closed]))
-            .into_iter()
-            .all(|part| self.contains(terms, part))
-        {
-            return Ok(Verdict::Unknown);
+        let vars = Vec::from_iter(vars);
+        let fails = |values: Vec<Term>| Verdict::Fails(vars.iter().copied().zip(values).collect());
+        if let Some(tuples) = self.tuples(terms, &vars, MAX_ENUMERATED) {
+            let mut evaluator = Evaluator::new(terms, self);
+            let mut values =
+                tuples.into_iter().map(|tuple| (evaluator.eval(terms.substitute(claim, &vars, &tuple)), tuple));
+            match values.find(|(value, _)| *value != Term::TRUE) {
+                None => return Ok(Verdict::Holds),
+                Some((Term::FALSE, tuple)) => return Ok(fails(tuple)),
+                Some(_) => {}
+            }
         }
-        let mut formulas = vec![terms.not(closed)];
-        formulas.extend(witnesses.values().map(|&witness| self.membership(terms, witness)));
-        let asked: Vec<Term> = witnesses.values().copied().collect();
-        Ok(match self.search(terms, prover, formulas, &asked)? {
+        let as_datatypes = prover.takes_domains();
+        let Some(closed) = self.close(terms, claim, as_datatypes) else { return Ok(Verdict::Unknown) };
+        let Some(unfoldings) = self.unfoldings(terms, closed, &vars, as_datatypes) else { return Ok(Verdict::Unknown) };
+        let is_recursive = self.calls_recursion(terms, closed);
+        let inside = vars.iter().map(|&var| self.membership(terms, var, as_datatypes));
+        let negation = terms.and(inside.chain(unfoldings).chain([terms.not(closed)]));
+        let witnesses: Vec<Term> = vars.iter().map(|&var| terms.auxiliary("at", var, terms.sort(var))).collect();
+        Ok(match self.search(terms, prover, terms.substitute(negation, &vars, &witnesses), &witnesses)? {
             Search::NoModel => Verdict::Holds,
-            Search::Found(values) => Verdict::Fails(witnesses.into_keys().zip(values).collect()),
+            // The solver knows only some steps of a recursive function, so its counterexample may be none.
+            Search::Found(values) => match self.eval(terms, terms.substitute(claim, &vars, &values)) {
+                Term::TRUE => Verdict::Unknown,
+                value if is_recursive && value != Term::FALSE => Verdict::Unknown,
+                _ => fails(values),
+            },
             Search::Unknown => Verdict::Unknown,
         })
     }
 
-    /// The value of a ground term. The solver computes what `eval` cannot.
-    pub fn value(&self, terms: &Terms, prover: &mut Prover, term: Term) -> Result<Term, SolverError> {
-        let evaluated = self.eval(terms, term);
-        if terms.is_value(evaluated) || terms.as_array(terms.sort(term)).is_some() {
-            return Ok(evaluated);
-        }
-        let Some(closed) = self.close(terms, term) else { return Ok(evaluated) };
-        let result = terms.auxiliary("value", Term::TRUE, terms.sort(term));
-        Ok(match self.search(terms, prover, vec![terms.eq(result, closed)], &[result])? {
-            Search::Found(values) => values[0],
-            _ => evaluated,
-        })
+    /// What has to hold of any model: each value lies in the domain of its sort.
+    pub fn well_formedness(&self, terms: &Terms) -> Term {
+        let values =
+            self.definitions.values().flat_map(|definition| definition.table.values().chain([&definition.otherwise]));
+        let parts = terms.subterms(self.constants.values().chain(values).copied());
+        let all_listed = parts.into_iter().all(|part| self.contains(terms, part));
+        let constants = self.constants.values().map(|&value| self.membership(terms, value, true));
+        let functions = self.definitions.iter().map(|(symbol, definition)| {
+            let inside = self.membership(terms, symbol.apply(terms, &definition.params), true);
+            terms.forall(&definition.params, inside)
+        });
+        // No formula says that the parts of an array or a datatype meet a condition.
+        let has_condition = |sort: Sort| self.domains.get(&sort).is_some_and(|domain| domain.condition.is_some());
+        let results =
+            self.constants.values().copied().chain(self.definitions.values().map(|definition| definition.otherwise));
+        let is_plain = !self.domains.keys().any(|&sort| has_condition(sort))
+            || !results.into_iter().any(|value| terms.holds(terms.sort(value), has_condition));
+        terms.and([Term::from_bool(all_listed && is_plain)].into_iter().chain(constants).chain(functions))
     }
 
-    /// Searches with the elements kept apart, and spells the elements among the values as this model does.
-    fn search(
+    /// The value of a closed term, or `None` if it could not be worked out. Where a theory leaves the value open, the
+    /// model keeps to it from now on.
+    pub fn value(&mut self, terms: &Terms, prover: &mut Prover, term: Term) -> Result<Option<Term>, SolverError> {
+        let mut evaluator = Evaluator::new(terms, self);
+        let evaluated = evaluator.eval(term);
+        if evaluator.guess.is_some() || (!self.open.is_empty() && terms.has_binder(term)) {
+            return Ok(None);
+        }
+        let is_settled = !self.calls_recursion(terms, evaluated)
+            && !terms.subterms([evaluated]).iter().any(|&part| is_underspecified(terms, part));
+        let is_spelled = terms.as_array(terms.sort(term)).is_some()
+            || terms.is_constructed(evaluated)
+            || terms.args(evaluated).is_empty();
+        if terms.is_value(evaluated) || (is_settled && is_spelled) {
+            return Ok(Some(evaluated));
+        }
+        let Some(closed) = self.close(terms, evaluated, prover.takes_domains()) else { return Ok(None) };
+        if self.calls_recursion(terms, closed) {
+            return Ok(None);
+        }
+        let result = terms.auxiliary("value", Term::TRUE, terms.sort(term));
+        let question = terms.and([terms.eq(result, closed), self.membership(terms, result, prover.takes_domains())]);
+        let Search::Found(values) = self.search(terms, prover, question, &[result])? else { return Ok(None) };
+        if !terms.subterms([values[0]]).iter().any(|&part| matches!(terms.op(part), Op::Opaque(_))) {
+            self.commitments.extend((!is_settled).then(|| terms.eq(closed, values[0])));
+        } else if !terms.sort(term).is_numeric() {
+            return Ok(None);
+        }
+        Ok(Some(values[0]))
+    }
+
+    /// Searches among the structures that have this model's domains and keep its commitments.
+    pub fn search(
         &self,
         terms: &Terms,
         prover: &mut Prover,
-        mut formulas: Vec<Term>,
+        formula: Term,
         asked: &[Term],
     ) -> Result<Search, SolverError> {
-        // A definition that is not expanded may read the constants.
-        if terms.subterms(formulas.iter().copied()).into_iter().any(|part| terms.is_defined(part)) {
-            let known = self.constants.iter().filter(|(_, value)| terms.is_value(**value));
-            formulas.extend(known.map(|(&fun, &value)| terms.eq(terms.apply(fun, &[]), value)));
+        let mut formulas = vec![formula];
+        if terms.subterms([formula]).iter().any(|&part| is_underspecified(terms, part)) {
+            formulas.extend(&self.commitments);
         }
+        if prover.takes_domains() {
+            return prover.search_over(Some(&self.domains), &formulas, asked);
+        }
+        // The elements are constants that are kept apart, and the solver spells their values in its own way.
         let is_element = |term: &Term| matches!(terms.op(*term), Op::Element(_));
         let elements: Vec<Term> = terms.subterms(formulas.iter().copied()).into_iter().filter(is_element).collect();
         let mut by_sort: OrderedMap<Sort, Vec<Term>> = OrderedMap::default();
@@ -83,5 +140,14 @@ impl Model {
             )
         };
         Ok(Search::Found(values.iter().map(respell).collect()))
+    }
+}
+
+/// Whether the head is an operator that a theory may leave open, as it does a division by zero.
+pub(super) fn is_underspecified(terms: &Terms, term: Term) -> bool {
+    match terms.op(term) {
+        Op::App(fun) => matches!(terms.fun(fun).kind, FunKind::Selector { .. }),
+        Op::Theory(_) => !terms.args(term).is_empty(),
+        op => matches!(op, Op::Div | Op::IntDiv | Op::Mod),
     }
 }

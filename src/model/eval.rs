@@ -2,124 +2,173 @@
 
 use super::Model;
 use crate::extension::Symbol;
-use crate::term::{Fun, Op, Term, Terms};
+use crate::term::{Fun, Op, Size, Sort, Term, Terms, deep};
 use rustc_hash::FxHashMap;
 
-impl Model {
-    /// The term with the model's definition for each uninterpreted symbol, simplified.
-    pub fn eval(&self, terms: &Terms, term: Term) -> Term {
-        let mut bodies: FxHashMap<Symbol, Term> = FxHashMap::default();
-        let mut apply = |symbol: Symbol, args: &[Term]| {
-            let definition = self.definitions.get(&symbol)?;
-            Some(if args.iter().all(|&arg| terms.is_value(arg)) {
-                definition.at(terms, args)
-            } else {
-                terms.substitute(
-                    *bodies.entry(symbol).or_insert_with(|| definition.body(terms)),
-                    &definition.params,
-                    args,
-                )
-            })
-        };
-        terms.rewrite(term, &mut FxHashMap::default(), &mut |original, term| {
-            let args = terms.args(term);
-            let value = match (terms.op(term), terms.uninterpreted(term), args) {
-                // Simplifying may have returned an argument, which is evaluated already.
-                (op, ..) if op != terms.op(original) => None,
-                (_, Some(fun), []) => self.constant(terms, fun),
-                (_, Some(fun), _) => apply(Symbol::Fun(fun), args),
-                (Op::Select, _, &[array, index]) => {
-                    apply(Symbol::Array(terms.args(original)[0]), &[index]).or_else(|| Some(terms.read(array, index)))
-                }
-                _ => self.choices.get(&term).copied(),
-            };
-            value.unwrap_or_else(|| {
-                if args.is_empty() { term } else { terms.fold(terms.op(term), args, terms.sort(term)) }
-            })
-        })
+/// The most unfoldings of recursive definitions in one evaluation.
+const MAX_UNFOLDINGS: usize = 50_000;
+
+/// Puts the model's definition for each uninterpreted symbol, and simplifies. A recursive function stays as it is
+/// where an argument has a variable.
+pub struct Evaluator<'a> {
+    terms: &'a Terms,
+    model: &'a Model,
+    memo: FxHashMap<Term, Term>,
+    bodies: FxHashMap<Symbol, Term>,
+    unfoldings: usize,
+    /// The first application of one of the model's open symbols that it has read outside the table.
+    pub guess: Option<Term>,
+}
+
+impl<'a> Evaluator<'a> {
+    pub fn new(terms: &'a Terms, model: &'a Model) -> Evaluator<'a> {
+        Evaluator { terms, model, memo: FxHashMap::default(), bodies: FxHashMap::default(), unfoldings: 0, guess: None }
     }
 
-    /// The value of a constant. An array that is not constant outside finitely many cells is a `lambda`.
-    pub fn constant(&self, terms: &Terms, fun: Fun) -> Option<Term> {
-        let sort = terms.fun(fun).result;
-        let Some(definition) =
-            terms.as_array(sort).and_then(|_| self.definitions.get(&Symbol::Array(terms.apply(fun, &[]))))
-        else {
-            return self.constants.get(&fun).copied();
-        };
-        if !terms.is_ground(definition.otherwise) {
-            return Some(terms.bind(Op::Lambda, &definition.params, definition.body(terms), &[]));
+    pub fn eval(&mut self, term: Term) -> Term {
+        if let Some(&known) = self.memo.get(&term) {
+            return known;
         }
-        let constant = terms.make(Op::ConstArray, &[definition.otherwise], sort);
-        let cells = definition.exceptions(terms).into_iter();
-        Some(cells.fold(constant, |array, (index, value)| terms.make(Op::Store, &[array, index[0], value], sort)))
+        let value = deep(|| self.step(term));
+        self.memo.insert(term, value);
+        value
     }
 
-    /// `eval` in a form that a solver takes: arrays are compared cell by cell, and a quantifier over an uninterpreted
-    /// sort ranges over the universe. `None` if a quantifier's sort is built from an uninterpreted one.
-    pub fn close(&self, terms: &Terms, term: Term) -> Option<Term> {
-        let mut is_exact = true;
-        let closed = terms.rewrite(self.eval(terms, term), &mut FxHashMap::default(), &mut |_, term| match terms
-            .binder(term)
-        {
-            Some(binder) if terms.op(term) != Op::Lambda => {
-                is_exact &= binder.vars.iter().all(|&var| is_enumerable(terms, var));
-                self.quantify(terms, terms.op(term), binder.vars, binder.body)
-            }
-            _ => match (terms.op(term), terms.args(term)) {
-                (Op::Select, &[array, index]) => terms.read(array, index),
-                (Op::Eq, &[left, right]) => self.equal(terms, left, right, &mut is_exact),
-                (Op::Distinct, args) if is_composite(terms, args[0]) => {
-                    let pairs = args.iter().enumerate().flat_map(|(i, &a)| args[..i].iter().map(move |&b| (a, b)));
-                    terms.and(
-                        pairs.map(|(a, b)| terms.not(self.equal(terms, a, b, &mut is_exact))).collect::<Vec<Term>>(),
-                    )
-                }
-                _ => term,
+    /// A branch that is not taken is not evaluated: a recursion would not end there.
+    fn step(&mut self, term: Term) -> Term {
+        let terms = self.terms;
+        match (terms.op(term), terms.args(term)) {
+            (_, []) if self.model.open.contains(&Symbol::Array(term)) => *self.guess.insert(term),
+            (_, []) => terms.uninterpreted(term).and_then(|fun| self.model.constant(terms, fun)).unwrap_or(term),
+            (Op::Ite, &[test, then, otherwise]) => match self.eval(test) {
+                Term::TRUE => self.eval(then),
+                Term::FALSE => self.eval(otherwise),
+                test => terms.ite(test, self.eval(then), self.eval(otherwise)),
             },
-        });
-        is_exact.then_some(closed)
-    }
-
-    fn equal(&self, terms: &Terms, left: Term, right: Term, is_exact: &mut bool) -> Term {
-        let Some((sort, _)) = terms.as_array(terms.sort(left)) else {
-            let has_cells = terms.component_sorts(terms.sort(left)).into_iter().filter_map(|part| terms.as_array(part));
-            *is_exact &=
-                has_cells.flat_map(|(index, _)| terms.component_sorts(index)).all(|part| !terms.is_declared(part));
-            return terms.eq(left, right);
-        };
-        let index = terms.variable("i", sort);
-        *is_exact &= is_enumerable(terms, index);
-        let cells = self.equal(terms, terms.read(left, index), terms.read(right, index), is_exact);
-        self.quantify(terms, Op::Forall, &[index], cells)
-    }
-
-    fn quantify(&self, terms: &Terms, op: Op, vars: &[Term], body: Term) -> Term {
-        let inside = terms.and(vars.iter().map(|&var| self.membership(terms, var)));
-        match op {
-            Op::Forall => terms.forall(vars, terms.implies(inside, body)),
-            _ => terms.not(terms.forall(vars, terms.not(terms.and([inside, body])))),
-        }
-    }
-
-    /// The formula that a term of an uninterpreted sort is an element of the universe.
-    pub(super) fn membership(&self, terms: &Terms, term: Term) -> Term {
-        match self.universes.get(&terms.sort(term)) {
-            Some(universe) => terms.or(universe.iter().map(|&element| terms.eq(term, element))),
-            // The model says nothing about this sort, so it has one element.
-            None if terms.is_declared(terms.sort(term)) => {
-                terms.eq(term, terms.make(Op::Element(u32::MAX), &[], terms.sort(term)))
+            (op @ (Op::And | Op::Or), parts) => {
+                let decisive = Term::from_bool(op == Op::Or);
+                let values: Option<Vec<Term>> =
+                    parts.iter().map(|&part| Some(self.eval(part)).filter(|&value| value != decisive)).collect();
+                values.map_or(decisive, |values| terms.fold(op, &values, Sort::BOOL))
             }
-            None => Term::TRUE,
+            (Op::Implies, &[premise, conclusion]) => match self.eval(premise) {
+                Term::FALSE => Term::TRUE,
+                premise => terms.implies(premise, self.eval(conclusion)),
+            },
+            (op @ (Op::Forall | Op::Exists | Op::Lambda), &[vars, body, ..]) => {
+                terms.fold(op, &[vars, self.eval(body)], terms.sort(term))
+            }
+            (Op::Select, &[array, index]) if self.model.definitions.contains_key(&Symbol::Array(array)) => {
+                let index = self.eval(index);
+                self.apply(Symbol::Array(array), &[index])
+            }
+            (op, args) => {
+                let args: Vec<Term> = args.iter().map(|&arg| self.eval(arg)).collect();
+                self.combine(op, &args, terms.sort(term))
+            }
         }
+    }
+
+    /// An operator at evaluated arguments.
+    fn combine(&mut self, op: Op, args: &[Term], sort: Sort) -> Term {
+        let terms = self.terms;
+        // Each branch is then a constructor term that the observers take apart, so no `lambda` is left for the solver.
+        let is_split = |&arg: &Term| terms.op(arg) == Op::Ite && !self.model.is_listed(terms.sort(arg));
+        if let Some(at) = args.iter().position(is_split).filter(|_| matches!(op, Op::App(_) | Op::Eq)) {
+            let cases = terms.args(args[at]);
+            let with = |branch: Term| terms.make(op, &[&args[..at], &[branch], &args[at + 1..]].concat(), sort);
+            return self.eval(terms.ite(cases[0], with(cases[1]), with(cases[2])));
+        }
+        match (op, args) {
+            (Op::App(fun), _) if self.model.definitions.contains_key(&Symbol::Fun(fun)) => {
+                self.apply(Symbol::Fun(fun), args)
+            }
+            (Op::Select, &[array, index]) => match terms.read(array, index) {
+                stuck if stuck == terms.select(array, index) => stuck,
+                cell => self.eval(cell),
+            },
+            (Op::Eq, &[left, right]) => self.equal(left, right),
+            _ => {
+                let folded = terms.fold(op, args, sort);
+                self.model.choices.get(&folded).copied().unwrap_or(folded)
+            }
+        }
+    }
+
+    fn equal(&mut self, left: Term, right: Term) -> Term {
+        let terms = self.terms;
+        if left != right && terms.op(left) == terms.op(right) && terms.is_constructed(left) {
+            return self.eval(terms.all_eq(terms.args(left), terms.args(right)));
+        }
+        let is_infinite = |(index, _): (Sort, Sort)| matches!(terms.size(index), Size::Countable | Size::Continuum);
+        match (updates(terms, left), updates(terms, right)) {
+            (Some((base, written)), Some((other, more)))
+                if base == other || terms.as_array(terms.sort(left)).is_some_and(is_infinite) =>
+            {
+                let cells =
+                    written.iter().chain(&more).map(|&at| terms.eq(terms.read(left, at), terms.read(right, at)));
+                self.eval(terms.and(cells.chain([terms.eq(base, other)])))
+            }
+            _ => terms.eq(left, right),
+        }
+    }
+
+    fn apply(&mut self, symbol: Symbol, args: &[Term]) -> Term {
+        let (terms, model) = (self.terms, self.model);
+        let definition = &model.definitions[&symbol];
+        if let Some(&value) = definition.table.get(args) {
+            return value;
+        }
+        self.guess = self.guess.or_else(|| model.open.contains(&symbol).then(|| symbol.apply(terms, args)));
+        if model.is_recursive(symbol) {
+            let application = symbol.apply(terms, args);
+            if let Some(&known) = self.memo.get(&application) {
+                return known;
+            }
+            if !terms.is_ground(application) || self.unfoldings >= MAX_UNFOLDINGS {
+                return application;
+            }
+            self.unfoldings += 1;
+            let value = self.eval(terms.substitute(definition.body(terms), &definition.params, args));
+            self.memo.insert(application, value);
+            return value;
+        }
+        let are_values = |args: &[Term]| args.iter().all(|&arg| terms.is_value(arg));
+        let body = match are_values(args) && definition.table.keys().all(|row| are_values(row)) {
+            true => definition.otherwise,
+            false => *self.bodies.entry(symbol).or_insert_with(|| definition.body(terms)),
+        };
+        self.eval(terms.substitute(body, &definition.params, args))
     }
 }
 
-fn is_composite(terms: &Terms, term: Term) -> bool {
-    !terms.has_unique_values(terms.sort(term))
+/// For updates of a constant array: its one value, and the indices that are written.
+fn updates(terms: &Terms, mut array: Term) -> Option<(Term, Vec<Term>)> {
+    let mut written = Vec::new();
+    while let (Op::Store, &[base, at, _]) = (terms.op(array), terms.args(array)) {
+        written.push(at);
+        array = base;
+    }
+    (terms.op(array) == Op::ConstArray).then(|| (terms.args(array)[0], written))
 }
 
-/// Whether a variable can be kept to the model's values: no uninterpreted sort is a proper part of its sort.
-fn is_enumerable(terms: &Terms, var: Term) -> bool {
-    terms.component_sorts(terms.sort(var)).into_iter().skip(1).all(|part| !terms.is_declared(part))
+impl Model {
+    pub fn eval(&self, terms: &Terms, term: Term) -> Term {
+        Evaluator::new(terms, self).eval(term)
+    }
+
+    /// The first application in the term's evaluation to which a partial model gives no value.
+    pub fn first_guess(&self, terms: &Terms, term: Term) -> Option<Term> {
+        let mut evaluator = Evaluator::new(terms, self);
+        evaluator.eval(term);
+        evaluator.guess
+    }
+
+    /// The value of a constant.
+    pub fn constant(&self, terms: &Terms, fun: Fun) -> Option<Term> {
+        let array = terms
+            .as_array(terms.fun(fun).result)
+            .and_then(|_| self.definitions.get(&Symbol::Array(terms.apply(fun, &[]))));
+        array.map(|definition| definition.as_array(terms)).or_else(|| self.constants.get(&fun).copied())
+    }
 }

@@ -1,24 +1,29 @@
 //! Models: exact values, total functions, their check against the assertions, and their text.
 
 mod check;
+mod close;
 pub mod curve;
 mod eval;
+mod induction;
 mod print;
 
 pub use check::Verdict;
 pub use print::ModelPrinter;
 
-use crate::extension::{Extension, Symbol};
+use crate::extension::{Call, Extension, Symbol};
 use crate::instantiate::{GroundTerms, Structure};
-use crate::term::{Fun, FunKind, Op, OrderedMap, OrderedSet, Sort, SortKind, Term, Terms, deep};
+use crate::term::{Constructor, Domain, Domains, Fun, Op, OrderedMap, OrderedSet, Sort, SortKind, Term, Terms, deep};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 /// A function or an array: its values at the ground terms, and a term for all other arguments.
 #[derive(Clone, Debug)]
 pub struct Definition {
     pub params: Vec<Term>,
     pub table: OrderedMap<Vec<Term>, Term>,
-    /// Over `params`, without uninterpreted symbols.
+    /// Over `params`, without uninterpreted symbols other than recursive functions.
     pub otherwise: Term,
+    /// For a recursive function, the calls that `otherwise` makes. They are well founded.
+    pub calls: Vec<Call>,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -27,43 +32,39 @@ pub struct Model {
     pub definitions: OrderedMap<Symbol, Definition>,
     /// The solver's values where a theory leaves them open, as for a division by zero.
     choices: OrderedMap<Term, Term>,
-    /// The elements of each uninterpreted sort.
-    pub universes: OrderedMap<Sort, OrderedSet<Term>>,
-    /// Whether the axioms hold everywhere, and not only at the ground terms.
+    /// Formulas that fix such values, for a solver.
+    pub commitments: Vec<Term>,
+    pub domains: Domains,
+    /// The functions that call each other, callees first.
+    pub recursions: Vec<Vec<Symbol>>,
+    /// The symbols whose values outside their tables may violate an axiom.
+    pub open: FxHashSet<Symbol>,
+    /// Whether the axioms were shown to hold everywhere, and not only at the ground terms.
     pub total: bool,
 }
 
 impl Definition {
-    pub fn at(&self, terms: &Terms, args: &[Term]) -> Term {
-        match self.table.get(args) {
-            Some(&value) => value,
-            None if args.iter().all(|&arg| terms.is_value(arg))
-                && self.table.keys().flatten().all(|&key| terms.is_value(key)) =>
-            {
-                terms.substitute(self.otherwise, &self.params, args)
-            }
-            None => terms.substitute(self.body(terms), &self.params, args),
-        }
-    }
-
     /// The rows of the table that `otherwise` does not give anyway.
     pub fn exceptions(&self, terms: &Terms) -> Vec<(&[Term], Term)> {
         let rows = self.table.iter().map(|(args, &value)| (&args[..], value));
         rows.filter(|&(args, value)| terms.substitute(self.otherwise, &self.params, args) != value).collect()
     }
 
+    /// The function as an array, nested for several arguments. Unless it is constant outside its table, that is a `lambda`.
+    pub fn as_array(&self, terms: &Terms) -> Term {
+        if self.params.len() != 1 || !terms.is_ground(self.otherwise) {
+            return terms.array_of(&self.params, self.body(terms));
+        }
+        let sort = terms.make_sort(SortKind::Array(terms.sort(self.params[0]), terms.sort(self.otherwise)));
+        let constant = terms.make(Op::ConstArray, &[self.otherwise], sort);
+        let cells = self.exceptions(terms).into_iter();
+        cells.fold(constant, |array, (index, value)| terms.make(Op::Store, &[array, index[0], value], sort))
+    }
+
     /// The whole function, as a term over `params`.
     pub fn body(&self, terms: &Terms) -> Term {
         let rows = self.exceptions(terms).into_iter().rev();
         rows.fold(self.otherwise, |rest, (args, value)| terms.ite(terms.all_eq(&self.params, args), value, rest))
-    }
-}
-
-fn is_underspecified(terms: &Terms, term: Term) -> bool {
-    match terms.op(term) {
-        Op::App(fun) => matches!(terms.fun(fun).kind, FunKind::Selector { .. }),
-        Op::Theory(_) => !terms.args(term).is_empty(),
-        op => matches!(op, Op::Div | Op::IntDiv | Op::Mod),
     }
 }
 
@@ -80,13 +81,21 @@ impl Model {
         for (term, value) in ground.all.iter().filter_map(|&term| Some((term, structure.value(term)?))) {
             for element in terms.subterms([value]).into_iter().filter(|&part| matches!(terms.op(part), Op::Element(_)))
             {
-                model.universes.entry(terms.sort(element)).or_default().insert(element);
+                model.domains.entry(terms.sort(element)).or_default().elements.insert(element);
             }
             if let (Some(fun), []) = (terms.uninterpreted(term), terms.args(term)) {
                 model.constants.insert(fun, value);
-            } else if is_underspecified(terms, term) {
+            } else if check::is_underspecified(terms, term) {
                 let args: Option<Vec<Term>> = terms.args(term).iter().map(|&arg| structure.value(arg)).collect();
-                model.choices.extend(args.map(|args| (terms.make(terms.op(term), &args, terms.sort(term)), value)));
+                let choice = args.map(|args| terms.fold(terms.op(term), &args, terms.sort(term)));
+                if let Some(choice) = choice.filter(|&choice| terms.op(choice) == terms.op(term)) {
+                    model.choices.insert(choice, value);
+                    // A solver may round the value of another operator, and from a false commitment everything follows.
+                    let is_exact = |part: &Term| !matches!(terms.op(*part), Op::Theory(_) | Op::Opaque(_));
+                    model
+                        .commitments
+                        .extend(terms.subterms([choice, value]).iter().all(is_exact).then(|| terms.eq(choice, value)));
+                }
             }
         }
         for (symbol, table) in structure.tables() {
@@ -105,6 +114,16 @@ impl Model {
             }
         }
         declared.iter().for_each(|&fun| model.declare(terms, fun));
+        for part in ground
+            .all
+            .iter()
+            .map(|&term| terms.sort(term))
+            .collect::<OrderedSet<Sort>>()
+            .into_iter()
+            .flat_map(|sort| terms.component_sorts(sort))
+        {
+            model.any_value(terms, part);
+        }
         for sort in extension.schemes.iter().flat_map(|scheme| &scheme.axiom.vars).map(|&var| terms.sort(var)) {
             model.any_value(terms, sort);
         }
@@ -130,7 +149,7 @@ impl Model {
         self.definitions.entry(symbol).or_insert_with(|| {
             let params =
                 sorts.iter().enumerate().map(|(index, &sort)| terms.variable(&format!("x!{index}"), sort)).collect();
-            Definition { params, table: OrderedMap::default(), otherwise }
+            Definition { params, table: OrderedMap::default(), otherwise, calls: Vec::new() }
         })
     }
 
@@ -142,7 +161,41 @@ impl Model {
         }
     }
 
-    /// Removes the rows that mention an element outside the universes.
+    /// False for a sort whose domain has constructors.
+    pub fn is_listed(&self, sort: Sort) -> bool {
+        self.domains.get(&sort).is_none_or(Domain::is_listed)
+    }
+
+    /// Adds to the domain of a sort a new element for each tuple of these fields.
+    pub fn grow(&mut self, terms: &Terms, sort: Sort, name: &str, fields: &[(String, Sort)]) -> Constructor {
+        for part in fields.iter().map(|&(_, field)| field).chain([sort]) {
+            self.any_value(terms, part);
+        }
+        let constructor = terms.variant(sort, name, fields);
+        self.domains[&sort].constructors.push(constructor.clone());
+        constructor
+    }
+
+    /// Puts other values, all different, in the place of some elements.
+    pub fn replace(&mut self, terms: &Terms, values: &OrderedMap<Term, Term>) {
+        let mut memo: FxHashMap<Term, Term> = values.iter().map(|(&element, &value)| (element, value)).collect();
+        let mut put = |term: Term| terms.rewrite(term, &mut memo, &mut |_, part| part);
+        self.constants.values_mut().chain(&mut self.commitments).for_each(|value| *value = put(*value));
+        self.choices = self.choices.iter().map(|(&choice, &value)| (put(choice), put(value))).collect();
+        for definition in self.definitions.values_mut() {
+            let rows = definition.table.iter();
+            definition.table =
+                rows.map(|(args, &value)| (args.iter().map(|&arg| put(arg)).collect(), put(value))).collect();
+            definition.otherwise = put(definition.otherwise);
+            definition.calls.iter_mut().for_each(|call| *call = Call { guard: put(call.guard), term: put(call.term) });
+        }
+        for domain in self.domains.values_mut() {
+            domain.sample = domain.elements.first().copied().or(domain.sample).map(&mut put);
+            domain.elements.retain(|element| !values.contains_key(element));
+        }
+    }
+
+    /// Removes the rows that mention an element outside the domains.
     pub fn drop_unlisted_elements(&mut self, terms: &Terms) {
         let mut definitions = std::mem::take(&mut self.definitions);
         let is_inside = |value: &Term| {
@@ -155,10 +208,10 @@ impl Model {
         self.definitions = definitions;
     }
 
-    /// False for an element outside its universe.
+    /// False for an element outside its domain.
     fn contains(&self, terms: &Terms, value: Term) -> bool {
-        match (terms.op(value), self.universes.get(&terms.sort(value))) {
-            (Op::Element(_), Some(universe)) => universe.contains(&value),
+        match (terms.op(value), self.domains.get(&terms.sort(value))) {
+            (Op::Element(_), Some(domain)) => domain.elements.contains(&value),
             (Op::Element(index), None) => index == u32::MAX,
             _ => true,
         }
@@ -194,8 +247,8 @@ impl Model {
                 self.value_within(terms, *element, open).map(|v| terms.make(Op::ConstArray, &[v], sort))
             }
             SortKind::Declared(..) => {
-                let first = || OrderedSet::from_iter([terms.make(Op::Element(u32::MAX), &[], sort)]);
-                self.universes.entry(sort).or_insert_with(first).first().copied()
+                let domain = self.domains.entry(sort).or_insert_with(|| Domain::singleton(terms, sort));
+                domain.elements.first().copied().or(domain.sample)
             }
             SortKind::Datatype(_, _, params) => terms.constructors(sort).iter().find_map(|constructor| {
                 let fields =

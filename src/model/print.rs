@@ -1,34 +1,42 @@
 //! A model and its values in a solver's own syntax.
 
+use std::fmt::Write;
+
 use super::Model;
 use crate::extension::Symbol;
-use crate::smtlib::{Printer, quote_symbol};
+use crate::smtlib::{Declarations, Printer, Style, quote_symbol};
 use crate::solver::Dialect;
-use crate::term::{Fun, SortKind, Term, Terms};
-use std::fmt::Write;
+use crate::term::{Domain, Fun, Sort, SortKind, Term, Terms};
+use rustc_hash::FxHashSet;
 
 pub struct ModelPrinter<'a> {
     terms: &'a Terms,
     model: &'a Model,
     dialect: Dialect,
-    printer: Printer<'a>,
+    pub printer: Printer<'a>,
 }
 
 impl<'a> ModelPrinter<'a> {
     pub fn new(terms: &'a Terms, model: &'a Model, dialect: Dialect) -> ModelPrinter<'a> {
-        let mut printer = Printer::new(terms);
-        let mut taken = rustc_hash::FxHashSet::default();
-        for (&sort, universe) in &model.universes {
+        // One instance of a sort with parameters cannot be declared under the sort's own name.
+        let is_instance = |(&sort, domain): (&Sort, &Domain)| !domain.is_listed() && !terms.sort_args(sort).is_empty();
+        let style = if model.domains.iter().any(is_instance) { Style::Monomorphic } else { Style::User };
+        ModelPrinter::with_style(terms, model, dialect, style)
+    }
+
+    pub fn with_style(terms: &'a Terms, model: &'a Model, dialect: Dialect, style: Style) -> ModelPrinter<'a> {
+        let mut printer = Printer::with_style(terms, style);
+        let mut taken = FxHashSet::default();
+        for (&sort, domain) in &model.domains {
             let SortKind::Declared(name, _) = *terms.kind(sort) else { continue };
-            let name = terms.text(name);
-            let candidates = (0..)
-                .map(|n| if dialect == Dialect::Cvc5 { format!("@{name}_{n}") } else { format!("{name}!val!{n}") });
+            let (name, is_abstract) = (terms.text(name), dialect == Dialect::Cvc5 && domain.is_listed());
+            let candidates =
+                (0..).map(|n| if is_abstract { format!("@{name}_{n}") } else { format!("{name}!val!{n}") });
             for (&element, free) in
-                universe.iter().zip(candidates.filter(|c| !terms.is_taken(c) && taken.insert(c.clone())))
+                domain.elements.iter().zip(candidates.filter(|c| !terms.is_taken(c) && taken.insert(c.clone())))
             {
                 let symbol = quote_symbol(&free).into_owned();
-                let text =
-                    if dialect == Dialect::Cvc5 { format!("(as {symbol} {})", printer.sort(sort)) } else { symbol };
+                let text = if is_abstract { format!("(as {symbol} {})", printer.sort(sort)) } else { symbol };
                 printer.call(element, text);
             }
         }
@@ -41,34 +49,82 @@ impl<'a> ModelPrinter<'a> {
 
     /// The response to `get-model`, for the symbols that the script declares.
     pub fn model(&mut self, declared: &[Fun]) -> String {
-        let (terms, model, printer) = (self.terms, self.model, &mut self.printer);
-        let is_cvc5 = self.dialect == Dialect::Cvc5;
         let mut text = "(\n".to_owned();
-        for (&sort, universe) in &model.universes {
-            let sort = printer.sort(sort);
-            let comment = |text: &str| text.replace(['\n', '\r'], " ");
-            if is_cvc5 {
-                let _ = writeln!(text, "; cardinality of {} is {}", comment(&sort), universe.len());
-            }
-            for element in universe.iter().map(|&element| printer.term(element)) {
-                let _ = match is_cvc5 {
-                    true => writeln!(text, "; rep: {}", comment(&element)),
-                    false => writeln!(text, "  (declare-fun {element} () {sort})"),
-                };
+        if !self.model.total {
+            self.comment(
+                &mut text,
+                "this model is partial: it satisfies the axioms at the ground terms, and was not shown to elsewhere",
+            );
+        }
+        self.listed_domains(&mut text);
+        self.infinite_domains(&mut text);
+        text + &self.definitions(declared) + ")"
+    }
+
+    fn comment(&self, text: &mut String, comment: &str) {
+        let start = if self.dialect == Dialect::Cvc5 { ";" } else { "  ;;" };
+        let _ = writeln!(text, "{start} {}", comment.replace(['\n', '\r'], " "));
+    }
+
+    fn listed_domains(&mut self, text: &mut String) {
+        for (&sort, domain) in self.model.domains.iter().filter(|(_, domain)| domain.is_listed()) {
+            let sort = self.printer.sort(sort);
+            let elements: Vec<String> = domain.elements.iter().map(|&element| self.printer.term(element)).collect();
+            if self.dialect == Dialect::Cvc5 {
+                self.comment(text, &format!("cardinality of {sort} is {}", elements.len()));
+                elements.iter().for_each(|element| self.comment(text, &format!("rep: {element}")));
+            } else {
+                let extent = if self.model.total { "has just" } else { "has at least" };
+                self.comment(text, &format!("{sort} {extent} these elements:"));
+                text.extend(elements.iter().map(|element| format!("  (declare-fun {element} () {sort})\n")));
             }
         }
-        for &fun in declared {
+    }
+
+    fn infinite_domains(&mut self, text: &mut String) {
+        let (terms, model) = (self.terms, self.model);
+        let grown = || model.domains.iter().filter(|(_, domain)| !domain.is_listed());
+        let mut declarations = Declarations::over(Some(model.domains.clone()));
+        let fields = grown().flat_map(|(_, domain)| &domain.constructors).flat_map(|c| &terms.fun(c.fun).params);
+        let parts = fields.flat_map(|&field| terms.component_sorts(field));
+        parts
+            .filter(|&part| model.is_listed(part) && terms.as_array(part).is_none())
+            .for_each(|part| declarations.assume(part));
+        for (&sort, domain) in grown() {
+            declarations.add_sort(terms, &mut self.printer, sort, text);
+            if let Some((var, condition)) = domain.condition {
+                let (list, condition) = self.printer.abstraction(&[var], condition);
+                self.comment(text, &format!("the domain has just the values {list} with {condition}"));
+            }
+        }
+    }
+
+    /// A definition for each of these symbols. The recursive ones come first, as others may call them.
+    pub fn definitions(&mut self, declared: &[Fun]) -> String {
+        let (terms, model, printer) = (self.terms, self.model, &mut self.printer);
+        let (indent, gap) = if self.dialect == Dialect::Cvc5 { ("", " ") } else { ("  ", "\n    ") };
+        let mut define = |fun: Fun| {
             let (params, body) = match model.definitions.get(&Symbol::Fun(fun)) {
                 Some(definition) => printer.abstraction(&definition.params, definition.body(terms)),
-                None => match model.constant(terms, fun) {
-                    Some(value) => printer.abstraction(&[], value),
-                    None => continue,
-                },
+                None => printer.abstraction(&[], model.constant(terms, fun)?),
             };
-            let (indent, gap) = if is_cvc5 { ("", " ") } else { ("  ", "\n    ") };
-            let (name, sort) = (printer.symbol(fun), printer.sort(terms.fun(fun).result));
-            let _ = writeln!(text, "{indent}(define-fun {name} {params} {sort}{gap}{body})");
+            Some((format!("{} {params} {}", printer.symbol(fun), printer.sort(terms.fun(fun).result)), body))
+        };
+        let mut text = String::new();
+        for component in &model.recursions {
+            let funs = declared.iter().filter(|&&fun| component.contains(&Symbol::Fun(fun)));
+            let (heads, bodies): (Vec<String>, Vec<String>) = funs.filter_map(|&fun| define(fun)).unzip();
+            let _ = match &heads[..] {
+                [] => continue,
+                [head] => writeln!(text, "{indent}(define-fun-rec {head}{gap}{})", bodies[0]),
+                _ => writeln!(text, "{indent}(define-funs-rec (({})){gap}({}))", heads.join(") ("), bodies.join(gap)),
+            };
         }
-        text + ")"
+        for (head, body) in
+            declared.iter().filter(|&&fun| !model.is_recursive(Symbol::Fun(fun))).filter_map(|&fun| define(fun))
+        {
+            let _ = writeln!(text, "{indent}(define-fun {head}{gap}{body})");
+        }
+        text
     }
 }

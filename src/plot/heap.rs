@@ -27,8 +27,12 @@ pub fn draw(scene: &Scene, functions: &mut Vec<Function>) -> Option<Canvas> {
     let sorts: OrderedSet<Sort> =
         functions.iter().filter(|f| is_pointer(f)).flat_map(|f| [f.params[0], f.result]).collect();
     let is_field = |f: &Function| matches!(f.params[..], [from] if sorts.contains(&from));
-    let elements: Vec<Term> =
-        sorts.iter().filter_map(|sort| scene.model.universes.get(sort)).flatten().copied().collect();
+    let elements: Vec<Term> = sorts
+        .iter()
+        .filter_map(|sort| scene.model.domains.get(sort))
+        .flat_map(|domain| &domain.elements)
+        .copied()
+        .collect();
     if !(1..=MAX_NODES).contains(&elements.len()) || functions.iter().filter(|f| is_field(f)).count() > MAX_FIELDS {
         return None;
     }

@@ -24,9 +24,11 @@ pub struct Labels<'a> {
 impl<'a> Labels<'a> {
     pub fn new(terms: &'a Terms, model: &Model, constants: &[(Fun, Term)]) -> Labels<'a> {
         let mut labels = Labels { terms, elements: FxHashMap::default(), names: FxHashMap::default() };
-        for (&sort, universe) in &model.universes {
+        for (&sort, domain) in &model.domains {
             let sort = name(&Printer::new(terms).sort(sort));
-            labels.elements.extend(universe.iter().enumerate().map(|(n, &element)| (element, format!("{sort}#{n}"))));
+            labels
+                .elements
+                .extend(domain.elements.iter().enumerate().map(|(n, &element)| (element, format!("{sort}#{n}"))));
         }
         for &(fun, value) in constants {
             labels.names.entry(value).or_default().push(name(&terms.fun(fun).name));

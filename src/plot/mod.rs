@@ -42,8 +42,14 @@ impl Scene<'_> {
     /// The value at a ground term, and elsewhere too if the model is total.
     fn value(&self, function: &Function, argument: Term) -> Option<Term> {
         let definition = &function.definition;
-        let elsewhere =
-            || (self.model.total || !function.knows_ground_terms).then(|| definition.at(self.terms, &[argument]));
+        let elsewhere = || {
+            (self.model.total || !function.knows_ground_terms).then(|| {
+                self.model.eval(
+                    self.terms,
+                    self.terms.substitute(definition.body(self.terms), &definition.params, &[argument]),
+                )
+            })
+        };
         definition.table.get(&[argument][..]).copied().or_else(elsewhere)
     }
 }
@@ -100,7 +106,12 @@ fn stored(terms: &Terms, mut array: Term) -> Option<Definition> {
         array = base;
     }
     let is_readable = matches!(terms.op(array), Op::ConstArray | Op::Lambda);
-    is_readable.then(|| Definition { params: vec![index], table, otherwise: terms.read(array, index) })
+    is_readable.then(|| Definition {
+        params: vec![index],
+        table,
+        otherwise: terms.read(array, index),
+        calls: Vec::new(),
+    })
 }
 
 /// Sets the panels in rows, with the remarks below them.

@@ -22,6 +22,11 @@ impl<'a> Purifier<'a> {
         Purifier { terms, kept, memo: FxHashMap::default(), definitions: OrderedMap::default() }
     }
 
+    /// Leaves the functions alone that a formula has which is not purified.
+    pub fn keep(&mut self, formula: Term) {
+        self.kept.extend(self.terms.subterms([formula]).into_iter().filter_map(|term| self.terms.uninterpreted(term)));
+    }
+
     pub fn apply(&mut self, formula: Term) -> Term {
         let terms = self.terms;
         terms.rewrite(formula, &mut self.memo, &mut |_, term| match terms.uninterpreted(term) {

@@ -6,7 +6,7 @@ use crate::engine::Scope;
 use crate::extension::Assertion;
 use crate::smtlib::token::{Tokens, members, unquote};
 use crate::smtlib::{
-    Command, Kind, Logic, Meaning, Piece, ReadError, Reader, Strip, has_marks, has_quantifier, parse, strip, to_text,
+    Command, Kind, Logic, Meaning, Piece, ReadError, Reader, has_marks, has_quantifier, parse, to_text,
 };
 use crate::term::{Fun, Term, Terms};
 use memchr::memmem;
@@ -17,8 +17,9 @@ pub enum State {
     Unread,
     Assertion(Arc<Assertion>),
     Symbol(Fun),
-    /// A declaration that a solver needs as it is written.
-    Verbatim,
+    Datatypes,
+    /// The axioms of functions that are recursive, or too large to expand.
+    Definitions(Vec<Arc<Assertion>>),
     Nothing,
     Unreadable(Box<ReadError>),
 }
@@ -267,7 +268,11 @@ impl Stack {
                     State::Assertion(Arc::new(Assertion::new(&self.reader.terms, term, self.assume_local)))
                 }
                 Ok(Meaning::Symbol(fun)) => State::Symbol(fun),
-                Ok(Meaning::Verbatim) => State::Verbatim,
+                Ok(Meaning::Datatypes) => State::Datatypes,
+                Ok(Meaning::Definitions(axioms)) => {
+                    let assertion = |axiom: Term| Arc::new(Assertion::new(&self.reader.terms, axiom, false));
+                    State::Definitions(axioms.into_iter().map(assertion).collect())
+                }
                 Ok(Meaning::Name) => State::Nothing,
                 Err(error) if entry.is_marked && !self.is_lenient => {
                     return Err(ScriptError::Input { line: error.line(&entry.command), cause: error.cause });
@@ -311,7 +316,7 @@ impl Stack {
         })
     }
 
-    /// The problem that a check poses: the assertions, and then its assumptions. Every entry has to be read first.
+    /// The problem that a check poses: the assertions, its assumptions and the definitions. Every entry has to be read first.
     pub fn scope(&mut self, check: Option<&Command>) -> Scope {
         let mut scope = Scope {
             assertions: self.assertions().map(|(_, assertion)| Arc::clone(assertion)).collect(),
@@ -320,6 +325,10 @@ impl Stack {
         for entry in &self.entries {
             let fault = match (&entry.state, entry.command.kind) {
                 (State::Unreadable(error), Kind::Assert) => Some((error.line(&entry.command), error.cause.clone())),
+                // A definition can contradict itself, so one that is not read is like an assertion that is not.
+                (State::Unreadable(error), _) if entry.command.head().ends_with(b"-rec") => {
+                    Some((error.line(&entry.command), error.cause.clone()))
+                }
                 (_, Kind::Assert) if entry.is_rejected => {
                     Some((entry.command.line, "the solver rejects it".to_owned()))
                 }
@@ -331,19 +340,7 @@ impl Stack {
             scope.unreadable = scope.unreadable.or(fault);
         }
         scope.declared = self.declared();
-        if self.entries.iter().any(|entry| matches!(entry.state, State::Verbatim)) {
-            let is_declaration = |entry: &&Entry| {
-                entry.command.kind == Kind::Declare
-                    && !entry.is_rejected
-                    && !matches!(entry.state, State::Unreadable(_))
-            };
-            let texts = self
-                .entries
-                .iter()
-                .filter(is_declaration)
-                .map(|entry| strip(entry.command.text(), Strip::MarksAndPatterns));
-            scope.preamble = Some(texts.flat_map(|text| [&text[..], b"\n"].concat()).collect());
-        }
+
         for (text, line) in check.iter().flat_map(|check| assumptions(check).into_iter().map(|text| (text, check.line)))
         {
             match self.term(text, line) {
@@ -352,6 +349,12 @@ impl Stack {
                 }
                 Ok(_) => scope.unreadable = Some((line, "an assumption is no formula".to_owned())),
                 Err(error) => scope.unreadable = Some((line, error.cause)),
+            }
+        }
+        scope.asserted = scope.assertions.len();
+        for entry in &self.entries {
+            if let State::Definitions(axioms) = &entry.state {
+                scope.assertions.extend(axioms.iter().cloned());
             }
         }
         scope

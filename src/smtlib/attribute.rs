@@ -1,6 +1,6 @@
 //! Reads quantifiers and their attributes: the marks, `:pattern` and `:named`.
 
-use super::reader::Read;
+use super::error::Read;
 use super::{ReadError, Reader, SExpr};
 use crate::term::{Binding, FunKind, Op, Sort, Term};
 use std::sync::Arc;

@@ -55,7 +55,7 @@ impl Features {
                 self.nonlinear |= terms.as_number(*divisor).is_none_or(|value| value.is_zero());
             }
             (Op::App(fun), args) => match terms.fun(fun).kind {
-                FunKind::Declared | FunKind::Fresh => self.functions |= !args.is_empty(),
+                FunKind::Declared | FunKind::Fresh | FunKind::Defined => self.functions |= !args.is_empty(),
                 _ => self.other = true,
             },
             (Op::Lambda | Op::ConstArray | Op::Opaque(_), _) => self.other = true,

@@ -2,10 +2,12 @@
 
 mod attribute;
 mod command;
-mod declaration;
+mod declarations;
 mod encoding;
+mod error;
 mod logic;
 mod marks;
+mod meaning;
 mod printer;
 mod reader;
 mod sexpr;
@@ -14,11 +16,13 @@ mod theory;
 pub mod token;
 
 pub use command::{Command, Kind};
-pub use declaration::Meaning;
+pub use declarations::Declarations;
 pub use encoding::{decode_stream, decode_text, to_bytes, to_text};
+pub use error::ReadError;
 pub use logic::{Features, Logic};
 pub use marks::{Strip, has_marks, has_quantifier, strip};
+pub use meaning::Meaning;
 pub use printer::{Printer, Style, quote_string, quote_symbol};
-pub use reader::{ReadError, Reader};
+pub use reader::Reader;
 pub use sexpr::{SExpr, parse};
 pub use splitter::{Piece, SplitError, Splitter};

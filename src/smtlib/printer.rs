@@ -13,6 +13,10 @@ const SHARE_ABOVE: u32 = 12;
 pub enum Style {
     /// As the script calls them.
     User,
+    /// Like `User`, but a Skolem symbol is called after its variable. It is for messages.
+    Readable,
+    /// Like `User`, but each instance of a sort with parameters is a sort of its own, as `Declarations` declares it.
+    Monomorphic,
     /// By number: short, free of sort parameters, and never a word that a solver reserves.
     Numbered,
 }
@@ -100,7 +104,16 @@ impl<'a> Printer<'a> {
             SortKind::BitVec(width) => return format!("(_ BitVec {width})"),
             SortKind::Param(index) => return format!("T{index}"),
             SortKind::Array(..) => "Array".into(),
-            SortKind::Declared(..) if self.style == Style::Numbered => return format!("S{}", sort.index()),
+            SortKind::Declared(..) | SortKind::Datatype(..) if self.style == Style::Numbered => {
+                return format!("S{}", sort.index());
+            }
+            SortKind::Declared(name, args) | SortKind::Datatype(name, _, args) if self.style == Style::Monomorphic => {
+                let name = terms.text(*name);
+                // z3 has sorts of these names, unless the script names a logic without them.
+                let is_taken = ["Set", "Seq", "List", "String", "Array", "RegEx", "Unicode", "bv"].contains(&name);
+                let suffix = if is_taken || !args.is_empty() { format!("!{}", sort.index()) } else { String::new() };
+                return quote_symbol(&format!("{name}{suffix}")).into_owned();
+            }
             SortKind::Declared(name, _) | SortKind::Datatype(name, ..) => quote_symbol(terms.text(*name)),
             SortKind::Theory(name, _) => terms.text(*name).into(),
         };
@@ -109,11 +122,30 @@ impl<'a> Printer<'a> {
     }
 
     pub fn symbol(&self, fun: Fun) -> Cow<'a, str> {
+        let terms = self.terms;
+        match (self.style, terms.fun(fun).kind) {
+            (Style::Numbered, _) => format!("f{}", fun.index()).into(),
+            (Style::Readable, FunKind::Fresh) => {
+                quote_symbol(terms.witnessed(fun).map_or(&terms.fun(fun).name, |var| terms.var_name(var)))
+            }
+            _ => quote_symbol(&terms.fun(fun).name),
+        }
+    }
+
+    /// A constructor, selector or tester of one instance of a datatype.
+    pub fn member(&self, fun: Fun, datatype: Sort) -> Cow<'a, str> {
         let info = self.terms.fun(fun);
-        match info.kind {
-            FunKind::Declared | FunKind::Fresh if self.style == Style::Numbered => format!("f{}", fun.index()).into(),
-            FunKind::Tester { constructor } => format!("(_ is {})", self.symbol(constructor)).into(),
-            _ => quote_symbol(&info.name),
+        let is_instance = !self.terms.is_declared(datatype) && !self.terms.sort_args(datatype).is_empty();
+        match (info.kind, self.style) {
+            (FunKind::Tester { constructor }, _) => format!("(_ is {})", self.member(constructor, datatype)).into(),
+            (_, Style::Numbered) => format!("d{}_{}", fun.index(), datatype.index()).into(),
+            (_, Style::Monomorphic) if is_instance => {
+                quote_symbol(&format!("{}!{}", info.name, datatype.index())).into_owned().into()
+            }
+            (FunKind::Constructor, _) if is_instance => {
+                format!("(as {} {})", self.symbol(fun), self.sort(datatype)).into()
+            }
+            _ => self.symbol(fun),
         }
     }
 
@@ -131,7 +163,9 @@ impl<'a> Printer<'a> {
 
     /// The start of a term, for a message.
     pub fn brief(&mut self, term: Term) -> String {
+        let style = std::mem::replace(&mut self.style, Style::Readable);
         let text = self.term(term);
+        self.style = style;
         match text.char_indices().nth(100) {
             Some((end, _)) => format!("{}...", &text[..end]),
             None => text,
@@ -175,19 +209,19 @@ impl<'a> Printer<'a> {
         name.map(|name| self.in_scope.remove(&name));
     }
 
-    /// A name like `wish` that hides no symbol and no variable.
-    fn unused_name(&mut self, wish: &str) -> String {
+    /// A name like `base` that hides no symbol and no variable.
+    fn unused_name(&mut self, base: &str) -> String {
         const OPERATORS: &[&str] = &[
             "and", "or", "not", "ite", "true", "false", "distinct", "select", "store", "div", "mod", "abs", "to_real",
             "to_int", "=", "=>", "<", "<=", "+", "-", "*", "/",
         ];
-        let mut name = wish.to_owned();
+        let mut name = base.to_owned();
         while self.terms.is_taken(&name)
             || OPERATORS.contains(&&*name)
             || !self.in_scope.insert(quote_symbol(&name).into_owned())
         {
             self.counter += 1;
-            name = format!("{wish}!{}", self.counter);
+            name = format!("{base}!{}", self.counter);
         }
         quote_symbol(&name).into_owned()
     }
@@ -303,12 +337,16 @@ impl<'a> Printer<'a> {
         let terms = self.terms;
         let sort = terms.sort(term);
         Cow::Borrowed(match terms.op(term) {
-            Op::App(fun) if terms.fun(fun).kind == FunKind::Constructor && terms.fun(fun).result != sort => {
-                return format!("(as {} {})", self.symbol(fun), self.sort(sort)).into();
+            Op::App(fun) if terms.is_constructed(term) => return self.member(fun, sort),
+            Op::App(fun) if terms.uninterpreted(term).is_none() => {
+                return self.member(fun, terms.sort(terms.args(term)[0]));
             }
             Op::App(fun) | Op::Symbol(fun) => return self.symbol(fun),
+            Op::Theory(name) if terms.text(name).starts_with("(as seq.empty ") => {
+                return format!("(as seq.empty {})", self.sort(sort)).into();
+            }
             Op::Var(name, _) => return quote_symbol(terms.text(name)),
-            Op::Element(index) => return format!("lte!element!{}!{index}", sort.index()).into(),
+            Op::Element(index) => return format!("e{}_{index}", sort.index()).into(),
             Op::ConstArray => return format!("(as const {})", self.sort(sort)).into(),
             Op::Literal(name) | Op::Opaque(name) | Op::Theory(name) => terms.text(name),
             Op::True => "true",

@@ -1,5 +1,6 @@
 //! S-expressions to sorts and terms, with sort inference. `let` and definitions are expanded into shared terms.
 
+use super::error::{Read, ReadError};
 use super::{SExpr, quote_string, theory};
 use crate::term::{Binding, Fun, FunKind, Number, Op, Signature, Sort, SortKind, Term, Terms, deep};
 use rustc_hash::FxHashMap;
@@ -8,41 +9,6 @@ use std::sync::Arc;
 
 /// The most terms that expanding the definitions in one command may create.
 const MAX_EXPANSION: usize = 5_000_000;
-
-#[derive(Clone, Debug, thiserror::Error)]
-#[error("{cause}")]
-pub struct ReadError {
-    pub cause: String,
-    /// The line breaks before the innermost list around the fault.
-    pub lines: Option<u32>,
-    /// The symbol at fault.
-    pub symbol: Option<String>,
-}
-
-impl ReadError {
-    pub(super) fn new(cause: impl Into<String>) -> ReadError {
-        ReadError { cause: cause.into(), lines: None, symbol: None }
-    }
-
-    pub(super) fn malformed(what: &str) -> ReadError {
-        ReadError::new(format!("{what} is malformed"))
-    }
-
-    pub(super) fn about(symbol: &str, cause: String) -> ReadError {
-        ReadError { symbol: Some(symbol.to_owned()), ..ReadError::new(cause) }
-    }
-
-    /// The line of the fault in the command that was read.
-    pub fn line(&self, command: &super::Command) -> u32 {
-        let from = command.line.saturating_add(self.lines.unwrap_or(0));
-        let text = command.text();
-        let is_culprit = |word: &[u8]| Some(&*super::to_text(super::token::unquote(word))) == self.symbol.as_deref();
-        let uses = super::token::Tokens::new(text).filter(|token| is_culprit(&text[token.clone()]));
-        uses.take(1000).map(|token| command.line_at(token.start)).find(|&line| line >= from).unwrap_or(from)
-    }
-}
-
-pub(super) type Read<T> = Result<T, ReadError>;
 
 /// Reads terms in the scope of the declarations that it has read.
 pub struct Reader {
@@ -308,11 +274,7 @@ impl Reader {
             let constructor = terms.constructors(sort).iter().find(|c| words.first() == Some(&&*terms.fun(c.fun).name));
             let (test, bound) = match (constructor, &words[..]) {
                 (Some(constructor), [_, names @ ..]) if names.len() == constructor.selectors.len() => {
-                    let field = |&selector: &Fun| {
-                        let field_sort = terms.instantiate_sort(terms.fun(selector).result, &terms.sort_args(sort));
-                        terms.make(Op::App(selector), &[subject], field_sort)
-                    };
-                    let bound = names.iter().copied().zip(constructor.selectors.iter().map(field)).collect();
+                    let bound = names.iter().copied().zip(terms.fields(constructor, subject)).collect();
                     (terms.apply(constructor.tester, &[subject]), bound)
                 }
                 (None, &[name]) => (Term::TRUE, vec![(name, subject)]),

@@ -1,6 +1,6 @@
 //! The sorts and operators of the SMT-LIB theories.
 
-use super::reader::Read;
+use super::error::Read;
 use super::{Printer, ReadError};
 use crate::term::{Op, Sort, SortKind, Term, Terms};
 

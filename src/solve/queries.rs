@@ -169,10 +169,11 @@ impl Driver {
                 Err(error) => return Ok(Err(error.cause)),
             };
             let is_asserted = self.stack.assertions().any(|(_, assertion)| assertion.original == term);
-            let value = if is_asserted { Term::TRUE } else { model.value(&terms, &mut worker.prover, term)? };
-            if terms.sort(term) == Sort::BOOL && !terms.is_value(value) {
-                return Ok(Err(format!("the value of {} could not be worked out", on_one_line(&text))));
-            }
+            let value = if is_asserted { Some(Term::TRUE) } else { worker.value(term, &declared)? };
+            let Some(value) = value else {
+                let cause = if model.open.is_empty() { "" } else { ", as the model is partial" };
+                return Ok(Err(format!("the value of {} could not be worked out{cause}", on_one_line(&text))));
+            };
             let value = printer.value(value);
             pairs.push(if command.head() == b"eval" { value } else { format!("({} {value})", on_one_line(&text)) });
         }
@@ -191,11 +192,8 @@ impl Driver {
             .into_iter()
             .map(|text| Some(text).filter(|_| !of_names || self.dialect() == Dialect::Z3));
         let labels: Vec<Option<&[u8]>> = names.chain(assumed).collect();
-        let count = self.race.slots[*slot]
-            .worker
-            .as_ref()
-            .and_then(|worker| worker.problem())
-            .map_or(0, |p| p.scope.assertions.len());
+        let count =
+            self.race.slots[*slot].worker.as_ref().and_then(|worker| worker.problem()).map_or(0, |p| p.scope.asserted);
         let candidates: Vec<usize> = (0..labels.len()).filter(|&index| labels[index].is_some()).collect();
         // Without a smaller one, all of them are a core.
         let smaller = self.race.slots[*slot].worker.as_ref().filter(|_| count == labels.len()).map(|worker| {

@@ -14,7 +14,7 @@ pub use process::Process;
 pub use program::{CHAIN_VARIABLE, Dialect, Program};
 pub use prover::{Prover, Search};
 pub use response::Responses;
-pub use session::{Answer, Preamble, Session};
+pub use session::{Answer, Session};
 pub use tables::Interpretation;
 pub use task::Task;
 

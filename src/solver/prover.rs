@@ -1,8 +1,8 @@
 //! Asks small, independent questions, each under a time limit.
 
-use super::{Answer, Preamble, Program, Session, SolverError, Task};
+use super::{Answer, Dialect, Program, Session, SolverError, Task};
 use crate::smtlib::Features;
-use crate::term::{Term, Terms};
+use crate::term::{Domains, Term, Terms};
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -19,7 +19,8 @@ pub struct Prover {
     terms: Arc<Terms>,
     program: Program,
     session: Option<Session>,
-    preamble: Preamble,
+    /// Whether the session was begun for non-linear arithmetic.
+    is_nonlinear: bool,
     pub task: Arc<Task>,
     /// The time for each question.
     pub limit: Duration,
@@ -33,33 +34,44 @@ impl Prover {
             terms: Arc::clone(terms),
             program: program.clone(),
             session: None,
-            preamble: None,
+            is_nonlinear: false,
             task: Arc::default(),
             limit,
         }
     }
 
-    /// Prepares for the questions of another check.
-    pub fn attach(&mut self, task: &Arc<Task>, preamble: &Preamble) {
-        if self.preamble != *preamble {
-            self.session = None;
-        }
-        (self.task, self.preamble) = (Arc::clone(task), preamble.clone());
+    /// Whether a question can be about the domains of a model.
+    pub fn takes_domains(&self) -> bool {
+        self.program.dialect != Dialect::Yices
     }
 
     /// Looks for a model of the formulas. What the solver cannot do in time, or at all, is `Search::Unknown`.
     pub fn search(&mut self, formulas: &[Term], asked: &[Term]) -> Result<Search, SolverError> {
+        self.search_over(None, formulas, asked)
+    }
+
+    /// `search` among the models that have these domains.
+    pub fn search_over(
+        &mut self,
+        domains: Option<&Domains>,
+        formulas: &[Term],
+        asked: &[Term],
+    ) -> Result<Search, SolverError> {
         if formulas.contains(&Term::FALSE) {
             return Ok(Search::NoModel);
         }
-        let mut session = match self.session.take().filter(Session::is_usable) {
+        let nonlinear =
+            self.program.dialect == Dialect::Yices && Features::of(&self.terms, formulas.iter().copied()).nonlinear;
+        let is_reusable = std::mem::replace(&mut self.is_nonlinear, nonlinear) == nonlinear;
+        let mut session = match self.session.take().filter(|session| is_reusable && session.is_usable()) {
             Some(session) => session,
             None => {
                 let mut session = Session::start(&self.terms, &self.program, &self.task)?;
-                session.begin(Features { quantifiers: true, other: true, ..Features::default() }, &self.preamble, "");
+                session.begin(Features { quantifiers: true, other: true, nonlinear, ..Features::default() }, "");
                 session
             }
         };
+        session.forget(domains.cloned());
         session.task = Arc::clone(&self.task);
         session.deadline = Some(self.task.used() + self.limit);
         session.command("(push 1)");

@@ -4,8 +4,8 @@ use super::tables::{self, Interpretation};
 use super::values::Values;
 use super::{Dialect, Process, Program, Responses, SolverError, Task};
 use crate::smtlib::token::{Tokens, members};
-use crate::smtlib::{Features, Printer, Style, to_bytes, to_text};
-use crate::term::{Fun, FunKind, Op, OrderedSet, Sort, Term, Terms};
+use crate::smtlib::{Declarations, Features, Printer, Style, to_bytes, to_text};
+use crate::term::{Domains, Fun, Op, Term, Terms};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::sync::Arc;
 use std::sync::mpsc::{Receiver, RecvTimeoutError, sync_channel};
@@ -21,24 +21,19 @@ pub enum Answer {
     Unknown,
 }
 
-/// The script's own declarations. They are needed, and with them the script's names, only where it has a
-/// datatype or a definition that is not expanded.
-pub type Preamble = Option<Arc<[u8]>>;
-
 pub struct Session {
     terms: Arc<Terms>,
     program: Program,
     process: Process,
     output: Receiver<Vec<u8>>,
     responses: Responses,
-    style: Style,
+
     queued: Vec<u8>,
-    visited: OrderedSet<Term>,
-    /// The declared symbols, by number.
-    funs: FxHashMap<u32, Fun>,
+    declarations: Declarations,
+    has_begun: bool,
     /// Whether the problem's models are plain tables.
     has_tables: bool,
-    sorts: FxHashSet<Sort>,
+
     values: Values,
     broken: bool,
     pub task: Arc<Task>,
@@ -59,13 +54,13 @@ impl Session {
             process: Process::spawn(program, program.dialect.interactive_flags(), on_output, None)?,
             output,
             responses: Responses::default(),
-            style: Style::Numbered,
+
             queued: Vec::new(),
-            visited: OrderedSet::default(),
-            funs: FxHashMap::default(),
+            declarations: Declarations::default(),
+            has_begun: false,
             has_tables: false,
-            sorts: FxHashSet::default(),
-            values: Values::new(Arc::clone(terms)),
+
+            values: Values::new(Arc::clone(terms), Domains::default()),
             broken: false,
             task: Arc::clone(task),
             deadline: None,
@@ -82,29 +77,39 @@ impl Session {
     }
 
     /// Starts a problem, in a new session or after an earlier problem.
-    pub fn begin(&mut self, features: Features, preamble: &Preamble, options: &str) {
-        if !self.visited.is_empty() {
+    pub fn begin(&mut self, features: Features, options: &str) {
+        if std::mem::replace(&mut self.has_begun, true) {
             self.command("(reset)");
         }
-        self.visited = OrderedSet::from_iter([Term::TRUE]);
-        self.funs.clear();
-        self.sorts.clear();
-        self.values = Values::new(Arc::clone(&self.terms));
-        self.style = if preamble.is_some() { Style::User } else { Style::Numbered };
-        self.command("(set-option :produce-models true)(set-option :global-declarations true)");
+        self.forget(None);
+        self.command("(set-option :produce-models true)");
         self.command(options);
+        if self.dialect() == Dialect::Cvc5 && (features.arrays || features.other) {
+            // From 1.2.1 on, constant arrays need it.
+            self.command("(set-option :arrays-exp true)");
+        }
         if features.quantifiers {
             self.command(self.dialect().guard_options());
         }
-        let features = Features { other: features.other || preamble.is_some(), ..features };
+
         let is_plain =
             !(features.quantifiers || features.arrays || features.bit_vectors || features.nonlinear || features.other);
         self.has_tables = is_plain && self.dialect() == Dialect::Z3;
         if self.has_tables {
             self.command(tables::OPTION);
         }
-        self.command(&format!("(set-logic {})", features.logic().0));
-        self.queued.extend_from_slice(preamble.as_deref().unwrap_or_default());
+        let mut logic = features.logic().0;
+        if self.dialect() == Dialect::Yices && features.nonlinear && logic == "ALL" {
+            // Under `ALL`, Yices takes linear arithmetic only.
+            "QF_UFNIRA".clone_into(&mut logic);
+        }
+        self.command(&format!("(set-logic {logic})"));
+    }
+
+    /// Notes that the solver has no declaration. With `domains`, uninterpreted sorts are declared as those from now on.
+    pub fn forget(&mut self, domains: Option<Domains>) {
+        self.values = Values::new(Arc::clone(&self.terms), domains.clone().unwrap_or_default());
+        self.declarations = Declarations::over(domains);
     }
 
     /// Queues a command that has no response.
@@ -122,45 +127,8 @@ impl Session {
 
     /// The term as the solver reads it, with its symbols declared.
     pub fn text(&mut self, term: Term) -> String {
-        let terms = Arc::clone(&self.terms);
-        self.declare(&terms, term);
-        Printer::with_style(&terms, self.style).term(term)
-    }
-
-    fn declare(&mut self, terms: &Terms, root: Term) {
-        let printer = Printer::with_style(terms, self.style);
-        let mut todo = vec![root];
-        while let Some(term) = todo.pop() {
-            if !self.visited.insert(term) {
-                continue;
-            }
-            todo.extend(terms.args(term).iter().filter(|&&arg| !matches!(terms.op(arg), Op::Local | Op::Psi(_))).rev());
-            self.declare_sort(&printer, terms.sort(term));
-            match (terms.op(term), terms.uninterpreted(term)) {
-                (Op::Element(_), _) => {
-                    let name = Printer::new(terms).term(term);
-                    self.command(&format!("(declare-fun {name} () {})", printer.sort(terms.sort(term))));
-                }
-                (_, Some(fun)) if self.style == Style::User && terms.fun(fun).kind == FunKind::Declared => {}
-                (_, Some(fun)) if self.funs.insert(fun.index(), fun).is_none() => {
-                    terms.fun(fun).params.iter().for_each(|&sort| self.declare_sort(&printer, sort));
-                    self.command(&printer.declaration(fun));
-                }
-                _ => {}
-            }
-        }
-    }
-
-    fn declare_sort(&mut self, printer: &Printer, sort: Sort) {
-        if self.style == Style::Numbered && self.sorts.insert(sort) {
-            if self.terms.is_declared(sort) {
-                self.command(&format!("(declare-sort {} 0)", printer.sort(sort)));
-            } else {
-                for part in self.terms.sort_args(sort) {
-                    crate::term::deep(|| self.declare_sort(printer, part));
-                }
-            }
-        }
+        self.introduce(term);
+        Printer::with_style(&self.terms, Style::Numbered).term(term)
     }
 
     pub fn check(&mut self, assumptions: &[Term]) -> Reply<Answer> {
@@ -192,8 +160,8 @@ impl Session {
             return Ok(Vec::new());
         }
         let terms = Arc::clone(&self.terms);
-        asked.iter().for_each(|&term| self.declare(&terms, term));
-        let mut printer = Printer::with_style(&terms, self.style);
+        asked.iter().for_each(|&term| self.introduce(term));
+        let mut printer = Printer::with_style(&terms, Style::Numbered);
         let mut question = "(get-value (".to_owned();
         for &term in asked {
             question.push_str(&printer.term(term));
@@ -209,7 +177,26 @@ impl Session {
             tokens.next().map(|_| self.values.read(&response[value], terms.sort(term)))
         };
         let values: Option<Vec<Term>> = asked.iter().map(|&term| value_of(term)).collect();
-        values.ok_or_else(|| self.garbage(&response))
+        let mut values = values.ok_or_else(|| self.garbage(&response))?;
+        let is_named =
+            |value: &Term| matches!(terms.op(*value), Op::Opaque(name) if terms.text(name).starts_with("@fun_"));
+        if self.dialect() == Dialect::Yices && values.iter().any(is_named) {
+            // Yices gives an array a name, which only its model explains.
+            let model = self.ask_all("(get-model)")?;
+            for value in values.iter_mut().filter(|value| is_named(value)) {
+                *value = self.values.read_named_array(&model, *value).unwrap_or(*value);
+            }
+        }
+        Ok(values)
+    }
+
+    /// The responses to a question that has any number of them.
+    fn ask_all(&mut self, question: &str) -> Reply<Vec<Vec<u8>>> {
+        let mut responses = vec![self.ask(&format!("{question}(echo \"end\")"))?];
+        while responses.last().is_some_and(|last| last.trim_ascii() != b"end") {
+            responses.push(self.ask("")?);
+        }
+        Ok(responses)
     }
 
     /// The last model as a whole, where that is quicker to get than its values.
@@ -219,13 +206,15 @@ impl Session {
         }
         let response = self.ask("(get-model)")?;
         let symbol =
-            |name: &[u8]| self.funs.get(&str::from_utf8(name.strip_prefix(b"f")?).ok()?.parse().ok()?).copied();
+            |name: &[u8]| self.declarations.symbol(str::from_utf8(name.strip_prefix(b"f")?).ok()?.parse().ok()?);
         Ok(tables::parse(&self.terms, &response, &symbol, &mut self.values))
     }
 
     /// Declares the symbols of terms whose values will be asked for. A declaration after a check may discard the model.
     pub fn introduce(&mut self, term: Term) {
-        self.declare(&Arc::clone(&self.terms), term);
+        let mut text = String::new();
+        self.declarations.add(&self.terms, &mut Printer::with_style(&self.terms, Style::Numbered), term, &mut text);
+        self.queued.extend_from_slice(text.as_bytes());
     }
 
     fn garbage(&mut self, response: &[u8]) -> SolverError {

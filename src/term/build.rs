@@ -62,6 +62,9 @@ impl Terms {
             (Term::TRUE, other) | (other, Term::TRUE) => other,
             (Term::FALSE, other) | (other, Term::FALSE) => self.not(other),
             _ if self.is_value(left) && self.is_value(right) => Term::FALSE,
+            _ if self.op(left) != self.op(right) && self.is_constructed(left) && self.is_constructed(right) => {
+                Term::FALSE
+            }
             _ => self.make(Op::Eq, &[left, right], Sort::BOOL),
         }
     }
@@ -212,7 +215,7 @@ impl Terms {
                 Some(Term::from_bool(OrderedSet::from_iter(args).len() == args.len()))
             }
             (Op::Forall | Op::Exists, &[_, body @ (Term::TRUE | Term::FALSE), ..]) => Some(body),
-            (Op::Theory(name), &[left, right]) => self.fold_unsigned(self.text(name), left, right),
+            (Op::Theory(name), _) => self.fold_bits(self.text(name), args),
             (Op::App(fun), &[arg]) => self.fold_destructor(fun, arg),
             (Op::Add | Op::Sub | Op::Neg | Op::Mul | Op::Div | Op::IntDiv | Op::Mod | Op::ToReal | Op::ToInt, _) => {
                 let values: Option<Vec<Number>> = args.iter().map(|&arg| self.as_number(arg).cloned()).collect();
@@ -226,24 +229,13 @@ impl Terms {
         folded.unwrap_or_else(|| self.make(op, args, sort))
     }
 
-    fn fold_unsigned(&self, name: &str, left: Term, right: Term) -> Option<Term> {
-        let (Op::Literal(left), Op::Literal(right)) = (self.op(left), self.op(right)) else { return None };
-        let order = self.text(left).cmp(self.text(right));
-        Some(Term::from_bool(match name {
-            "bvule" => order.is_le(),
-            "bvult" => order.is_lt(),
-            "bvuge" => order.is_ge(),
-            "bvugt" => order.is_gt(),
-            _ => return None,
-        }))
-    }
-
     fn fold_destructor(&self, fun: Fun, arg: Term) -> Option<Term> {
-        let Op::App(head) = self.op(arg) else { return None };
         match self.fun(fun).kind {
-            FunKind::Selector { constructor, field } if constructor == head => Some(self.args(arg)[field]),
-            FunKind::Tester { constructor } if self.fun(head).kind == FunKind::Constructor => {
-                Some(Term::from_bool(constructor == head))
+            FunKind::Selector { constructor, field } if self.op(arg) == Op::App(constructor) => {
+                Some(self.args(arg)[field])
+            }
+            FunKind::Tester { constructor } if self.is_constructed(arg) => {
+                Some(Term::from_bool(self.op(arg) == Op::App(constructor)))
             }
             _ => None,
         }

@@ -2,12 +2,15 @@
 //!
 //! The arena only grows and is shared between threads, so engines that race read the same terms.
 
+mod bits;
 mod build;
+mod domain;
 mod linear;
 mod signature;
 mod sort;
 mod walk;
 
+pub use domain::{Domain, Domains};
 pub use linear::Linear;
 pub use signature::{Binding, Signature, SortBinding};
 pub use sort::{Constructor, Datatype, Size, Sort, SortKind};
@@ -116,11 +119,9 @@ pub enum FunKind {
     Declared,
     /// Uninterpreted, and introduced here: a Skolem function, a proxy, a dummy predicate.
     Fresh,
-    /// Defined by the script, recursively or at a size that is not expanded.
-    /// `hides` tells whether the body may read an uninterpreted function or an array.
-    Defined {
-        hides: bool,
-    },
+    /// Defined by the script, recursively or at a size that is not expanded. It counts as uninterpreted, and its
+    /// definition as an axiom.
+    Defined,
     Constructor,
     Selector {
         constructor: Fun,
@@ -151,7 +152,6 @@ struct Node {
 
 const BINDER: u8 = 1;
 const MARK: u8 = 2;
-const HIDES: u8 = 4;
 
 /// The parts of a `forall`, `exists` or `lambda`.
 #[derive(Clone, Copy)]
@@ -193,6 +193,7 @@ pub struct Terms {
     funs: boxcar::Vec<FunInfo>,
     datatypes: boxcar::Vec<OnceLock<Datatype>>,
     naming: Mutex<Naming>,
+    variants: Mutex<FxHashMap<domain::Variant, Constructor>>,
     auxiliaries: Mutex<FxHashMap<(&'static str, Term, Sort), Fun>>,
 }
 
@@ -201,6 +202,8 @@ struct Naming {
     prefix: String,
     counters: FxHashMap<String, u32>,
     variables: u32,
+    /// The variable that each Skolem symbol stands for.
+    witnessed: FxHashMap<Fun, Term>,
 }
 
 impl Default for Terms {
@@ -214,11 +217,13 @@ impl Default for Terms {
             funs: boxcar::Vec::new(),
             datatypes: boxcar::Vec::new(),
             auxiliaries: Mutex::default(),
+            variants: Mutex::default(),
             naming: Mutex::new(Naming {
                 taken: FxHashSet::default(),
                 prefix: "lte!".to_owned(),
                 counters: FxHashMap::default(),
                 variables: 0,
+                witnessed: FxHashMap::default(),
             }),
         };
         for kind in [SortKind::Bool, SortKind::Int, SortKind::Real] {
@@ -249,7 +254,7 @@ impl Terms {
         let own = match op {
             Op::Forall | Op::Exists | Op::Lambda => BINDER,
             Op::Local | Op::Stable | Op::Psi(_) => MARK,
-            Op::App(fun) if self.fun(fun).kind == (FunKind::Defined { hides: true }) => HIDES,
+
             _ => 0,
         };
         let flags = args.iter().fold(own, |flags, &arg| flags | self.node(arg).flags);
@@ -325,11 +330,6 @@ impl Terms {
         self.node(term).flags & MARK != 0
     }
 
-    /// Whether a definition that is not expanded may hide ground terms in this one.
-    pub fn hides_terms(&self, term: Term) -> bool {
-        self.node(term).flags & HIDES != 0
-    }
-
     pub fn binder(&self, term: Term) -> Option<Binder<'_>> {
         match (self.op(term), self.args(term)) {
             (Op::Forall | Op::Exists | Op::Lambda, [vars, body, notes @ ..]) => {
@@ -379,14 +379,11 @@ impl Terms {
     #[inline]
     pub fn uninterpreted(&self, term: Term) -> Option<Fun> {
         match self.op(term) {
-            Op::App(fun) if matches!(self.fun(fun).kind, FunKind::Declared | FunKind::Fresh) => Some(fun),
+            Op::App(fun) if matches!(self.fun(fun).kind, FunKind::Declared | FunKind::Fresh | FunKind::Defined) => {
+                Some(fun)
+            }
             _ => None,
         }
-    }
-
-    /// Whether the head is a definition that is not expanded.
-    pub fn is_defined(&self, term: Term) -> bool {
-        matches!(self.op(term), Op::App(fun) if matches!(self.fun(fun).kind, FunKind::Defined { .. }))
     }
 
     pub fn declare(&self, name: &str, params: Vec<Sort>, result: Sort, kind: FunKind) -> Fun {
@@ -422,6 +419,18 @@ impl Terms {
             }
         };
         self.declare(&name, params, result, FunKind::Fresh)
+    }
+
+    /// A Skolem symbol for a variable.
+    pub fn skolem(&self, var: Term, params: Vec<Sort>) -> Fun {
+        let fun = self.fresh("sk", params, self.sort(var));
+        lock(&self.naming).witnessed.insert(fun, var);
+        fun
+    }
+
+    /// The variable that a Skolem symbol stands for.
+    pub fn witnessed(&self, fun: Fun) -> Option<Term> {
+        lock(&self.naming).witnessed.get(&fun).copied()
     }
 
     pub fn fresh_constant(&self, hint: &str, sort: Sort) -> Term {

@@ -42,7 +42,7 @@ pub struct Datatype {
     pub constructors: Vec<Constructor>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Constructor {
     pub fun: Fun,
     pub tester: Fun,
@@ -111,6 +111,27 @@ impl Terms {
             SortKind::Datatype(_, index, _) => self.datatypes[*index as usize].get().map_or(&[], |d| &d.constructors),
             _ => &[],
         }
+    }
+
+    /// The sorts of a constructor's fields, in one instance of its datatype.
+    pub fn field_sorts(&self, sort: Sort, constructor: &Constructor) -> Vec<Sort> {
+        let args = if self.is_declared(sort) { Vec::new() } else { self.sort_args(sort) };
+        self.fun(constructor.fun).params.iter().map(|&field| self.instantiate_sort(field, &args)).collect()
+    }
+
+    pub fn is_built_by(&self, constructor: &Constructor, term: Term) -> Term {
+        self.fold(Op::App(constructor.tester), &[term], Sort::BOOL)
+    }
+
+    /// The fields of a term that this constructor has built.
+    pub fn fields(&self, constructor: &Constructor, term: Term) -> Vec<Term> {
+        let selectors = constructor.selectors.iter().zip(self.field_sorts(self.sort(term), constructor));
+        selectors.map(|(&selector, sort)| self.fold(Op::App(selector), &[term], sort)).collect()
+    }
+
+    /// Whether a value of the sort can hold a value of another as a proper part.
+    pub fn holds(&self, sort: Sort, is_part: impl Fn(Sort) -> bool) -> bool {
+        self.component_sorts(sort).into_iter().skip(1).any(is_part)
     }
 
     /// Puts `args` in place of the sort's parameters.

@@ -141,6 +141,14 @@ impl Terms {
         found
     }
 
+    /// The term without patterns and marks.
+    pub fn without_notes(&self, term: Term) -> Term {
+        self.rewrite(term, &mut FxHashMap::default(), &mut |_, part| match self.binder(part) {
+            Some(binder) => self.bind(self.op(part), binder.vars, binder.body, &[]),
+            None => part,
+        })
+    }
+
     /// The atom of a literal, and whether the literal is positive.
     pub fn literal(&self, term: Term) -> (Term, bool) {
         match self.op(term) {

@@ -91,14 +91,12 @@ fn local_axioms_are_recognised_and_get_a_checked_model() {
 }
 
 #[test]
-fn a_sort_that_must_be_infinite_gives_a_partial_model() {
+fn a_sort_that_must_be_infinite_gets_an_infinite_domain() {
     for axioms in
         ["Int: (=> (= (tag x) (tag y)) (= x y))", "S: (distinct (next x) nil) & S: (=> (= (next x) (next y)) (= x y))"]
     {
         let script = script(axioms, "(distinct (tag 0) s (next s))") + "(get-info :lte-evidence)";
-        let run = run(LTE_PREP, &["solve", "--engine", "lazy", "--strict"], script);
-        assert_eq!(run.out, "sat\n(:lte-evidence recognised :lte-model partial)\n", "{axioms}");
-        assert!(run.err.contains("the model is partial"), "{}", run.err);
+        assert_eq!(solve(&["--engine", "lazy", "--strict"], &script), "sat\n(:lte-evidence checked)", "{axioms}");
     }
 }
 

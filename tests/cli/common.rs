@@ -106,7 +106,7 @@ pub fn unmarked(script: &str) -> String {
     text
 }
 
-/// The script with enough harmless axioms that no total model is checked, so that a `sat` rests on recognition alone.
+/// The script with enough harmless axioms to count as large.
 pub fn padded(script: &str) -> String {
     let axiom = |n: usize| format!("(declare-fun pad{n} (Int) Int)(assert (forall ((x Int)) (> (pad{n} x) 0)))");
     script.replace("(check-sat)", &format!("{}(check-sat)", (0..25).map(axiom).collect::<String>()))

@@ -3,28 +3,25 @@
 use super::{Run, Step, Worker};
 use crate::engine::candidate::Candidate;
 use crate::engine::lazy::{self};
+use crate::engine::limits;
 use crate::engine::refine::Refinement;
 use crate::engine::{Evidence, Outcome, Reason, evidence};
+use crate::instantiate::Structure;
+use crate::locality::Attempter;
 use crate::locality::{Attempt, Report};
 use crate::term::Term;
 use std::sync::Arc;
-use std::time::Duration;
-
-/// The time and the number of rounds for finding a total model: where `sat` depends on it, and where it does not.
-pub(super) const NEEDED: (Duration, usize) = (Duration::from_secs(4), 60);
-
-pub(super) const WANTED: (Duration, usize) = (Duration::from_secs(1), 8);
 
 impl Worker {
     /// Classifies the axioms that hold in a model, given the values of their conditions.
-    pub(super) fn judge(
+    fn classify(
         &mut self,
         run: &Run,
         conditions: impl Iterator<Item = Option<Term>>,
     ) -> Step<(Report, Result<Evidence, Reason>)> {
         let problem = &*run.problem;
         let active = conditions.map(|value| value != Some(Term::FALSE)).collect();
-        self.prover.limit = WANTED.0;
+        self.prover.limit = limits::MODEL_WANTED.time;
         let report = Report::new(&problem.terms, &problem.extension, active, Some(&mut self.prover))?;
         let evidence = match self.is_exhaustive(problem) {
             true => evidence::of(problem, &report, &run.delegated, self.strict),
@@ -37,48 +34,65 @@ impl Worker {
         Ok((report, evidence))
     }
 
-    /// Tries to make the model total. Returns nothing if the search has to go on.
-    pub(super) fn complete(
+    /// Whether the solver has every local instance and all axioms are marked, so that its model need not be read.
+    pub(super) fn rests_on_marks(&mut self, run: &mut Run) -> Step<bool> {
+        let schemes = &run.problem.extension.schemes;
+        if !run.is_complete || !schemes.iter().all(|scheme| scheme.axiom.marked) {
+            return Ok(false);
+        }
+        let conditions: Vec<Term> = schemes.iter().map(|scheme| scheme.axiom.condition).collect();
+        let values = self.solver.session(&run.task)?.values(&conditions)?;
+        let rests = self.classify(run, values.into_iter().map(Some))?.1 == Ok(Evidence::Marked);
+        run.best = rests.then_some((Evidence::Marked, None));
+        Ok(rests)
+    }
+
+    /// Classifies the axioms, completes the model and checks it. Returns nothing if the search has to go on.
+    pub(super) fn conclude(
         &mut self,
         run: &mut Run,
         candidate: Candidate,
-        report: &Report,
-        evidence: Result<Evidence, Reason>,
+        trusts_marks: bool,
     ) -> Step<Option<Outcome>> {
         let problem = Arc::clone(&run.problem);
         let (terms, extension) = (&*problem.terms, &problem.extension);
-        let mut structure = candidate.structure;
-        if run.ground.all.iter().any(|&term| structure.value(term).is_none()) {
-            let composites: Vec<Term> =
-                run.ground.all.iter().copied().filter(|&term| structure.value(term).is_none()).collect();
-            let values = self.solver.session(&run.task)?.values(&composites)?;
-            composites.into_iter().zip(values).for_each(|(term, value)| structure.assign(terms, term, value));
-            run.ground.all.iter().for_each(|&term| lazy::admit(terms, &mut structure, &run.ground, term));
+        let conditions = extension.schemes.iter().map(|scheme| candidate.structure.value(scheme.axiom.condition));
+        let (report, mut evidence) = self.classify(run, conditions)?;
+        if run.small_search.is_some() && evidence.is_err() {
+            self.release(run)?;
         }
+        let trusts_marks = trusts_marks && evidence == Ok(Evidence::Marked);
+        if trusts_marks && extension.schemes.iter().all(|scheme| scheme.axiom.marked) {
+            run.best = Some((Evidence::Marked, None));
+            return Ok(Some(Outcome::Sat(Evidence::Marked)));
+        }
+        if problem.scope.unreadable.is_some() {
+            return Ok(evidence.err().map(Outcome::Unknown));
+        }
+        let structure = self.with_composites(run, candidate.structure)?;
+        let budget = if evidence.is_ok() || run.best.is_some() { limits::MODEL_WANTED } else { limits::MODEL_NEEDED };
+        let deadline = *run.deadline.get_or_insert(run.task.used() + budget.time);
+        self.prover.limit = budget.time / 2;
+        let (assertions, delegated, prover) = (&problem.scope.assertions[..], &run.delegated[..], &mut self.prover);
+        let mut attempter =
+            Attempter { terms, extension, assertions, report: &report, delegated, trusts_marks, prover, deadline };
         let partial = report.partial(terms, extension, &run.ground, &structure, &problem.scope.declared);
+        let Attempt { model, counterexamples, refuted } = attempter.attempt(&partial)?;
+        if model.total {
+            evidence = Ok(Evidence::Checked);
+        } else if let Some(line) = refuted.filter(|_| matches!(evidence, Ok(Evidence::Recognised | Evidence::Marked))) {
+            // A class whose own completion fails was wrongly recognised, or the model has parts that were not read.
+            let what = if line == 0 { "an assertion".to_owned() } else { format!("the axiom at line {line}") };
+            (evidence, run.best) = (Err(format!("the completed model violates {what}").into()), None);
+        }
         if let Ok(evidence) = evidence {
-            run.best = Some((evidence, Some(report.complete(terms, extension, &partial))));
-        }
-        let (time, rounds) = if run.best.is_some() { WANTED } else { NEEDED };
-        let deadline = *run.deadline.get_or_insert(run.task.used() + time);
-        self.prover.limit = time / 2;
-        let attempt = match problem.scope.unreadable {
-            None => {
-                report.attempt(terms, extension, &problem.scope.assertions, &partial, &mut self.prover, deadline)?
+            let is_final = model.total || trusts_marks;
+            run.best = Some((evidence, (!trusts_marks).then_some(model)));
+            if is_final {
+                return Ok(Some(Outcome::Sat(evidence)));
             }
-            Some(_) => return Ok(evidence.err().map(Outcome::Unknown)),
-        };
-        let Attempt { model, counterexamples, checked } = attempt;
-        if checked {
-            run.best = Some((Evidence::Checked, Some(model)));
-            return Ok(Some(Outcome::Sat(Evidence::Checked)));
         }
-        // A class whose own completion fails was wrongly recognised, or the model has parts that were not read.
-        let is_refuted = !counterexamples.is_empty() && report.promises_total_model() && !run.delegated.contains(&true);
-        let evidence =
-            if is_refuted { Err("the completed model violates an axiom".to_owned().into()) } else { evidence };
-        run.best = run.best.take().filter(|_| !is_refuted);
-        if run.refinements < rounds && run.task.used() < deadline && !run.delegated.contains(&true) {
+        if run.refinements < budget.refinements && run.task.used() < deadline && !run.delegated.contains(&true) {
             let mut refinement = Refinement::new(&problem, &run.ground, &structure);
             counterexamples.iter().for_each(|(assertion, values)| refinement.add(*assertion, values));
             if self.refine(run, refinement) {
@@ -88,17 +102,32 @@ impl Worker {
         if let Some((evidence, _)) = run.best {
             return Ok(Some(Outcome::Sat(evidence)));
         }
-        let can_escalate = self.program().dialect.takes_quantifiers() && !run.delegated.contains(&true);
-        match evidence::to_delegate(&problem, report).filter(|_| can_escalate) {
-            Some(delegated) => {
-                for index in (0..delegated.len()).filter(|&index| delegated[index]) {
-                    self.add(run, extension.schemes[index].axiom.formula(terms), index);
-                }
-                (run.delegated, run.preferences, run.deadline) = (delegated, Vec::new(), None);
-                Ok(None)
-            }
-            None => Ok(evidence.err().map(Outcome::Unknown)),
+        Ok(if self.delegate(run, &report) { None } else { evidence.err().map(Outcome::Unknown) })
+    }
+
+    /// Adds the values that the rounds do without: arrays, and what holds them.
+    fn with_composites(&mut self, run: &Run, mut structure: Structure) -> Step<Structure> {
+        let terms = &*run.problem.terms;
+        let composites: Vec<Term> =
+            run.ground.all.iter().copied().filter(|&term| structure.value(term).is_none()).collect();
+        if !composites.is_empty() {
+            let values = self.solver.session(&run.task)?.values(&composites)?;
+            composites.into_iter().zip(values).for_each(|(term, value)| structure.assign(terms, term, value));
+            run.ground.all.iter().for_each(|&term| lazy::admit(terms, &mut structure, &run.ground, term));
         }
+        Ok(structure)
+    }
+
+    /// Hands the axioms in no class to the solver in full. Returns whether that can lead to a verdict.
+    fn delegate(&mut self, run: &mut Run, report: &Report) -> bool {
+        let problem = Arc::clone(&run.problem);
+        let is_possible = self.program().dialect.takes_quantifiers() && !run.delegated.contains(&true);
+        let Some(delegated) = evidence::to_delegate(&problem, report).filter(|_| is_possible) else { return false };
+        for index in (0..delegated.len()).filter(|&index| delegated[index]) {
+            self.add(run, problem.extension.schemes[index].axiom.formula(&problem.terms), index);
+        }
+        (run.delegated, run.preferences, run.deadline) = (delegated, Vec::new(), None);
+        true
     }
 
     /// Takes on the terms and instances of a refinement. Returns whether any was new.

@@ -1,5 +1,6 @@
 //! One engine with its solver: from the first formulas to a verdict, and the questions that follow it.
 
+mod answers;
 mod conclude;
 mod ranges;
 mod supply;
@@ -9,6 +10,7 @@ pub use ranges::SmallModels;
 use crate::engine::candidate::{self, Candidate};
 use crate::engine::ground_solver::GroundSolver;
 use crate::engine::lazy::Matcher;
+use crate::engine::limits;
 use crate::engine::{Endless, Engine, Evidence, Outcome, Problem, Scope, SharedProblem, Stats, Tuning, core, small};
 use crate::instantiate::{Eager, GroundTerms};
 use crate::model::Model;
@@ -18,9 +20,6 @@ use crate::term::{Term, Terms};
 use ranges::SmallSearch;
 use std::sync::Arc;
 use std::time::Duration;
-
-/// With more ground terms or axioms than these, a `sat` that needs no total model gets one only when it is asked for.
-const SMALL: (usize, usize) = (400, 24);
 
 type Step<T> = Result<T, SolverError>;
 
@@ -59,6 +58,13 @@ struct Run {
     /// The best answer so far, and its model if one was built.
     best: Option<(Evidence, Option<Model>)>,
     stats: Stats,
+}
+
+impl Run {
+    fn is_large(&self) -> bool {
+        let weights = self.problem.extension.schemes.iter().map(|scheme| if scheme.standard { 1 } else { 3 });
+        self.ground.all.len() > limits::LARGE_TERMS || weights.sum::<usize>() > limits::LARGE_AXIOMS
+    }
 }
 
 impl Worker {
@@ -101,8 +107,8 @@ impl Worker {
 
     /// Decides a problem, reusing what earlier checks left with the solver.
     pub fn solve(&mut self, problem: &Arc<Problem>, task: &Arc<Task>) -> Step<Outcome> {
-        self.solver.enter(problem, false);
-        self.prover.attach(task, &problem.scope.preamble);
+        self.solver.enter(problem);
+        self.prover.task = Arc::clone(task);
         let mut run = Run {
             problem: Arc::clone(problem),
             task: Arc::clone(task),
@@ -133,24 +139,8 @@ impl Worker {
         }
     }
 
-    /// After `sat`: the model, and what the verdict rests on now that it is built.
-    pub fn model(&mut self, task: &Arc<Task>) -> Step<Option<(Evidence, Model)>> {
-        let Some(mut run) = self.run.take() else { return Ok(None) };
-        self.prover.attach(task, &run.problem.scope.preamble);
-        (run.task, run.deadline) = (Arc::clone(task), None);
-        let built = if matches!(run.best, Some((_, None))) { self.search(&mut run, true).map(drop) } else { Ok(()) };
-        let best = run.best.clone().and_then(|(evidence, model)| Some((evidence, model?)));
-        self.run = Some(run);
-        if best.is_some() { Ok(best) } else { built.map(|()| None) }
-    }
-
-    /// After `unsat`: those of the assertions at these indices that the refutation needs.
-    pub fn core(&self, candidates: &[usize], task: &Arc<Task>) -> Step<Vec<usize>> {
-        self.problem()
-            .map_or(Ok(candidates.to_vec()), |problem| core::of_assertions(problem, &self.solver, candidates, task))
-    }
-
-    /// The main loop. With `wants_model`, it does not end in `sat` without one.
+    /// The main loop: steps 4 to 7 of a check, as `docs/architecture.md` numbers them. `Problem::new` and `start` have
+    /// done the first three. With `wants_model`, it does not end in `sat` without a model.
     fn search(&mut self, run: &mut Run, wants_model: bool) -> Step<Outcome> {
         loop {
             match self.check(run)? {
@@ -161,32 +151,15 @@ impl Worker {
                     return Ok(Outcome::Unknown(text.into()));
                 }
             }
-            let weights = run.problem.extension.schemes.iter().map(|scheme| if scheme.standard { 1 } else { 3 });
-            let is_large = run.ground.all.len() > SMALL.0 || weights.sum::<usize>() > SMALL.1;
-            let can_skip_model = is_large && !wants_model;
-            if run.is_complete && can_skip_model {
-                let conditions = run.problem.extension.schemes.iter().map(|scheme| scheme.axiom.condition);
-                let values = self.solver.session(&run.task)?.values(&conditions.collect::<Vec<Term>>())?;
-                if let Ok(evidence) = self.judge(run, values.into_iter().map(Some))?.1 {
-                    run.best = Some((evidence, None));
-                    return Ok(Outcome::Sat(evidence));
-                }
+            let trusts_marks = !wants_model && run.is_large();
+            if trusts_marks && self.rests_on_marks(run)? {
+                return Ok(Outcome::Sat(Evidence::Marked));
             }
-            let Some(candidate) = self.instantiate(run)? else {
+            let mut candidate =
+                candidate::read(&run.problem.terms, &mut self.solver, &run.ground, &run.task, self.tuning.cores)?;
+            if self.instantiate(run, &mut candidate)? {
                 self.lose_patience(run)?;
-                continue;
-            };
-            let conditions = run.problem.extension.schemes.iter().map(|scheme| scheme.axiom.condition);
-            let (report, evidence) =
-                self.judge(run, conditions.map(|condition| candidate.structure.value(condition)))?;
-            if run.small_search.is_some() && evidence.is_err() {
-                self.release(run)?;
-            }
-            if let (Ok(evidence), true) = (&evidence, can_skip_model) {
-                run.best = Some((*evidence, None));
-                return Ok(Outcome::Sat(*evidence));
-            }
-            if let Some(outcome) = self.complete(run, candidate, &report, evidence)? {
+            } else if let Some(outcome) = self.conclude(run, candidate, trusts_marks)? {
                 return Ok(outcome);
             }
         }
@@ -217,15 +190,14 @@ impl Worker {
         }
     }
 
-    /// Adds instances that the solver's model violates. If there are none, returns the model.
-    fn instantiate(&mut self, run: &mut Run) -> Step<Option<Candidate>> {
+    /// Adds instances that the solver's model violates. Returns whether there were any.
+    fn instantiate(&mut self, run: &mut Run, candidate: &mut Candidate) -> Step<bool> {
         let problem = Arc::clone(&run.problem);
         let terms = &*problem.terms;
         let matcher = run.matcher.get_or_insert_with(|| Matcher::new(&problem, self.tuning));
-        let mut candidate = candidate::read(terms, &mut self.solver, &run.ground, &run.task, self.tuning.cores)?;
+
         let at_numbers = run.small_search.is_some();
-        let mut found =
-            matcher.violations(&problem, &run.ground, &self.solver, &mut candidate, &run.task, at_numbers)?;
+        let mut found = matcher.violations(&problem, &run.ground, &self.solver, candidate, &run.task, at_numbers)?;
         if candidate.is_refuted || found.instances.keys().any(|instance| self.solver.formulas.contains_key(instance)) {
             return Err(SolverError::Rejected(format!(
                 "{}'s model violates its own assertions",
@@ -252,8 +224,7 @@ impl Worker {
             added |= self.add_if_taken(run, instance, scheme);
         }
         found.unmatched.dedup();
-        added = added || (!found.unmatched.is_empty() && self.send_form(run, Form::Eager, &found.unmatched)?);
-        Ok((!added).then_some(candidate))
+        Ok(added || (!found.unmatched.is_empty() && self.send_form(run, Form::Eager, &found.unmatched)?))
     }
 }
 

@@ -1,13 +1,10 @@
 //! Takes a worker through the ranges of the search for a small model.
 
 use super::{Run, Step, Worker};
+use crate::engine::limits;
 use crate::engine::small::{self, Chain};
 use crate::solver::SolverError;
 use std::time::Duration;
-
-/// The ranges after the first get this time, and this multiple of what the first took. Refuting one can be as hard as
-/// the whole problem.
-const ALLOWANCE: (Duration, u32) = (Duration::from_millis(250), 8);
 
 /// What the lazy engine does about small models.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -39,9 +36,9 @@ impl Worker {
         let Some(small_search) = run.small_search.as_mut().filter(|_| run.preferences.is_empty()) else {
             return Ok(());
         };
-        let Some(&range) = small::RANGES.get(small_search.ranges) else { return self.release(run) };
+        let Some(range) = limits::SMALL_RANGES.get(small_search.ranges) else { return self.release(run) };
         if small_search.ranges == 1 {
-            small_search.deadline = Some(ALLOWANCE.0 + run.task.used() * ALLOWANCE.1);
+            small_search.deadline = Some(limits::LATER_RANGES_TIME + run.task.used() * limits::LATER_RANGES_FACTOR);
         }
         small_search.ranges += 1;
         let formula = small::bounds(&run.problem, range);

@@ -3,6 +3,7 @@
 use super::{Run, Step, Worker};
 use crate::engine::ground_solver::Source;
 use crate::engine::lazy::{self};
+use crate::engine::limits;
 use crate::engine::{Engine, Problem};
 use crate::instantiate::GroundTerms;
 use crate::rewrite::{Form, Rewriter};
@@ -10,17 +11,6 @@ use crate::solver::SolverError;
 use crate::term::{Sort, Term};
 use std::ops::ControlFlow;
 use std::sync::Arc;
-use std::time::Duration;
-
-/// After how many rounds the lazy engine tries its shortcuts; sends the axioms of one variable at the problem's own
-/// arguments, as a chain would cost it a round for each level; and sends them at all arguments.
-const PATIENCE: (usize, usize, usize) = (3, 8, 12);
-
-/// Up to this many instances are all sent, once the rounds have taken the solver this long for each.
-const FEW: (u32, Duration) = (5000, Duration::from_micros(100));
-
-/// The most terms of one sort that equality splits are made for.
-pub(super) const MAX_SPLIT: usize = 40;
 
 impl Worker {
     pub(super) fn add(&mut self, run: &mut Run, formula: Term, scheme: usize) -> bool {
@@ -63,7 +53,9 @@ impl Worker {
             let known = run.ground.all.len();
             self.solver.parts[run.parts_seen..].iter().for_each(|&part| run.ground.insert_if_deferred(terms, part));
             run.parts_seen = self.solver.parts.len();
-            run.ground.close(terms, extension).map_err(|error| SolverError::Rejected(error.to_string()))?;
+            if run.ground.all.len() > known {
+                run.ground.close(terms, extension).map_err(|error| SolverError::Rejected(error.to_string()))?;
+            }
             run.ground.all[known..].iter().for_each(|&term| self.solver.watch(term));
         }
         Ok(())
@@ -118,7 +110,7 @@ impl Worker {
         let terms = &*run.problem.terms;
         let vars = run.problem.extension.schemes.iter().flat_map(|scheme| &scheme.axiom.vars);
         for sort in vars.map(|&var| terms.sort(var)).collect::<crate::term::OrderedSet<Sort>>() {
-            let members: Vec<Term> = run.ground.of_sort(sort).iter().copied().take(MAX_SPLIT).collect();
+            let members: Vec<Term> = run.ground.of_sort(sort).iter().copied().take(limits::SPLIT_TERMS).collect();
             for (index, &right) in members.iter().enumerate() {
                 // A solver simplifies `e or not e` away, but keeps an atom that is an argument.
                 self.solver.add_harmless(members[..index].iter().map(|&left| terms.dummy_atom(terms.eq(left, right))));
@@ -132,20 +124,20 @@ impl Worker {
         if run.is_complete || run.refinements > 0 || run.small_search.is_some() {
             return Ok(());
         }
-        if run.lazy_rounds == PATIENCE.0 {
+        if run.lazy_rounds == limits::SHORTCUT_ROUND {
             let shortcuts = run.matcher.as_ref().map_or(Vec::new(), |matcher| matcher.shortcuts(&run.problem));
             self.prefer(run, &shortcuts);
-        } else if run.lazy_rounds == PATIENCE.1 {
+        } else if run.lazy_rounds == limits::OWN_ARGUMENTS_ROUND {
             // A shortcut that has not led to a model by now only makes the checks harder.
             run.preferences.clear();
             let ground = run.ground.at_own_arguments(&run.problem.terms, &run.problem.extension);
             self.send_form_over(run, Form::Eager, &lazy::linear_schemes(&run.problem, &ground), &ground)?;
-        } else if run.lazy_rounds == PATIENCE.2 {
+        } else if run.lazy_rounds == limits::ALL_ARGUMENTS_ROUND {
             self.send_form(run, Form::Eager, &lazy::linear_schemes(&run.problem, &run.ground))?;
             run.eager_from = u32::try_from(run.problem.eager_count())
                 .ok()
-                .filter(|&count| count <= FEW.0)
-                .map(|count| FEW.1 * count);
+                .filter(|&count| count <= limits::FEW_INSTANCES)
+                .map(|count| limits::TIME_PER_INSTANCE * count);
         } else if run.eager_from.take_if(|from| run.task.in_solver() > *from).is_some() {
             self.send_form(run, Form::Eager, &Vec::from_iter(0..run.problem.extension.schemes.len()))?;
         }

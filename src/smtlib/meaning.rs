@@ -1,23 +1,25 @@
 //! Reads the commands that assert, declare or define something.
 
-use super::reader::{Read, pairs};
+use super::error::Read;
+use super::reader::pairs;
 use super::{Command, ReadError, Reader, SExpr, parse, to_text, token};
 use crate::term::{Binding, Constructor, Datatype, Fun, FunKind, Op, Sort, SortBinding, SortKind, Term};
 use std::sync::Arc;
 
-/// A definition with parameters and more terms than this is left to the solver, so that chains of them cannot blow up.
+/// A definition with parameters and more terms than this becomes an axiom, so that chains of them cannot blow up.
 const MAX_MACRO: usize = 20_000;
 
 /// What a command adds to the problem.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub enum Meaning {
     Assertion(Term),
     /// An uninterpreted symbol.
     Symbol(Fun),
     /// An uninterpreted sort, or a definition that is expanded where it is used.
     Name,
-    /// A datatype, or a definition that is not expanded. A solver needs the command itself.
-    Verbatim,
+    Datatypes,
+    /// The axioms that define functions which are not expanded.
+    Definitions(Vec<Term>),
 }
 
 impl Reader {
@@ -124,44 +126,36 @@ impl Reader {
             self.signature.add_symbol(name, Binding::Macro { params, body });
             return Ok(Meaning::Name);
         }
-        let kind = FunKind::Defined { hides: self.hides(body) };
-        self.add_fun(name, params.iter().map(|&param| terms.sort(param)).collect(), result, kind);
-        Ok(Meaning::Verbatim)
+        let fun = self.add_fun(name, params.iter().map(|&param| terms.sort(param)).collect(), result, FunKind::Defined);
+        Ok(Meaning::Definitions(vec![self.defining_axiom(fun, &params, body)]))
     }
 
-    /// Whether a body reads an uninterpreted function or an array.
-    fn hides(&self, body: Term) -> bool {
+    /// What a definition means in SMT-LIB.
+    fn defining_axiom(&self, fun: Fun, params: &[Term], body: Term) -> Term {
         let terms = &self.terms;
-        let reads = |term: Term| {
-            terms.op(term) == Op::Select
-                || terms.as_array(terms.sort(term)).is_some()
-                || (terms.uninterpreted(term).is_some() && !terms.args(term).is_empty())
-        };
-        terms.hides_terms(body) || terms.has_binder(body) || terms.subterms([body]).into_iter().any(reads)
+        let equation = terms.eq(terms.apply(fun, params), body);
+        let line = terms.note(Op::Line(self.line), &[]);
+        if params.is_empty() { equation } else { terms.bind(Op::Forall, params, equation, &[line]) }
     }
 
     fn define_recursive(&mut self, heads: &[&[SExpr]], bodies: &[SExpr]) -> Read<Meaning> {
         let mut declared = Vec::new();
         for head in heads {
             let [SExpr::Symbol(name), params, result] = head else { return Err(ReadError::malformed("a definition")) };
-            declared.push((name, self.variables(params)?, self.sort(result)?));
+            let (bound, result) = (self.variables(params)?, self.sort(result)?);
+            let sorts: Vec<Sort> = bound.iter().map(|&(_, var)| self.terms.sort(var)).collect();
+            self.refuse_duplicate(name, &sorts, result)?;
+            declared.push((self.add_fun(name, sorts, result, FunKind::Defined), name, bound, result));
         }
-        let declare_all = |reader: &mut Reader, hides: bool| {
-            for (name, bound, result) in &declared {
-                let params = bound.iter().map(|&(_, var)| reader.terms.sort(var)).collect();
-                reader.add_fun(name, params, *result, FunKind::Defined { hides });
-            }
-        };
-        let point = self.signature.point();
-        declare_all(self, false);
-        let mut hides = false;
-        for ((name, bound, result), body) in declared.iter().zip(bodies) {
-            let body = self.with_locals(bound, |reader| reader.term_of(body, *result, name));
-            hides |= !body.is_ok_and(|body| !self.hides(body));
+        if declared.len() != bodies.len() {
+            return Err(ReadError::malformed("a definition"));
         }
-        self.signature.rewind(point);
-        declare_all(self, hides);
-        Ok(Meaning::Verbatim)
+        let mut axioms = Vec::new();
+        for ((fun, name, bound, result), body) in declared.into_iter().zip(bodies) {
+            let body = self.with_locals(&bound, |reader| reader.term_of(body, result, name))?;
+            axioms.push(self.defining_axiom(fun, &bound.iter().map(|&(_, var)| var).collect::<Vec<Term>>(), body));
+        }
+        Ok(Meaning::Definitions(axioms))
     }
 
     fn datatypes(&mut self, declared: &[DatatypeText]) -> Read<Meaning> {
@@ -180,7 +174,7 @@ impl Reader {
                 text.constructors.iter().map(|entry| self.constructor(entry, sort)).collect::<Read<_>>()?;
             terms.close_datatype(index, Datatype { constructors });
         }
-        Ok(Meaning::Verbatim)
+        Ok(Meaning::Datatypes)
     }
 
     fn constructor(&mut self, entry: &SExpr, sort: Sort) -> Read<Constructor> {

@@ -1,0 +1,56 @@
+//! The tunable numbers of the search. None of them bears on soundness.
+
+use std::time::Duration;
+
+/// What the search for a total model may spend.
+#[derive(Clone, Copy)]
+pub struct Budget {
+    pub time: Duration,
+    pub refinements: usize,
+}
+
+/// Where `sat` depends on a total model.
+pub const MODEL_NEEDED: Budget = Budget { time: Duration::from_secs(4), refinements: 60 };
+/// Where a class or a mark gives `sat` anyway, and the user waits only for better evidence.
+pub const MODEL_WANTED: Budget = Budget { time: Duration::from_secs(1), refinements: 8 };
+
+/// With more ground terms than this, a marked axiom is checked only when the model is asked for.
+pub const LARGE_TERMS: usize = 400;
+/// The same for the number of axioms. One with a pattern of its own counts three times, as no completion fits it.
+pub const LARGE_AXIOMS: usize = 24;
+
+/// The most instances of one axiom in a round. A round costs the solver a whole model, so few large ones are best.
+pub const INSTANCES_PER_ROUND: usize = 500;
+/// The most matches of an axiom over several numbers among which a round chooses.
+pub const POOL_CAPACITY: usize = 100_000;
+/// From this many variables of one sort on, an axiom has special cases.
+pub const WIDE_AXIOM: usize = 4;
+/// The most terms of one sort that equality splits are made for. They are quadratically many.
+pub const SPLIT_TERMS: usize = 40;
+
+/// The round in which the identity and its negation are tried. Most problems are decided before.
+pub const SHORTCUT_ROUND: usize = 3;
+/// With fewer ground terms than this, the rounds that such a shortcut saves are cheap.
+pub const SHORTCUT_TERMS: usize = 30;
+/// The round in which the axioms of one variable are sent at the problem's own arguments. A chain would otherwise
+/// cost a round for each level.
+pub const OWN_ARGUMENTS_ROUND: usize = 8;
+/// The round in which they are sent at the arguments of the Psi-terms too.
+pub const ALL_ARGUMENTS_ROUND: usize = 12;
+/// The most instances that those axioms may stand for.
+pub const LINEAR_INSTANCES: u128 = 50_000;
+/// Up to this many instances are all sent, once the rounds have cost the solver `TIME_PER_INSTANCE` for each.
+pub const FEW_INSTANCES: u32 = 5000;
+/// About what the solver needs for an instance that it gets with all others.
+pub const TIME_PER_INSTANCE: Duration = Duration::from_micros(100);
+
+/// The ranges for small integers, in turn. A wider one takes the solver longer to refute than all instances do.
+pub const SMALL_RANGES: [std::ops::RangeInclusive<i64>; 3] = [0..=1, -1..=2, -3..=4];
+/// The time for the ranges after the first, on top of `LATER_RANGES_FACTOR` times what the first took. Refuting one can
+/// be as hard as the whole problem.
+pub const LATER_RANGES_TIME: Duration = Duration::from_millis(250);
+pub const LATER_RANGES_FACTOR: u32 = 8;
+/// The most instances that following a chain leads to in one round.
+pub const FOLLOWED_INSTANCES: usize = 20_000;
+/// The most terms that a refinement adds to cover a finite domain.
+pub const COVERING_TERMS: usize = 400;
