@@ -73,7 +73,7 @@ impl Explanation {
             let (class, status) = reports[&condition].of(scheme);
             let (local, failed_condition, way_out) = match status {
                 Status::Local => (Some(true), None, None),
-                Status::Failed(doubt) => (Some(false), Some(doubt.cause), Some(doubt.way_out)),
+                Status::Failed(doubt) => (Some(false), Some(doubt.cause_at(axiom.line)), Some(doubt.way_out)),
                 Status::Unclassified if axiom.marked => (None, None, None),
                 Status::Unclassified => (None, None, Some("mark it with :local true if its local instances suffice")),
             };

@@ -27,6 +27,12 @@ pub fn judge(
     let switches = Vec::from_iter(switches);
     let mut unjudged: Vec<Term> = extension.ground.iter().map(|&(_, formula)| formula).collect();
     let mut weakest = Evidence::Recognised;
+    if let Some(scheme) = extension.schemes.iter().find(|scheme| scheme.is_recursive()) {
+        return Ok(Err(format!(
+            "the axiom at line {} is recursive, so no fixed set of instances suffices",
+            scheme.axiom.line
+        )));
+    }
     for _ in 0..=MAX_CASES {
         let values = match &switches[..] {
             [] => Vec::new(),

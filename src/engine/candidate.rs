@@ -164,6 +164,23 @@ pub fn read(
     Ok(Candidate { structure, is_exact, is_refuted, is_closed, literals })
 }
 
+/// Adds the values that the rounds do without: arrays, and what holds them.
+pub fn with_composites(
+    terms: &Terms,
+    solver: &mut GroundSolver,
+    ground: &GroundTerms,
+    task: &Arc<Task>,
+    mut structure: Structure,
+) -> Result<Structure, SolverError> {
+    let composites: Vec<Term> = ground.all.iter().copied().filter(|&term| structure.value(term).is_none()).collect();
+    if !composites.is_empty() {
+        let values = solver.session(task)?.values(&composites)?;
+        composites.into_iter().zip(values).for_each(|(term, value)| structure.assign(terms, term, value));
+        ground.all.iter().for_each(|&term| super::lazy::admit(terms, &mut structure, ground, term));
+    }
+    Ok(structure)
+}
+
 impl Valuation<'_> {
     fn arguments(&self, at: usize, buffer: &mut Vec<Term>) -> bool {
         buffer.clear();

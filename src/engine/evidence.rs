@@ -1,7 +1,7 @@
 //! What a model of the local instances says about the problem, before any total model is checked.
 
 use super::{Evidence, Problem, Reason};
-use crate::extension::{Doubt, Range, Scheme};
+use crate::extension::{Range, Scheme};
 use crate::locality::{Class, Report, Status};
 
 /// What a `sat` would rest on, or why it would rest on nothing. `delegated` tells the axioms that the solver has in full.
@@ -28,7 +28,7 @@ pub fn of(problem: &Problem, report: &Report, delegated: &[bool], strict: bool) 
         let resizes = is_mixed && resizes_a_sort(problem, scheme, report.of(scheme).0);
         match report.of(scheme).1 {
             Status::Failed(doubt) => {
-                let Doubt { cause, way_out } = doubt;
+                let (cause, way_out) = (doubt.cause_at(line), doubt.way_out);
                 let text = format!("the axiom at line {line} is not known to be local: {cause}; {way_out}");
                 return Err(Reason { text, is_doubt: true });
             }

@@ -209,6 +209,8 @@ impl Search<'_> {
             return Ok(());
         }
         let is_false = |symbol: Symbol| self.candidate.is_closed && symbol.is_base_predicate(terms);
+        let is_stable =
+            self.problem.extension.schemes[part.scheme].trigger.ranged.iter().any(|&(_, range)| range == Range::Stable);
         let mut taken = OrderedSet::default();
         let mut pool = Pool::default();
         let mut poll =
@@ -233,7 +235,7 @@ impl Search<'_> {
                 }
                 // One term for each element keeps the atoms few. A number stays as the ground term has it, as it soon differs.
                 let choose = |(&value, &term): (&Term, &Term)| match terms.op(value) {
-                    Op::Element(_) => structure.representative(terms, value).unwrap_or(term),
+                    Op::Element(_) if !is_stable => structure.representative(terms, value).unwrap_or(term),
                     _ => term,
                 };
                 let instance = axiom.instance(

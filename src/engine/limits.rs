@@ -54,3 +54,21 @@ pub const LATER_RANGES_FACTOR: u32 = 8;
 pub const FOLLOWED_INSTANCES: usize = 20_000;
 /// The most terms that a refinement adds to cover a finite domain.
 pub const COVERING_TERMS: usize = 400;
+
+/// The calls of recursive functions that the first unfolding adds. Each later one doubles their number.
+pub const FIRST_UNFOLDINGS: usize = 4;
+/// The most such calls.
+pub const UNFOLDINGS: usize = 20_000;
+/// The most calls of a recursion that was not shown to end. Only a refutation can come of them.
+pub const UNPROVED_UNFOLDINGS: usize = 64;
+/// The refinement after which closed forms are tried. Most tables are found before.
+pub const TEMPLATE_REFINEMENT: usize = 2;
+/// The time after which no further template is taken up.
+pub const TEMPLATE_TIME: Duration = Duration::from_millis(600);
+/// The most elements of a sort in a small universe. Refuting a size is a pigeonhole problem for the solver.
+pub const UNIVERSE_SIZE: usize = 12;
+/// The time that small universes get at first. After that they get `UNIVERSE_SHARE` of the engine's time.
+pub const UNIVERSE_SLICE: Duration = Duration::from_millis(150);
+pub const UNIVERSE_SHARE: f64 = 0.1;
+/// The time that they get when the engine has nothing else left to try.
+pub const UNIVERSE_LAST_TIME: Duration = Duration::from_secs(2);

@@ -14,6 +14,7 @@ mod refine;
 mod schedule;
 mod small;
 mod tuning;
+mod universes;
 mod worker;
 
 pub use schedule::Schedule;
@@ -143,8 +144,12 @@ impl Problem {
 
     /// What stands in the way of `sat` whatever the solver says: the first axiom that is known not to be local.
     pub fn obstacle(&self) -> Option<String> {
-        let (scheme, Doubt { cause, way_out }) =
-            self.extension.schemes.iter().find_map(|scheme| Some((scheme, scheme.doubt.as_ref()?)))?;
+        let (scheme, Doubt { cause, way_out, .. }) = self
+            .extension
+            .schemes
+            .iter()
+            .filter(|scheme| !scheme.is_recursive())
+            .find_map(|scheme| Some((scheme, scheme.doubt.as_ref()?)))?;
         Some(format!("the axiom at line {} is not known to be local: {cause}; {way_out}", scheme.axiom.line))
     }
 

@@ -2,7 +2,7 @@
 
 use super::clause::{Clause, clauses};
 use super::symbol::function_terms;
-use super::{Symbol, equivalent};
+use super::{Role, Symbol, equivalent};
 use crate::term::{FunKind, Op, OrderedMap, OrderedSet, Substitution, Term, Terms};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -31,6 +31,7 @@ pub struct Axiom {
     pub awaited: Vec<Term>,
     /// How it was replaced by an equivalent axiom, if it was.
     pub replaced: Option<&'static str>,
+    pub role: Role,
 }
 
 impl Axiom {
@@ -58,6 +59,7 @@ impl Axiom {
             pattern: Vec::new(),
             awaited: Vec::new(),
             replaced: None,
+            role: Role::Plain,
         };
         let mut patterns = vec![Vec::new()];
         for binder in &binders {

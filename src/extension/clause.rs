@@ -1,6 +1,7 @@
 //! Clauses and linear literals: the form in which an axiom's shape no longer depends on how it was written.
 
-use crate::term::{Linear, Number, Op, OrderedSet, Sort, Term, Terms, deep};
+use super::Symbol;
+use crate::term::{FunKind, Linear, Number, Op, OrderedSet, Sort, Term, Terms, deep};
 use rustc_hash::FxHashMap;
 
 /// A disjunction of literals. A formula whose clauses would be too many counts as one literal.
@@ -65,10 +66,24 @@ fn convert(terms: &Terms, formula: Term, memo: &mut FxHashMap<Term, Vec<Clause>>
     result
 }
 
-/// `p(x) = p(y)`, which is about the values of one function.
+/// `p(x) = p(y)`, which is about the values of one function, or an equation that may define a predicate by recursion.
 fn is_predicate_equation(terms: &Terms, atom: Term) -> bool {
-    let head = |side: usize| super::Symbol::of(terms, terms.args(atom)[side]).map(|(symbol, _)| symbol);
-    head(0).is_some_and(|symbol| !symbol.is_base_predicate(terms)) && head(0) == head(1)
+    let head = |term: Term| {
+        Symbol::of(terms, term).map(|(symbol, _)| symbol).filter(|symbol| !symbol.is_base_predicate(terms))
+    };
+    let is_call = |&part: &Term| {
+        let is_computed =
+            |&arg: &Term| !terms.is_var(arg) && !terms.is_ground(arg) && terms.uninterpreted(arg).is_none();
+        terms.sort(part) == Sort::BOOL
+            && terms.op(part) != Op::Select
+            && head(part).is_some()
+            && terms.args(part).iter().any(is_computed)
+    };
+    let &[left, right] = terms.args(atom) else { return false };
+    let is_defined = terms.uninterpreted(left).is_some_and(|fun| terms.fun(fun).kind == FunKind::Defined);
+    let has_call = || terms.sort(left) == Sort::BOOL && terms.open_subterms(atom).iter().any(is_call);
+    (head(left).is_some() && (head(left) == head(right) || is_defined))
+        || (head(left).or(head(right)).is_some() && has_call())
 }
 
 /// A comparison with an absolute value in it, as cases without one.

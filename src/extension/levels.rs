@@ -1,6 +1,6 @@
 //! Infers which symbols each axiom constrains, and orders the symbols into a chain.
 
-use super::{Axiom, Extension, Group, Symbol};
+use super::{Axiom, Extension, Group, Role, Symbol};
 use crate::term::{Linear, Number, Op, OrderedMap, OrderedSet, Sort, Term, Terms};
 use petgraph::graph::{DiGraph, NodeIndex};
 use std::cmp::Reverse;
@@ -83,7 +83,17 @@ fn subjects(
     let given = |index: usize| -> Vec<Symbol> {
         let axiom = axioms[index];
         let by_pattern = heads(terms, terms.open_subterms(terms.note(Op::Pattern, &axiom.pattern)));
-        let is_given = |symbol: &&Symbol| axiom.named.contains(symbol) || by_pattern.contains(*symbol);
+        let by_role = match axiom.role {
+            Role::Law { maker, subject } => heads(terms, [maker, subject]),
+            Role::Invariant { subject: head }
+            | Role::Converse { maker: head }
+            | Role::Recursion { head, .. }
+            | Role::Cells { head, .. } => heads(terms, [head]),
+            Role::Plain | Role::Extensionality => OrderedSet::default(),
+        };
+        let is_given = |symbol: &&Symbol| {
+            by_role.contains(*symbol) || axiom.named.contains(symbol) || by_pattern.contains(*symbol)
+        };
         mentioned[index].iter().filter(is_given).copied().collect()
     };
     let mut subjects: Vec<Vec<Symbol>> = (0..axioms.len()).map(given).collect();
@@ -135,8 +145,14 @@ pub fn arrange(terms: &Terms, axioms: &[&Axiom], open: &[Vec<Term>], extension: 
             graph.extend_with_edges(node(from).zip(node(to)));
         }
     }
-    for class in extension.arrays.iter().filter(|class| class.linked) {
-        let members: Vec<NodeIndex> = class.bases.iter().filter_map(|&base| node(&Symbol::Array(base))).collect();
+    // Linked arrays are completed together, and so are the symbols of a family.
+    let linked = extension
+        .arrays
+        .iter()
+        .filter(|class| class.linked)
+        .map(|class| class.bases.iter().map(|&base| Symbol::Array(base)).collect());
+    for members in linked.chain(extension.families.iter().map(|family| family.symbols().collect::<Vec<Symbol>>())) {
+        let members: Vec<NodeIndex> = members.iter().filter_map(node).collect();
         graph.extend_with_edges(members.iter().copied().zip(members.iter().copied().cycle().skip(1)));
     }
     // The components come with every one after those that it reaches.
@@ -145,6 +161,9 @@ pub fn arrange(terms: &Terms, axioms: &[&Axiom], open: &[Vec<Term>], extension: 
         let symbols: Vec<Symbol> = component.iter().map(|node| symbols[node.index()]).collect();
         extension.group_of.extend(symbols.iter().map(|&symbol| (symbol, extension.groups.len())));
         extension.groups.push(Group { symbols, ..Group::default() });
+    }
+    for (index, family) in extension.families.iter().enumerate() {
+        extension.groups[extension.group_of[&Symbol::Fun(family.constructors[0])]].family = Some(index);
     }
     let homes: Vec<Option<usize>> =
         subjects.iter().map(|s| s.first().map(|symbol| extension.group_of[symbol])).collect();

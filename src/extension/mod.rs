@@ -4,22 +4,30 @@ mod arrays;
 mod axiom;
 mod clause;
 mod equivalent;
+mod family;
 mod fragment;
+mod invert;
 mod levels;
+mod may_equal;
 mod normal;
 mod recursion;
+mod role;
 mod rules;
 mod shape;
 mod symbol;
+mod ties;
 mod trigger;
 
 pub use arrays::ArrayClass;
 pub use axiom::Axiom;
 pub use clause::{Bound, Relation};
+pub use family::{Family, Observer};
 pub use fragment::Fragment;
+pub use may_equal::MayEqual;
 pub use normal::{Assertion, witness_universals};
 pub use recursion::Call;
-pub use rules::{Rule, RuleKind};
+pub use role::Role;
+pub use rules::{Propagation, Rule, RuleKind};
 pub use shape::{Inverse, Order, Pair, Slope, applications};
 pub use symbol::Symbol;
 pub use trigger::{Atom, Range, Trigger};
@@ -33,6 +41,22 @@ use std::sync::Arc;
 pub struct Doubt {
     pub cause: String,
     pub way_out: &'static str,
+    /// The line of the axiom at fault, where the doubt falls on another.
+    pub culprit: Option<u32>,
+}
+
+impl Doubt {
+    pub fn new(cause: impl Into<String>, way_out: &'static str) -> Doubt {
+        Doubt { cause: cause.into(), way_out, culprit: None }
+    }
+
+    /// The cause, as it reads for the axiom at this line.
+    pub fn cause_at(&self, line: u32) -> String {
+        match self.culprit.filter(|&culprit| culprit != line) {
+            Some(culprit) => format!("it shares symbols with the axiom at line {culprit}, where {}", self.cause),
+            None => self.cause.clone(),
+        }
+    }
 }
 
 /// An axiom with its place in the chain and the way in which it is instantiated.
@@ -50,11 +74,13 @@ pub struct Scheme {
 }
 
 impl Scheme {
+    pub fn is_recursive(&self) -> bool {
+        matches!(self.axiom.role, Role::Recursion { .. })
+    }
+
     /// Its doubt, as it falls on the axioms that share symbols with it.
     pub fn doubt_for_others(&self) -> Option<Doubt> {
-        let Doubt { cause, way_out } = self.doubt.as_ref()?;
-        let cause = format!("it shares symbols with the axiom at line {}, where {cause}", self.axiom.line);
-        Some(Doubt { cause, way_out })
+        Some(Doubt { culprit: Some(self.axiom.line), ..self.doubt.clone()? })
     }
 }
 
@@ -68,6 +94,7 @@ pub struct Group {
     /// 0 for free symbols.
     pub level: usize,
     pub fragment: Option<usize>,
+    pub family: Option<usize>,
 }
 
 /// The assertions of one check, as a chain of extensions over a ground part.
@@ -82,7 +109,10 @@ pub struct Extension {
     pub groups: Vec<Group>,
     pub group_of: FxHashMap<Symbol, usize>,
     pub rules: Vec<Rule>,
+    pub propagations: Vec<Propagation>,
     pub fragments: Vec<Fragment>,
+    pub families: Vec<Family>,
+    pub may_equal: Arc<MayEqual>,
     pub arrays: Vec<ArrayClass>,
     /// The sorts whose values are parts of other values. The number of their elements can show in an equation.
     pub nested_sorts: FxHashSet<Sort>,
@@ -93,18 +123,28 @@ pub struct Extension {
 impl Extension {
     pub fn new(terms: &Terms, assertions: &[Arc<Assertion>]) -> Extension {
         let mut extension = Extension::default();
-        let mut axioms = Vec::new();
+        let origins: Vec<usize> = assertions
+            .iter()
+            .enumerate()
+            .flat_map(|(origin, assertion)| assertion.axioms.iter().map(move |_| origin))
+            .collect();
+        let mut axioms: Vec<Axiom> = assertions.iter().flat_map(|assertion| &assertion.axioms).cloned().collect();
+        let mut families = family::find(terms, &mut axioms);
+        for axiom in axioms.iter_mut().filter(|axiom| axiom.role.is_plain()) {
+            axiom.role = axiom.cells(terms).unwrap_or_default();
+        }
+        recursion::find(terms, &mut axioms);
         let mut all = OrderedSet::default();
+        let mut rest = axioms.iter();
         for (origin, assertion) in assertions.iter().enumerate() {
             extension.ground.push((Some(origin), assertion.ground));
             terms.collect(assertion.ground, &mut all);
-            for axiom in &assertion.axioms {
-                [axiom.condition, axiom.body].into_iter().for_each(|root| terms.collect(root, &mut all));
-                axioms.push((origin, axiom));
-            }
+            let own = rest.by_ref().take(assertion.axioms.len());
+            own.flat_map(|axiom| [axiom.condition, axiom.body]).for_each(|root| terms.collect(root, &mut all));
         }
-        let named: FxHashSet<Symbol> = axioms.iter().flat_map(|(_, axiom)| &axiom.named).copied().collect();
-        let open: Vec<Vec<Term>> = axioms.iter().map(|(_, axiom)| axiom.extension_terms(terms, &named)).collect();
+        let mut named: FxHashSet<Symbol> = axioms.iter().flat_map(|axiom| &axiom.named).copied().collect();
+        named.extend(families.iter().flat_map(|family| family.matched_observers(terms)));
+        let open: Vec<Vec<Term>> = axioms.iter().map(|axiom| axiom.extension_terms(terms, &named)).collect();
         let symbols = open.iter().flatten().filter_map(|&term| Symbol::of(terms, term)).map(|(symbol, _)| symbol);
         extension.arrays = arrays::classes(terms, &all, &symbols.collect());
         for lemma in extension.arrays.iter().flat_map(|class| &class.lemmas) {
@@ -113,14 +153,19 @@ impl Extension {
         }
         extension.nested_sorts = nested_sorts(terms, &all);
         extension.hidden = hidden_terms(terms, assertions);
+        let mut mixed = MayEqual::compared(terms, all.iter().copied());
+        mixed.extend(&extension.nested_sorts);
+        extension.may_equal = Arc::new(MayEqual::new(terms, &all, mixed.clone(), &|_| false));
+        families.iter_mut().for_each(|family| family.find_ties(terms, &axioms, &all, &extension.may_equal, &mixed));
+        extension.families = families;
         all.retain(|&term| terms.is_ground(term) && !terms.has_binder(term));
         extension.terms = all;
 
-        let plain: Vec<&Axiom> = axioms.iter().map(|&(_, axiom)| axiom).collect();
+        let plain: Vec<&Axiom> = axioms.iter().collect();
         let homes = levels::arrange(terms, &plain, &open, &mut extension);
         fragment::find(terms, &plain, &open, &mut extension);
         let generated = trigger::generated_predicates(terms, &plain);
-        for ((origin, axiom), group) in axioms.into_iter().zip(homes) {
+        for ((origin, axiom), group) in origins.into_iter().zip(&axioms).zip(homes) {
             let context = trigger::Context { terms, extension: &extension, named: &named, generated: &generated };
             let scheme = context.scheme(axiom, origin, group);
             // A change of variable simplifies, which can leave a new ground term.
@@ -130,8 +175,47 @@ impl Extension {
             }
             extension.schemes.push(scheme);
         }
-        extension.rules = rules::all(terms, &extension, &named);
+        for family in &extension.families {
+            let doubt = family.doubt(terms, &axioms);
+            for &index in &family.schemes {
+                extension.schemes[index].doubt = extension.schemes[index].doubt.take().or_else(|| doubt.clone());
+            }
+        }
+        (extension.rules, extension.propagations) = rules::all(terms, &extension, &named);
         extension
+    }
+
+    /// The assertions without levels and rules, for a search in which each variable ranges over a few elements. `None`
+    /// if a variable has a sort that is neither uninterpreted nor small.
+    pub fn over_elements(terms: &Terms, assertions: &[Arc<Assertion>]) -> Option<Extension> {
+        let mut extension = Extension::default();
+        for (origin, assertion) in assertions.iter().enumerate() {
+            extension.ground.push((Some(origin), assertion.ground));
+            terms.collect(assertion.ground, &mut extension.terms);
+            for axiom in &assertion.axioms {
+                [axiom.condition, axiom.body].into_iter().for_each(|root| terms.collect(root, &mut extension.terms));
+                let range = |sort: Sort| {
+                    if terms.is_declared(sort) {
+                        Some(Range::Stable)
+                    } else {
+                        terms.values_of(sort).map(|_| Range::Values)
+                    }
+                };
+                let ranged =
+                    axiom.vars.iter().map(|&var| Some((var, range(terms.sort(var))?))).collect::<Option<_>>()?;
+                let trigger = Trigger { ranged, ..Trigger::default() };
+                extension.schemes.push(Scheme {
+                    axiom: axiom.clone(),
+                    origin,
+                    group: None,
+                    trigger,
+                    standard: false,
+                    doubt: None,
+                });
+            }
+        }
+        extension.terms.retain(|&term| terms.is_ground(term) && !terms.has_binder(term));
+        Some(extension)
     }
 
     /// The level of an axiom: 0 in the base theory.
@@ -168,7 +252,7 @@ fn hidden_terms(terms: &Terms, assertions: &[Arc<Assertion>]) -> Option<Doubt> {
     let reads_function = |part: Term| terms.open_subterms(part).into_iter().any(is_sensitive);
     if parts().any(|part| terms.has_binder(part) && reads_function(part)) {
         let cause = "a `lambda` or a quantifier inside a term reads an uninterpreted function or sort".to_owned();
-        Some(Doubt { cause, way_out: "name the term, and define the name by an axiom" })
+        Some(Doubt::new(cause, "name the term, and define the name by an axiom"))
     } else {
         None
     }

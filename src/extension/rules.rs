@@ -1,7 +1,7 @@
 //! The rules of the Psi closure: the user's own, and those that the axioms imply.
 
 use super::axiom::is_skolem;
-use super::{Atom, Extension, Range, Scheme, Symbol, Trigger};
+use super::{Atom, Extension, Family, Range, Role, Scheme, Symbol, Trigger};
 use crate::term::{Op, OrderedSet, Sort, Term, Terms};
 use petgraph::unionfind::UnionFind;
 use rustc_hash::FxHashSet;
@@ -27,8 +27,21 @@ pub enum RuleKind {
     Once,
 }
 
+/// A rule of a law with an index. It matches a maker and an observation whose container may equal `link`.
+#[derive(Debug)]
+pub struct Propagation {
+    pub maker: Atom,
+    pub observation: Atom,
+    /// The maker, one of its arguments or a ground term, and its position in the observation.
+    pub link: (Term, usize),
+    pub conclusions: Vec<Term>,
+    /// Whether it would not end, and so skips the terms that such a rule has led to.
+    pub is_once: bool,
+    pub scheme: usize,
+}
+
 /// The rules, those of higher levels first.
-pub fn all(terms: &Terms, extension: &Extension, named: &FxHashSet<Symbol>) -> Vec<Rule> {
+pub fn all(terms: &Terms, extension: &Extension, named: &FxHashSet<Symbol>) -> (Vec<Rule>, Vec<Propagation>) {
     let open: Vec<Vec<Atom>> = (extension.schemes.iter())
         .map(|scheme| {
             scheme.axiom.extension_terms(terms, named).into_iter().filter_map(|t| Atom::new(terms, t)).collect()
@@ -37,7 +50,7 @@ pub fn all(terms: &Terms, extension: &Extension, named: &FxHashSet<Symbol>) -> V
     let flat = flat_components(terms, extension, &open);
     let mut order: Vec<usize> = (0..extension.schemes.len()).collect();
     order.sort_by_key(|&index| std::cmp::Reverse(extension.schemes[index].group));
-    let mut rules = Vec::new();
+    let (mut rules, mut propagations) = (Vec::new(), Vec::new());
     let mut seen = FxHashSet::default();
     for index in order {
         let scheme = &extension.schemes[index];
@@ -50,17 +63,89 @@ pub fn all(terms: &Terms, extension: &Extension, named: &FxHashSet<Symbol>) -> V
                 add(user_trigger(terms, premises), conclusions.to_vec(), RuleKind::User);
             }
         }
-        for (term, kind) in handed_down(terms, extension, scheme, &open[index]) {
+        let mut made = handed_down(terms, extension, scheme, &open[index]);
+        match (&scheme.axiom.role, &scheme.trigger.atoms[..]) {
+            (Role::Law { .. }, [maker, rest @ ..]) if scheme.trigger.ranged.is_empty() => {
+                let (fixed, indexed): (Vec<Term>, Vec<Term>) = made
+                    .drain(..)
+                    .map(|(term, _)| term)
+                    .partition(|&term| terms.free(term).iter().all(|var| maker.args.contains(var)));
+                let family = extension.families.iter().find(|family| family.schemes.contains(&index));
+                let mut points = Vec::new();
+                for (family, subject) in family.into_iter().zip(rest) {
+                    propagations.extend(propagations_of(terms, family, scheme, index, [maker, subject], &indexed));
+                    points.extend(own_indices(terms, family, scheme, [maker, subject]));
+                }
+                for term in fixed.into_iter().chain(points) {
+                    add(Trigger { atoms: vec![maker.clone()], ..Trigger::default() }, vec![term], RuleKind::Implied);
+                }
+            }
+            // The engine adds the calls whose guards are true in its model.
+            (Role::Recursion { calls, .. }, _) => {
+                let has_call = |term: Term| {
+                    terms.open_subterms(term).iter().any(|&part| calls.iter().any(|call| call.term == part))
+                };
+                let guards = calls.iter().map(|call| call.guard).filter(|&guard| !terms.is_ground(guard));
+                made = made
+                    .into_iter()
+                    .map(|(term, _)| term)
+                    .filter(|&term| !has_call(term))
+                    .chain(guards)
+                    .map(|term| (term, RuleKind::Implied))
+                    .collect();
+            }
+            _ => {}
+        }
+        for (term, kind) in made {
             add(scheme.trigger.clone(), vec![term], kind);
         }
-        if (scheme.standard || scheme.axiom.pattern.is_empty()) && !scheme.trigger.atoms.is_empty() {
+        if scheme.axiom.role.is_plain()
+            && (scheme.standard || scheme.axiom.pattern.is_empty())
+            && !scheme.trigger.atoms.is_empty()
+        {
             let across_levels = scheme.axiom.named.is_empty() && scheme.group.is_some_and(|group| flat[group]);
             for (from, to, kind) in shared(terms, extension, scheme, &open[index], across_levels) {
                 add(Trigger { atoms: vec![from], ..Trigger::default() }, vec![to], kind);
             }
         }
     }
-    rules
+    (rules, propagations)
+}
+
+/// Down from the maker to its arguments. Where an element may have two descriptions also up, so that both have the
+/// same indices.
+fn propagations_of(
+    terms: &Terms,
+    family: &Family,
+    scheme: &Scheme,
+    index: usize,
+    [maker, subject]: [&Atom; 2],
+    made: &[Term],
+) -> Vec<Propagation> {
+    let shifts = family.shifts(terms, &scheme.axiom);
+    let rule = |observation: &Atom, conclusions: Vec<Term>| {
+        let (position, container, _) = family.observation(terms, observation.term)?;
+        let link = (container, family.observers[position].at);
+        let is_known = container == maker.term || terms.is_var(container) || terms.is_ground(container);
+        is_known.then(|| Propagation {
+            maker: maker.clone(),
+            observation: observation.clone(),
+            link,
+            conclusions,
+            is_once: shifts && family.is_cyclic,
+            scheme: index,
+        })
+    };
+    let below = made.iter().filter(|_| family.is_tied && !shifts).filter_map(|&term| Atom::new(terms, term));
+    below.filter_map(|atom| rule(&atom, vec![subject.term])).chain(rule(subject, made.to_vec())).collect()
+}
+
+/// The subject at each term that the law compares its index with.
+fn own_indices(terms: &Terms, family: &Family, scheme: &Scheme, [maker, subject]: [&Atom; 2]) -> Vec<Term> {
+    let indices = family.observation(terms, subject.term).map_or(Vec::new(), |(.., indices)| indices);
+    let parts = terms.open_subterms(scheme.axiom.body).into_iter().filter(|_| family.is_tied);
+    let compared = parts.filter_map(|atom| super::ties::compared_index(terms, atom, maker.term, &indices));
+    compared.map(|index| terms.substitute(subject.term, &indices, &[index])).collect()
 }
 
 fn user_trigger(terms: &Terms, premises: &[Term]) -> Trigger {
@@ -156,8 +241,8 @@ fn shared(
         }
     }
     for inverse in scheme.axiom.clauses.iter().filter_map(|clause| super::Inverse::of(terms, clause)) {
-        let inner = open.iter().filter(is_plain).find(|atom| atom.symbol == inverse.inner);
-        pairs.extend(inner.map(|inner| (inner.clone(), inverse.outer.apply(terms, &[inner.term]), RuleKind::Once)));
+        let [inner, outer] = inverse.terms;
+        pairs.extend(Atom::new(terms, inner).map(|inner| (inner, outer, RuleKind::Once)));
     }
     pairs
 }

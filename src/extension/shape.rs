@@ -187,25 +187,30 @@ impl Order {
     }
 }
 
-/// `guard(x) => outer(inner(x)) = x`, for two different symbols.
+/// `guard(x) => outer(inner(x)) = x`, for two different symbols. Their other arguments are ground.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Inverse {
     pub inner: Symbol,
     pub outer: Symbol,
     pub guarded: bool,
+    /// Whether there are no other arguments.
+    pub is_unary: bool,
+    /// `inner(x)` and `outer(inner(x))`.
+    pub terms: [Term; 2],
 }
 
 impl Inverse {
     pub fn of(terms: &Terms, clause: &[Term]) -> Option<Inverse> {
-        let unary = |term: Term| match Symbol::of(terms, term)? {
-            (symbol, &[arg]) => Some((symbol, arg)),
-            _ => None,
+        let unary = |term: Term| {
+            let (symbol, args) = Symbol::of(terms, term)?;
+            let mut open = args.iter().copied().filter(|&arg| !terms.is_ground(arg));
+            open.next().filter(|_| open.next().is_none()).map(|arg| (symbol, arg))
         };
         // An equation of this polarity between a unary application and a variable.
         let equation = |literal: Term, polarity: bool| match terms.literal(literal) {
             (atom, positive) if positive == polarity && terms.op(atom) == Op::Eq => match *terms.args(atom) {
                 [var, other] | [other, var] if terms.is_var(var) => {
-                    unary(other).map(|(symbol, arg)| (symbol, arg, var))
+                    unary(other).map(|(symbol, arg)| (symbol, arg, var, other))
                 }
                 _ => None,
             },
@@ -214,18 +219,31 @@ impl Inverse {
         let (active, guards): (Vec<Term>, Vec<Term>) =
             clause.iter().partition(|&&literal| !super::symbol::function_terms(terms, literal).is_empty());
         let linked = |premise: Term, conclusion: Term| {
-            let ((inner, x, y), (outer, arg, result)) = (equation(premise, false)?, equation(conclusion, true)?);
-            (arg == y && result == x && x != y).then_some((inner, outer, x))
+            let ((inner, x, y, first), (outer, arg, result, second)) =
+                (equation(premise, false)?, equation(conclusion, true)?);
+            (arg == y && result == x && x != y).then_some((
+                inner,
+                outer,
+                x,
+                [first, terms.substitute(second, &[y], &[first])],
+            ))
         };
-        let (inner, outer, x) = match active[..] {
+        let (inner, outer, x, nested) = match active[..] {
             [conclusion] => {
-                let (outer, arg, x) = equation(conclusion, true)?;
-                unary(arg).filter(|&(_, inside)| inside == x).map(|(inner, _)| (inner, outer, x))?
+                let (outer, arg, x, whole) = equation(conclusion, true)?;
+                unary(arg).filter(|&(_, inside)| inside == x).map(|(inner, _)| (inner, outer, x, [arg, whole]))?
             }
             [first, second] => linked(first, second).or_else(|| linked(second, first))?,
             _ => return None,
         };
         let simple = guards.iter().all(|&guard| terms.free(guard).iter().all(|&var| var == x));
-        (inner != outer && simple).then_some(Inverse { inner, outer, guarded: !guards.is_empty() })
+        let is_unary = [inner, outer].iter().all(|symbol| symbol.signature(terms).0.len() == 1);
+        (inner != outer && simple).then_some(Inverse {
+            inner,
+            outer,
+            guarded: !guards.is_empty(),
+            is_unary,
+            terms: nested,
+        })
     }
 }

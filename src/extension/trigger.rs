@@ -2,9 +2,9 @@
 
 use super::axiom::is_skolem;
 use super::levels::offset_variable;
-use super::{Axiom, Doubt, Extension, Fragment, Inverse, Pair, Scheme, Symbol};
+use super::{Axiom, Doubt, Extension, Fragment, Inverse, Pair, Role, Scheme, Symbol};
 use crate::smtlib::Printer;
-use crate::term::{Linear, Op, OrderedSet, Size, Sort, Term, Terms};
+use crate::term::{Op, OrderedSet, Size, Sort, Term, Terms};
 use rustc_hash::FxHashSet;
 
 /// The most instances that an axiom over finite sorts is expanded to.
@@ -92,6 +92,9 @@ impl Context<'_> {
         let stable = axiom.stable || matches!(fragment, Some(Fragment::Pointers { .. }));
         let mut scheme =
             Scheme { axiom: axiom.clone(), origin, group, trigger: Trigger::default(), standard: true, doubt: None };
+        if !axiom.role.is_plain() {
+            return self.with_role(scheme);
+        }
         let has_skolem = terms.open_subterms(axiom.body).into_iter().any(|term| is_skolem(terms, term));
         if finite || stable {
             let range = if finite { Range::Values } else { Range::Stable };
@@ -131,6 +134,26 @@ impl Context<'_> {
         scheme
     }
 
+    /// The scheme of an axiom whose shape gives its trigger.
+    fn with_role(&self, mut scheme: Scheme) -> Scheme {
+        let (terms, axiom, trigger) = (self.terms, &scheme.axiom, &mut scheme.trigger);
+        trigger.atoms =
+            axiom.role.trigger(terms, self.named).into_iter().filter_map(|term| Atom::new(terms, term)).collect();
+        let unbound: Vec<Term> = axiom.vars.iter().copied().filter(|&var| !trigger.binds(var)).collect();
+        trigger.ranged = unbound.into_iter().map(|var| (var, Range::Terms)).collect();
+        scheme.doubt = match axiom.role {
+            Role::Recursion { head, .. } => Some(Doubt::new(
+                format!(
+                    "{} is defined by recursion, so no fixed set of instances suffices",
+                    Printer::new(terms).brief(head)
+                ),
+                "use `lte-prep solve`, which unfolds it as far as a model needs",
+            )),
+            _ => self.sort_doubt(&scheme),
+        };
+        scheme
+    }
+
     fn is_own(&self, symbol: Symbol, group: Option<usize>) -> bool {
         group.is_some() && self.extension.group_of.get(&symbol).copied() == group
     }
@@ -165,29 +188,13 @@ impl Context<'_> {
         let terms = self.terms;
         let args = || atoms.iter().flat_map(|atom| &atom.args).copied();
         let arg = args().find(|&arg| terms.free(arg).iter().any(|&var| !args().any(|other| other == var)))?;
-        let sort = terms.sort(arg);
-        let old = offset_variable(terms, arg);
-        let new = terms.variable(old.map_or("y", |old| terms.var_name(old)), sort);
-        let inverse =
-            old.and_then(|old| Some((old, Linear::difference(terms, arg, new).solve_for(old)?.to_term(terms, sort)?)));
-        Some(match inverse {
-            Some((old, value)) => {
-                let swap = |vars: &[Term]| vars.iter().map(|&var| if var == old { new } else { var }).collect();
-                Axiom {
-                    vars: swap(&axiom.vars),
-                    outer: swap(&axiom.outer),
-                    ..axiom.map(terms, &[arg, old], &[new, value])
-                }
-            }
-            None => {
-                let mut axiom = axiom.map(terms, &[arg], &[new]);
-                let link = terms.eq(new, arg);
-                axiom.vars.push(new);
-                axiom.body = terms.implies(link, axiom.body);
-                axiom.clauses.iter_mut().for_each(|clause| clause.push(terms.not(link)));
-                axiom
-            }
-        })
+        let loose: Vec<Term> =
+            terms.free(arg).iter().copied().filter(|&var| !args().any(|other| other == var)).collect();
+        let mut solution = super::invert::Solution::new(terms, &loose);
+        let name = offset_variable(terms, arg).map_or("y", |old| terms.var_name(old));
+        let new = terms.variable(name, terms.sort(arg));
+        solution.solve(arg, new);
+        Some(solution.rewrite(axiom, &[new]))
     }
 
     fn doubt(&self, scheme: &Scheme) -> Option<Doubt> {
@@ -204,10 +211,13 @@ impl Context<'_> {
             let matched = is_atom(atom.term) && !arithmetic && (is_inverse || is_awaited || !axiom.pattern.is_empty());
             if self.is_own(atom.symbol, scheme.group) && !atom.is_flat(terms) && !matched && !has_rules {
                 let cause = format!("each instance needs the new term {}, at the axiom's own level", show(atom.term));
-                return Some(Doubt {
-                    cause,
-                    way_out: "state the property for all pairs, or list the terms that suffice with :psi",
-                });
+                let is_step = atom.args.len() == 1 && open.len() == 2 && offset_variable(terms, atom.args[0]).is_some();
+                let way_out = if is_step {
+                    "state the property for all pairs, or list the terms that suffice with :psi"
+                } else {
+                    "list the terms that suffice with :psi"
+                };
+                return Some(Doubt::new(cause, way_out));
             }
         }
         let parts = terms.open_subterms(axiom.body);
@@ -219,7 +229,7 @@ impl Context<'_> {
         };
         if parts.iter().any(|term| grows(&term)) {
             let cause = "an existential quantifier makes a new element for every element".to_owned();
-            return Some(Doubt { cause, way_out: "name the witness by a function, and give that function an axiom" });
+            return Some(Doubt::new(cause, "name the witness by a function, and give that function an axiom"));
         }
         let own =
             scheme.trigger.atoms.first().map(|atom| atom.symbol).filter(|&symbol| self.is_own(symbol, scheme.group))?;
@@ -233,7 +243,7 @@ impl Context<'_> {
             .find(|sort| self.terms.is_declared(*sort) && self.extension.nested_sorts.contains(sort))?;
         let name = Printer::new(self.terms).sort(sort);
         let cause = format!("arrays or datatypes hold elements of {name} that no ground term names");
-        Some(Doubt { cause, way_out: "use functions in place of arrays and datatypes over this sort" })
+        Some(Doubt::new(cause, "use functions in place of arrays and datatypes over this sort"))
     }
 
     fn array_doubt(&self, scheme: &Scheme) -> Option<Doubt> {
@@ -246,7 +256,7 @@ impl Context<'_> {
         let name = Printer::new(self.terms).brief(*class.bases.iter().find(is_constrained)?);
         let cause =
             format!("the array {name} is also used as a whole, so its cells are not independent of other arrays");
-        group.fragment.is_none().then_some(Doubt { cause, way_out: "compare arrays cell by cell, in an axiom" })
+        group.fragment.is_none().then_some(Doubt::new(cause, "compare arrays cell by cell, in an axiom"))
     }
 }
 
@@ -259,11 +269,13 @@ fn pair_doubt(terms: &Terms, pair: &Pair) -> Option<Doubt> {
     };
     if too_small && pair.range.is_empty() && pair.separates(terms) == Some(0) {
         let cause = "the function is injective, but its result sort has fewer values than its argument sort".to_owned();
-        return Some(Doubt { cause, way_out: "restrict the axiom to a range that fits, or use a larger result sort" });
+        return Some(Doubt::new(cause, "restrict the axiom to a range that fits, or use a larger result sort"));
     }
     let strict = pair.slopes(terms)?.iter().any(|slope| slope.strict);
-    (strict && codomain == Sort::INT).then(|| Doubt {
-        cause: "the function is strictly monotone into Int, which has no room between two values".to_owned(),
-        way_out: "use an interval of Int as its range, or Real as its result sort",
+    (strict && codomain == Sort::INT).then(|| {
+        Doubt::new(
+            "the function is strictly monotone into Int, which has no room between two values".to_owned(),
+            "use an interval of Int as its range, or Real as its result sort",
+        )
     })
 }

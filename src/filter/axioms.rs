@@ -13,9 +13,11 @@ use std::sync::Arc;
 pub(super) fn warning(scheme: &Scheme, doubt: Option<&Doubt>) -> Option<String> {
     match (doubt, scheme.axiom.replaced) {
         _ if !scheme.axiom.marked => None,
-        (Some(doubt), _) => {
-            Some(format!("this axiom is not local here, so it gets no guard: {}; {}", doubt.cause, doubt.way_out))
-        }
+        (Some(doubt), _) => Some(format!(
+            "this axiom is not local here, so it gets no guard: {}; {}",
+            doubt.cause_at(scheme.axiom.line),
+            doubt.way_out
+        )),
         (None, Some(how)) => Some(format!("this axiom is not local as written, so an equivalent one is used: {how}")),
         (None, None) => None,
     }
@@ -60,9 +62,11 @@ impl Filter<'_> {
             Emit::Hybrid => Form::Hybrid,
             Emit::Eager | Emit::Purified => Form::Eager,
         };
-        let unreadable = problem.scope.unreadable.as_ref().map(|(line, cause)| Doubt {
-            cause: format!("the command at line {line} could not be read ({cause}), and may hide ground terms"),
-            way_out: "correct it, or write it in standard SMT-LIB",
+        let unreadable = problem.scope.unreadable.as_ref().map(|(line, cause)| {
+            Doubt::new(
+                format!("the command at line {line} could not be read ({cause}), and may hide ground terms"),
+                "correct it, or write it in standard SMT-LIB",
+            )
         });
         let exposed = exposures(terms, extension, unreadable);
         let selector = |origin: usize| origins.get(origin).and_then(|serial| self.replaced.get(serial)).copied();

@@ -1,10 +1,11 @@
 //! The Psi closure: the ground terms of a problem, and those that its rules add.
 
 use super::{Columns, Query, Structure};
-use crate::extension::{Extension, Fragment, Range, Rule, RuleKind, Symbol};
+use crate::extension::{Extension, Fragment, MayEqual, Range, Rule, RuleKind, Symbol};
 use crate::term::{OrderedMap, OrderedSet, Sort, Substitution, Term, Terms};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::ops::ControlFlow;
+use std::sync::Arc;
 
 /// The most terms that the closure adds.
 const MAX_TERMS: usize = 200_000;
@@ -31,6 +32,7 @@ pub struct GroundTerms {
     pub made: OrderedMap<Term, usize>,
     /// The terms that rules which would not end have led to.
     pub derived: FxHashSet<Term>,
+    pub(super) may_equal: Arc<MayEqual>,
     applications: FxHashMap<Symbol, Vec<Term>>,
     by_sort: FxHashMap<Sort, Vec<Term>>,
     /// The symbols whose terms are not handed down, but inserted by whoever makes an instance that has them.
@@ -69,7 +71,7 @@ impl GroundTerms {
         extension: &Extension,
         seeds: impl IntoIterator<Item = Term>,
     ) -> Result<GroundTerms, ClosureError> {
-        let mut ground = self;
+        let mut ground = GroundTerms { may_equal: Arc::clone(&extension.may_equal), ..self };
         seeds.into_iter().for_each(|term| ground.insert(terms, term, false));
         ground.original = ground.all.len();
         // No sort is empty, so a variable that ranges over terms needs one.
@@ -92,7 +94,7 @@ impl GroundTerms {
 
     /// Those of the terms whose arguments the problem itself has. They are not closed under the rules.
     pub fn at_own_arguments(&self, terms: &Terms, extension: &Extension) -> GroundTerms {
-        let mut kept = GroundTerms::default();
+        let mut kept = GroundTerms { may_equal: Arc::clone(&self.may_equal), ..GroundTerms::default() };
         for &term in self.all.iter().filter(|&&term| terms.args(term).iter().all(|arg| extension.terms.contains(arg))) {
             kept.insert(terms, term, self.derived.contains(&term));
         }
@@ -137,7 +139,7 @@ impl GroundTerms {
         }
     }
 
-    fn add(&mut self, terms: &Terms, term: Term, derived: bool, scheme: usize) {
+    pub(super) fn add(&mut self, terms: &Terms, term: Term, derived: bool, scheme: usize) {
         if !self.all.contains(&term) {
             self.made.insert(term, scheme);
         }
@@ -159,6 +161,7 @@ impl GroundTerms {
                     }
                 }
             }
+            self.propagate(terms, extension)?;
             self.share_array_reads(terms, extension);
             self.fill_index_sets(terms, extension)?;
             if self.version == before {
@@ -217,7 +220,7 @@ impl GroundTerms {
         if flow.is_break() { Err(ClosureError { scheme: rule.scheme }) } else { Ok(()) }
     }
 
-    fn is_full(&self) -> bool {
+    pub(super) fn is_full(&self) -> bool {
         self.all.len() - self.original > MAX_TERMS
     }
 

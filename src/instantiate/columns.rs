@@ -1,6 +1,6 @@
 //! All local instances at once, for when there is no model to say which terms are equal.
 //!
-//! Any two terms may turn out equal, so each variable takes every argument that its atom has in a ground term.
+//! Most terms may turn out equal, so each variable takes every argument that its atom has in a ground term.
 //! The instances are then a product of independent columns, and can be counted without being made.
 
 use super::{GroundTerms, Query, Structure};
@@ -56,7 +56,16 @@ impl Columns<'_> {
             .filter(|&at| self.terms.is_var(atom.args[at]) && is_wanted(atom.args[at]) && is_first(at))
             .collect();
         let rows = self.ground.applications(atom.symbol).iter().filter(|term| !self.skips(**term));
+        let class = |term: Term| self.ground.may_equal.class(self.terms, term);
+        let fixed: Vec<(usize, Term)> = atom
+            .args
+            .iter()
+            .enumerate()
+            .filter(|(_, arg)| self.terms.is_ground(**arg))
+            .map(|(at, &arg)| (at, class(arg)))
+            .collect();
         let args = rows.filter_map(|&term| Symbol::of(self.terms, term)).map(|(_, args)| args);
+        let args = args.filter(|args| fixed.iter().all(|&(at, wanted)| class(args[at]) == wanted));
         let tuples = args.map(|args| positions.iter().map(|&at| args[at]).collect());
         Column { vars: positions.iter().map(|&at| atom.args[at]).collect(), tuples: self.distinct(tuples) }
     }

@@ -4,6 +4,7 @@ mod closure;
 mod columns;
 mod join;
 mod program;
+mod propagate;
 mod sieve;
 mod structure;
 

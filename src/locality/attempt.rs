@@ -67,6 +67,11 @@ impl Attempter<'_> {
         Ok(first)
     }
 
+    /// The model, if it satisfies every assertion.
+    pub fn checked(&mut self, model: Model) -> Result<Option<Model>, SolverError> {
+        Ok(self.faults(&model, false)?.is_empty().then_some(Model { total: true, ..model }))
+    }
+
     fn check(&mut self, model: &Model, formula: Term) -> Result<Verdict, SolverError> {
         self.prover.task.checkpoint()?;
         let limit = self.prover.limit;

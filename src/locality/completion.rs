@@ -5,7 +5,7 @@ use super::{Class, Extent, Report, Status, guess, pointwise};
 use crate::extension::{Assertion, Extension, Fragment, Scheme, Symbol};
 use crate::instantiate::{GroundTerms, Structure};
 use crate::model::Model;
-use crate::term::{Fun, Op, Terms};
+use crate::term::{Fun, Op, OrderedSet, Term, Terms};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::sync::Arc;
 
@@ -75,15 +75,17 @@ impl Report {
             let schemes: Vec<&Scheme> =
                 group.schemes.iter().filter(|&&s| self.active[s]).map(|&s| &extension.schemes[s]).collect();
             for &symbol in group.symbols.iter().filter(|_| !is_local) {
-                let Some(definition) = partial.definitions.get(&symbol) else { continue };
+                let Some(params) = model.definitions.get(&symbol).map(|definition| definition.params.clone()) else {
+                    continue;
+                };
                 let guesses = match finding.class {
                     Class::Constructors | Class::Recursion => Vec::new(),
-                    _ => guess::guesses(terms, definition, guess::forced(terms, model, symbol, &schemes, assertions)),
+                    _ => guess::guesses(terms, model, symbol, &schemes, assertions),
                 };
                 has_more.extend((choice(&symbol) + 1 < own + guesses.len()).then_some(symbol));
                 if let Some(&guess) = choice(&symbol).checked_sub(own).and_then(|index| guesses.get(index)) {
                     let (subject, _) = Subject::partial(terms, symbol, &schemes);
-                    let guess = terms.substitute(guess, &definition.params, &subject.params);
+                    let guess = terms.substitute(guess, &params, &subject.params);
                     let value = if group.symbols.len() == 1 {
                         pointwise::repaired(terms, model, &subject, guess)
                     } else {
@@ -96,7 +98,28 @@ impl Report {
                 align_linked_arrays(terms, extension, &group.symbols, model);
             }
         }
+        for assertion in assertions {
+            define_by_quantifier(terms, assertion.original, model);
+        }
         completed
+    }
+}
+
+/// Gives a predicate its meaning where an assertion states one with a quantifier, as for `subset`. No instance does.
+fn define_by_quantifier(terms: &Terms, assertion: Term, model: &mut Model) {
+    let Some(binder) =
+        terms.binder(assertion).filter(|binder| terms.op(assertion) == Op::Forall && terms.op(binder.body) == Op::Eq)
+    else {
+        return;
+    };
+    let &[head, meaning] = terms.args(binder.body) else { return };
+    let (head, meaning) = if terms.has_binder(head) { (meaning, head) } else { (head, meaning) };
+    let Some((symbol, args)) = Symbol::of(terms, head).filter(|_| terms.has_binder(meaning)) else { return };
+    let is_general =
+        OrderedSet::from_iter(args) == OrderedSet::from_iter(binder.vars) && args.len() == binder.vars.len();
+    let is_infinite = model.tuples(terms, args, usize::MAX).is_none();
+    if is_general && is_infinite && terms.subterms([meaning]).iter().all(|&part| terms.op(part) != terms.op(head)) {
+        model.complete(terms, symbol, args, meaning);
     }
 }
 

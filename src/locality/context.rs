@@ -19,7 +19,7 @@ pub struct Context<'a> {
 }
 
 impl<'a> Context<'a> {
-    fn active_schemes(&self) -> impl Iterator<Item = &'a Scheme> + use<'a> {
+    pub fn active_schemes(&self) -> impl Iterator<Item = &'a Scheme> + use<'a> {
         self.extension.schemes.iter().zip(self.active).filter(|(_, active)| **active).map(|(scheme, _)| scheme)
     }
 

@@ -3,14 +3,31 @@
 use super::array_property::projection;
 use crate::extension::{Assertion, Scheme, Symbol, applications, witness_universals};
 use crate::model::{Definition, Model, curve};
-use crate::term::{Number, OrderedSet, Term, Terms};
+use crate::term::{Number, Op, OrderedSet, SortKind, Term, Terms};
 use std::sync::Arc;
 
-/// Terms over the definition's parameters, the likeliest first. `forced` is the result of that function.
-pub fn guesses(terms: &Terms, definition: &Definition, forced: Option<Term>) -> Vec<Term> {
+/// Terms over the definition's parameters, the likeliest first. `schemes` are the symbol's axioms.
+pub fn guesses(
+    terms: &Terms,
+    model: &Model,
+    symbol: Symbol,
+    schemes: &[&Scheme],
+    assertions: &[Arc<Assertion>],
+) -> Vec<Term> {
+    let definition = &model.definitions[&symbol];
     let sort = terms.sort(definition.otherwise);
     let rows: Vec<(&[Term], Term)> = definition.table.iter().map(|(args, &value)| (&args[..], value)).collect();
-    let mut found = OrderedSet::from_iter(forced);
+    let mut found = OrderedSet::from_iter(forced(terms, model, symbol, schemes, assertions));
+    let clauses: Vec<Vec<Term>> = schemes.iter().flat_map(|scheme| scheme.axiom.clauses.iter().cloned()).collect();
+    if definition.params.iter().all(|&param| matches!(terms.kind(terms.sort(param)), SortKind::BitVec(_))) {
+        let is_signed = |&part: &Term| matches!(terms.op(part), Op::Theory(name) if ["bvsl", "bvsg"].iter().any(|head| terms.text(name).starts_with(head)));
+        let signed = terms.subterms(clauses.concat()).iter().any(is_signed);
+        found.extend(
+            [signed, !signed]
+                .into_iter()
+                .filter_map(|signed| steps_in_range(terms, model, definition, &clauses, signed)),
+        );
+    }
     found.extend(projection(terms, &definition.params, &rows));
     if let ([x], true) = (&definition.params[..], sort.is_numeric()) {
         let points = curve::points(terms, &definition.table);
@@ -24,6 +41,7 @@ pub fn guesses(terms: &Terms, definition: &Definition, forced: Option<Term>) -> 
     }
     let mut values: Vec<Term> = definition.table.values().copied().collect();
     values.sort_by_key(|&value| terms.as_number(value));
+    found.extend(steps_in_range(terms, model, definition, &clauses, true));
     found.insert(definition.otherwise);
     found.extend(
         definition.params.iter().map(|&param| terms.widen(param, sort)).filter(|&param| terms.sort(param) == sort),
@@ -35,7 +53,7 @@ pub fn guesses(terms: &Terms, definition: &Definition, forced: Option<Term>) -> 
 
 /// For an axiom that relates two applications to arrays, as a frame axiom does: the first known value that it allows
 /// beside every row of the table.
-pub fn forced(
+fn forced(
     terms: &Terms,
     model: &Model,
     symbol: Symbol,
@@ -77,4 +95,36 @@ pub fn forced(
     let allowed = Some(terms.and(allowed)).filter(|&allowed| allowed != Term::TRUE)?;
     let values: OrderedSet<Term> = definition.table.values().copied().collect();
     values.into_iter().reduce(|rest, value| terms.ite(terms.substitute(allowed, &[result], &[value]), value, rest))
+}
+
+/// Steps through those rows that lie in the range of one of the clauses, or through all rows if there is no clause.
+/// Bit-vectors are ordered as signed numbers or as unsigned ones.
+pub fn steps_in_range(
+    terms: &Terms,
+    model: &Model,
+    definition: &Definition,
+    clauses: &[Vec<Term>],
+    signed: bool,
+) -> Option<Term> {
+    let is_bound = |literal: &&Term| {
+        terms.free(**literal).len() == 1 && super::attempt::symbols(terms, **literal).next().is_none()
+    };
+    let is_inside = |index: Term, clause: &Vec<Term>| {
+        let bounds =
+            clause.iter().filter(is_bound).filter(|&&literal| terms.sort(terms.free(literal)[0]) == terms.sort(index));
+        bounds
+            .into_iter()
+            .all(|&literal| model.eval(terms, terms.substitute(literal, terms.free(literal), &[index])) != Term::TRUE)
+    };
+    let rows = definition.table.iter().filter(|(args, _)| {
+        args.len() != 1 || clauses.is_empty() || clauses.iter().any(|clause| is_inside(args[0], clause))
+    });
+    let mut rows: Vec<(&[Term], Term)> = rows.map(|(args, &value)| (&args[..], value)).collect();
+    let &[x] = &definition.params[..] else { return projection(terms, &definition.params, &rows) };
+    if !matches!(terms.kind(terms.sort(x)), SortKind::BitVec(_)) {
+        return projection(terms, &[x], &rows);
+    }
+    rows.sort_by_key(|(args, _)| terms.bits_rank(args[0], signed));
+    let ((_, first), rest) = rows.split_first()?;
+    Some(rest.iter().fold(*first, |below, (args, value)| terms.ite(terms.bits_less(x, args[0], signed), below, *value)))
 }

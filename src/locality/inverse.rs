@@ -14,7 +14,10 @@ const CLASS: Class = Class::InversePair;
 pub fn recognise(context: &Context, schemes: &[&Scheme]) -> Finding {
     let terms = context.terms;
     let clauses = schemes.iter().flat_map(|scheme| &scheme.axiom.clauses);
-    let all: Vec<Inverse> = clauses.map(|clause| Inverse::of(terms, clause)).collect::<Option<_>>().unwrap_or_default();
+    let all: Vec<Inverse> = clauses
+        .map(|clause| Inverse::of(terms, clause).filter(|pair| pair.is_unary))
+        .collect::<Option<_>>()
+        .unwrap_or_default();
     let Some(&first) = all.first().filter(|_| context.extension.groups[context.group].symbols.len() == 2) else {
         return Finding::unclassified();
     };

@@ -4,22 +4,26 @@
 mod array_property;
 mod attempt;
 mod bounded;
+mod cell_definition;
 mod class;
 mod completion;
 mod context;
+mod family;
 mod guess;
 mod injective;
 mod inverse;
 mod monotone;
 mod pointer;
 mod pointwise;
+mod recursion;
 mod slope;
 mod subject;
+mod template;
 
 pub use attempt::{Attempt, Attempter};
 pub use class::Class;
 
-use crate::extension::{Doubt, Extension, Fragment, Range, Scheme};
+use crate::extension::{Doubt, Extension, Fragment, Range, Role, Scheme};
 use crate::model::Model;
 use crate::solver::{Prover, SolverError};
 use crate::term::Terms;
@@ -65,7 +69,7 @@ impl Finding {
     }
 
     fn failed(class: Class, cause: impl Into<String>, way_out: &'static str) -> Finding {
-        Finding { class, status: Status::Failed(Doubt { cause: cause.into(), way_out }), completions: Vec::new() }
+        Finding { class, status: Status::Failed(Doubt::new(cause, way_out)), completions: Vec::new() }
     }
 
     fn unclassified() -> Finding {
@@ -85,6 +89,8 @@ pub struct Report {
     pub groups: Vec<Finding>,
     /// For each axiom, whether its condition holds.
     pub active: Vec<bool>,
+    /// The status of the axioms of a family that are in no group, as they have only predicates of the base theory.
+    of_families: Status,
 }
 
 impl Report {
@@ -126,16 +132,22 @@ impl Report {
                 groups[group] = Finding { class, status, completions };
             }
         }
-        Ok(Report { groups, active })
+        let mut of_families = extension.groups.iter().zip(&groups).filter(|(group, _)| group.family.is_some());
+        let are_local =
+            of_families.all(|(_, finding)| finding.class == Class::Constructors && finding.status == Status::Local);
+        Ok(Report { groups, active, of_families: if are_local { Status::Local } else { Status::Unclassified } })
     }
 
     /// The class of an axiom, and whether it is known to be local.
     pub fn of(&self, scheme: &Scheme) -> (Class, Status) {
         match (scheme.group, &scheme.doubt) {
-            (Some(group), Some(doubt)) if matches!(self.groups[group].status, Status::Failed(_)) => {
+            (Some(group), Some(doubt))
+                if matches!(self.groups[group].status, Status::Failed(_)) && !scheme.is_recursive() =>
+            {
                 (self.groups[group].class, Status::Failed(doubt.clone()))
             }
             (Some(group), _) => (self.groups[group].class, self.groups[group].status.clone()),
+            (None, None) if !scheme.axiom.role.is_plain() => (Class::Constructors, self.of_families.clone()),
             (None, Some(doubt)) => (Class::None, Status::Failed(doubt.clone())),
             (None, None) if !scheme.standard => (Class::Epr, Status::Unclassified),
             (None, None) if scheme.trigger.leftover.is_empty() => (Class::Epr, Status::Local),
@@ -156,10 +168,18 @@ fn classify(context: &mut Context) -> Found {
         (class.linked || class.escapes)
             && class.bases.iter().any(|&base| group.symbols.contains(&crate::extension::Symbol::Array(base)))
     });
+    let has_role = |test: fn(&Role) -> bool| schemes.iter().any(|scheme| test(&scheme.axiom.role));
     let mut finding = match group.symbols[..] {
         _ if schemes.is_empty() && !is_linked => return Ok(Finding::local(Class::Free)),
         _ if !schemes.is_empty() && schemes.iter().all(is_finite) => return Ok(Finding::local(Class::FiniteDomain)),
-        _ if schemes.iter().any(|scheme| !scheme.standard) => Finding::unclassified(),
+        _ if has_role(|role| matches!(role, Role::Recursion { .. })) => return recursion::recognise(context, &schemes),
+        _ if group.family.is_some() => {
+            family::recognise(context, &extension.families[group.family.unwrap_or_default()])?
+        }
+        [symbol] if has_role(|role| matches!(role, Role::Cells { .. })) => {
+            cell_definition::recognise(context, symbol, &schemes)?
+        }
+        _ if schemes.iter().any(|scheme| !scheme.standard || !scheme.axiom.role.is_plain()) => Finding::unclassified(),
         [symbol] => match Subject::new(terms, symbol, &schemes) {
             Some(subject) => classify_function(context, subject)?,
             None => Finding::unclassified(),

@@ -3,6 +3,7 @@
 //! Such axioms are local exactly when every argument has some value that satisfies them all. The solver proves
 //! that of a witness term, which is then the completion. Exclusive guards and non-empty ranges are special cases.
 
+use super::subject::Limit;
 use super::{Class, Context, Extent, Finding, Found, Subject};
 use crate::extension::Relation;
 use crate::model::Model;
@@ -104,4 +105,22 @@ pub fn repaired(terms: &Terms, model: &Model, subject: &Subject, value: Term) ->
         Some(witness) => model.eval(terms, terms.ite(subject.admits(terms, value), value, witness)),
         None => value,
     }
+}
+
+/// The value that the equations among the clauses give, and the witness of the other clauses where none applies.
+pub fn by_cases(terms: &Terms, subject: &Subject) -> Option<Term> {
+    let (equations, rest) = equations(terms, subject);
+    let mut cases = equations.iter().rev();
+    let last = witness(terms, &rest).filter(|_| !rest.pointwise.is_empty()).or_else(|| Some(cases.next()?.bound))?;
+    Some(cases.fold(last, |otherwise, case| terms.ite(case.guard, case.bound, otherwise)))
+}
+
+/// The clauses that give the value, and the subject without them.
+pub fn equations(terms: &Terms, subject: &Subject) -> (Vec<Limit>, Subject) {
+    let (mut equations, mut rest) = (Vec::new(), subject.clone());
+    rest.pointwise.retain(|clause| {
+        let equation = subject.limit(terms, clause).filter(|limit| limit.relation == Relation::Eq);
+        equation.map(|equation| equations.push(equation)).is_none()
+    });
+    (equations, rest)
 }

@@ -41,12 +41,16 @@ impl Subject {
         is_whole.then_some(subject)
     }
 
-    /// The clauses that have one of the two shapes, and whether all do.
-    pub fn partial(terms: &Terms, symbol: Symbol, schemes: &[&Scheme]) -> (Subject, bool) {
+    /// A function without clauses.
+    pub fn free(terms: &Terms, symbol: Symbol) -> Subject {
         let (sorts, sort) = symbol.signature(terms);
         let params = sorts.iter().map(|&sort| terms.variable("x", sort)).collect();
-        let mut subject =
-            Subject { symbol, params, result: terms.variable("y", sort), pointwise: Vec::new(), pairs: Vec::new() };
+        Subject { symbol, params, result: terms.variable("y", sort), pointwise: Vec::new(), pairs: Vec::new() }
+    }
+
+    /// The clauses that have one of the two shapes, and whether all do.
+    pub fn partial(terms: &Terms, symbol: Symbol, schemes: &[&Scheme]) -> (Subject, bool) {
+        let mut subject = Subject::free(terms, symbol);
         let mut is_whole = true;
         for clause in schemes.iter().flat_map(|scheme| &scheme.axiom.clauses) {
             if clause.iter().any(|&literal| terms.has_binder(literal)) {
@@ -62,22 +66,11 @@ impl Subject {
         (subject, is_whole)
     }
 
-    fn at_params(&self, terms: &Terms, clause: &[Term]) -> Option<Vec<Term>> {
+    pub fn at_params(&self, terms: &Terms, clause: &[Term]) -> Option<Vec<Term>> {
         let [application] = applications(terms, clause, self.symbol)[..] else { return None };
         let args = Symbol::of(terms, application)?.1;
-        if !clause.iter().flat_map(|&literal| terms.free(literal)).all(|var| args.contains(var)) {
-            return None;
-        }
-        let (mut from, mut to, mut literals) = (vec![application], vec![self.result], clause.to_vec());
-        for (&arg, &param) in args.iter().zip(&self.params) {
-            if terms.is_var(arg) && !from.contains(&arg) {
-                from.push(arg);
-                to.push(param);
-            } else {
-                literals.push(terms.not(terms.eq(param, arg)));
-            }
-        }
-        Some(literals.into_iter().map(|literal| terms.substitute(literal, &from, &to)).collect())
+        let is_covered = clause.iter().flat_map(|&literal| terms.free(literal)).all(|var| args.contains(var));
+        is_covered.then(|| restated(terms, clause, &[(application, self.result)], args, &self.params))
     }
 
     /// The formula that `value` satisfies the clauses about one application.
@@ -91,7 +84,7 @@ impl Subject {
         self.pointwise.iter().map(|clause| self.limit(terms, clause)).collect()
     }
 
-    fn limit(&self, terms: &Terms, clause: &[Term]) -> Option<Limit> {
+    pub fn limit(&self, terms: &Terms, clause: &[Term]) -> Option<Limit> {
         let (uses, guards): (Vec<Term>, Vec<Term>) =
             clause.iter().partition(|&&literal| terms.mentions(literal, self.result));
         let [literal] = uses[..] else { return None };
@@ -147,4 +140,20 @@ impl Subject {
     pub fn sort(&self, terms: &Terms) -> Sort {
         terms.sort(self.result)
     }
+}
+
+/// A clause about some `args`, as one about any `params`: an argument that is no new variable becomes a guard. The
+/// `names` are put for whole terms.
+pub fn restated(terms: &Terms, clause: &[Term], names: &[(Term, Term)], args: &[Term], params: &[Term]) -> Vec<Term> {
+    let (mut from, mut to): (Vec<Term>, Vec<Term>) = names.iter().copied().unzip();
+    let mut literals = clause.to_vec();
+    for (&arg, &param) in args.iter().zip(params) {
+        if terms.is_var(arg) && !from.contains(&arg) {
+            from.push(arg);
+            to.push(param);
+        } else {
+            literals.push(terms.not(terms.eq(param, arg)));
+        }
+    }
+    literals.into_iter().map(|literal| terms.substitute(literal, &from, &to)).collect()
 }

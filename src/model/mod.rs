@@ -31,7 +31,7 @@ pub struct Model {
     pub constants: OrderedMap<Fun, Term>,
     pub definitions: OrderedMap<Symbol, Definition>,
     /// The solver's values where a theory leaves them open, as for a division by zero.
-    choices: OrderedMap<Term, Term>,
+    pub choices: OrderedMap<Term, Term>,
     /// Formulas that fix such values, for a solver.
     pub commitments: Vec<Term>,
     pub domains: Domains,

@@ -7,9 +7,11 @@ use rustc_hash::FxHashSet;
 /// For each axiom, why it has to reach the solver in full, if it does. An unmarked axiom always does.
 /// `unreadable` is the doubt that an assertion which could not be read casts on all of them.
 pub fn exposures(terms: &Terms, extension: &Extension, unreadable: Option<Doubt>) -> Vec<Option<Doubt>> {
-    let unmarked = |scheme: &Scheme| Doubt {
-        cause: format!("the unmarked axiom at line {} reads the same symbols at other arguments", scheme.axiom.line),
-        way_out: "mark that axiom too if both are local together, or use `lte-prep solve`",
+    let unmarked = |scheme: &Scheme| {
+        Doubt::new(
+            format!("the unmarked axiom at line {} reads the same symbols at other arguments", scheme.axiom.line),
+            "mark that axiom too if both are local together, or use `lte-prep solve`",
+        )
     };
     let everywhere = unreadable.or_else(|| extension.hidden.clone());
     let mut causes: Vec<Option<Doubt>> = (extension.schemes.iter())

@@ -1,14 +1,17 @@
 //! From a model of the local instances to a verdict: recognise the axioms, complete the model, and refine on a counterexample.
 
+use super::unfold;
 use super::{Run, Step, Worker};
+use crate::engine::candidate;
 use crate::engine::candidate::Candidate;
-use crate::engine::lazy::{self};
 use crate::engine::limits;
 use crate::engine::refine::Refinement;
+use crate::engine::universes::Universes;
 use crate::engine::{Evidence, Outcome, Reason, evidence};
-use crate::instantiate::Structure;
-use crate::locality::Attempter;
 use crate::locality::{Attempt, Report};
+use crate::locality::{Attempter, Class};
+use crate::model::Model;
+use crate::solver::SolverError;
 use crate::term::Term;
 use std::sync::Arc;
 
@@ -58,6 +61,24 @@ impl Worker {
         let (terms, extension) = (&*problem.terms, &problem.extension);
         let conditions = extension.schemes.iter().map(|scheme| candidate.structure.value(scheme.axiom.condition));
         let (report, mut evidence) = self.classify(run, conditions)?;
+        let open = unfold::open_calls(run, &candidate.structure);
+        if !open.is_empty() {
+            let all_end =
+                extension.schemes.iter().all(|scheme| !scheme.is_recursive() || report.of(scheme).0 != Class::None);
+            if (all_end || run.unfolded < limits::UNPROVED_UNFOLDINGS)
+                && !run.delegated.contains(&true)
+                && self.unfold(run, &open)
+            {
+                return Ok(None);
+            }
+            if !run.delegated.iter().all(|&delegated| delegated) {
+                evidence = evidence.and(Err(format!(
+                    "a model needs more than {} unfoldings of a recursive definition",
+                    limits::UNFOLDINGS
+                )
+                .into()));
+            }
+        }
         if run.small_search.is_some() && evidence.is_err() {
             self.release(run)?;
         }
@@ -69,7 +90,8 @@ impl Worker {
         if problem.scope.unreadable.is_some() {
             return Ok(evidence.err().map(Outcome::Unknown));
         }
-        let structure = self.with_composites(run, candidate.structure)?;
+        let structure =
+            candidate::with_composites(terms, &mut self.solver, &run.ground, &run.task, candidate.structure)?;
         let budget = if evidence.is_ok() || run.best.is_some() { limits::MODEL_WANTED } else { limits::MODEL_NEEDED };
         let deadline = *run.deadline.get_or_insert(run.task.used() + budget.time);
         self.prover.limit = budget.time / 2;
@@ -77,7 +99,14 @@ impl Worker {
         let mut attempter =
             Attempter { terms, extension, assertions, report: &report, delegated, trusts_marks, prover, deadline };
         let partial = report.partial(terms, extension, &run.ground, &structure, &problem.scope.declared);
-        let Attempt { model, counterexamples, refuted } = attempter.attempt(&partial)?;
+        let mut attempt = attempter.attempt(&partial)?;
+        let is_due = run.refinements >= limits::TEMPLATE_REFINEMENT || attempt.counterexamples.is_empty();
+        if !attempt.model.total && evidence.is_err() && is_due && !std::mem::replace(&mut run.has_tried_templates, true)
+        {
+            attempt.model =
+                attempter.closed_form(&attempt, run.task.used() + limits::TEMPLATE_TIME)?.unwrap_or(attempt.model);
+        }
+        let Attempt { model, counterexamples, refuted } = attempt;
         if model.total {
             evidence = Ok(Evidence::Checked);
         } else if let Some(line) = refuted.filter(|_| matches!(evidence, Ok(Evidence::Recognised | Evidence::Marked))) {
@@ -92,12 +121,20 @@ impl Worker {
                 return Ok(Some(Outcome::Sat(evidence)));
             }
         }
-        if run.refinements < budget.refinements && run.task.used() < deadline && !run.delegated.contains(&true) {
+        let can_refine =
+            run.refinements < budget.refinements && run.task.used() < deadline && !run.delegated.contains(&true);
+        let goes_on = can_refine && {
             let mut refinement = Refinement::new(&problem, &run.ground, &structure);
             counterexamples.iter().for_each(|(assertion, values)| refinement.add(*assertion, values));
-            if self.refine(run, refinement) {
-                return Ok(None);
-            }
+            self.refine(run, refinement) || (run.best.is_none() && !run.has_tried_templates)
+        };
+        let is_due = run.best.is_none()
+            && !run.delegated.contains(&true)
+            && (!goes_on || run.refinements > limits::TEMPLATE_REFINEMENT);
+        if let Some(model) = if is_due { self.small_universe(run, &report, !goes_on)? } else { None } {
+            run.best = Some((Evidence::Checked, Some(model)));
+        } else if goes_on {
+            return Ok(None);
         }
         if let Some((evidence, _)) = run.best {
             return Ok(Some(Outcome::Sat(evidence)));
@@ -105,17 +142,32 @@ impl Worker {
         Ok(if self.delegate(run, &report) { None } else { evidence.err().map(Outcome::Unknown) })
     }
 
-    /// Adds the values that the rounds do without: arrays, and what holds them.
-    fn with_composites(&mut self, run: &Run, mut structure: Structure) -> Step<Structure> {
-        let terms = &*run.problem.terms;
-        let composites: Vec<Term> =
-            run.ground.all.iter().copied().filter(|&term| structure.value(term).is_none()).collect();
-        if !composites.is_empty() {
-            let values = self.solver.session(&run.task)?.values(&composites)?;
-            composites.into_iter().zip(values).for_each(|(term, value)| structure.assign(terms, term, value));
-            run.ground.all.iter().for_each(|&term| lazy::admit(terms, &mut structure, &run.ground, term));
+    /// Gives small universes their share of the time, or with `is_last` a longer turn. Returns a model that was checked.
+    fn small_universe(&mut self, run: &mut Run, report: &Report, is_last: bool) -> Step<Option<Model>> {
+        let (problem, start) = (&*run.problem, run.task.used());
+        let Some(universes) = run.universes.get_or_insert_with(|| Universes::new(problem, &self.solver.program)) else {
+            return Ok(None);
+        };
+        let share = (limits::UNIVERSE_SLICE + start.mul_f64(limits::UNIVERSE_SHARE)).saturating_sub(run.in_universes);
+        let deadline = start + if is_last { limits::UNIVERSE_LAST_TIME } else { share };
+        let found = match universes.search(&run.task, deadline) {
+            Err(SolverError::OutOfTime | SolverError::Rejected(_)) => None,
+            other => other?,
+        };
+        run.in_universes += run.task.used() - start;
+        let Some(model) = found else { return Ok(None) };
+        let (terms, extension, assertions) = (&*problem.terms, &problem.extension, &problem.scope.assertions[..]);
+        Attempter {
+            terms,
+            extension,
+            assertions,
+            report,
+            delegated: &run.delegated,
+            trusts_marks: false,
+            prover: &mut self.prover,
+            deadline,
         }
-        Ok(structure)
+        .checked(model)
     }
 
     /// Hands the axioms in no class to the solver in full. Returns whether that can lead to a verdict.
@@ -132,23 +184,26 @@ impl Worker {
 
     /// Takes on the terms and instances of a refinement. Returns whether any was new.
     pub(super) fn refine(&mut self, run: &mut Run, mut refinement: Refinement) -> bool {
-        let problem = Arc::clone(&run.problem);
-        let terms = &*problem.terms;
         refinement.cover_universes();
-        let mut ground = run.ground.clone();
-        refinement.new_terms.iter().for_each(|&term| ground.insert(terms, term, false));
-        if ground.close(terms, &problem.extension).is_err() {
-            return false;
-        }
-        let mut is_new = ground.all.len() > run.ground.all.len() || ground.derived.len() < run.ground.derived.len();
+        run.refinements += 1;
+        let Some(mut is_new) = self.add_terms(run, refinement.new_terms.iter().copied()) else { return false };
         for &(instance, scheme) in &refinement.instances {
             is_new |= self.add_if_taken(run, instance, scheme);
         }
-        ground.all.iter().for_each(|&term| self.solver.watch(term));
-        run.refinements += 1;
-        let preference = refinement.preference(&ground, (run.refinements > 2).then_some(2 << (run.refinements / 12)));
+        let preference =
+            refinement.preference(&run.ground, (run.refinements > 2).then_some(2 << (run.refinements / 12)));
         self.prefer(run, (preference != Term::TRUE).then_some(preference).as_slice());
-        (run.ground, run.is_complete, run.small_search) = (ground, false, None);
         is_new
+    }
+
+    /// Makes ground terms of these, unless their closure does not end. Returns whether any was new.
+    pub(super) fn add_terms(&mut self, run: &mut Run, new: impl IntoIterator<Item = Term>) -> Option<bool> {
+        let (terms, mut ground) = (&*run.problem.terms, run.ground.clone());
+        new.into_iter().for_each(|term| ground.insert(terms, term, false));
+        ground.close(terms, &run.problem.extension).ok()?;
+        let is_new = ground.all.len() > run.ground.all.len() || ground.derived.len() < run.ground.derived.len();
+        ground.all.iter().for_each(|&term| self.solver.watch(term));
+        (run.ground, run.is_complete, run.small_search) = (ground, false, None);
+        Some(is_new)
     }
 }

@@ -4,14 +4,17 @@ mod answers;
 mod conclude;
 mod ranges;
 mod supply;
+mod unfold;
 
 pub use ranges::SmallModels;
 
+use super::universes::Universes;
 use crate::engine::candidate::{self, Candidate};
 use crate::engine::ground_solver::GroundSolver;
 use crate::engine::lazy::Matcher;
 use crate::engine::limits;
 use crate::engine::{Endless, Engine, Evidence, Outcome, Problem, Scope, SharedProblem, Stats, Tuning, core, small};
+use crate::extension::Scheme;
 use crate::instantiate::{Eager, GroundTerms};
 use crate::model::Model;
 use crate::rewrite::Form;
@@ -53,6 +56,12 @@ struct Run {
     /// The solver's time after which the lazy engine sends every instance.
     eager_from: Option<Duration>,
     refinements: usize,
+    /// How many calls of recursive functions have become ground terms.
+    unfolded: usize,
+    has_tried_templates: bool,
+    /// The search for a small universe, once it was asked whether one suits, and the time that it has had.
+    universes: Option<Option<Universes>>,
+    in_universes: Duration,
     /// When the search for a total model ends, on the task's clock.
     deadline: Option<Duration>,
     /// The best answer so far, and its model if one was built.
@@ -122,6 +131,10 @@ impl Worker {
             lazy_rounds: 0,
             eager_from: None,
             refinements: 0,
+            unfolded: 0,
+            has_tried_templates: false,
+            universes: None,
+            in_universes: Duration::ZERO,
             deadline: None,
             best: None,
             stats: Stats::default(),
@@ -151,7 +164,8 @@ impl Worker {
                     return Ok(Outcome::Unknown(text.into()));
                 }
             }
-            let trusts_marks = !wants_model && run.is_large();
+            let trusts_marks =
+                !wants_model && run.is_large() && !run.problem.extension.schemes.iter().any(Scheme::is_recursive);
             if trusts_marks && self.rests_on_marks(run)? {
                 return Ok(Outcome::Sat(Evidence::Marked));
             }

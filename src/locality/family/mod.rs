@@ -1,0 +1,223 @@
+//! Observers on constructors: maps, sets, bags, sequences and boxes. The shape is in `extension::family`.
+//!
+//! The sort grows by a new element for every way to fill the observers' cells, and a constructor yields the element
+//! whose cells its laws ask for. That is a model if the laws leave each cell a value within the invariants, and nothing
+//! else limits the elements.
+
+mod cells;
+mod complete;
+
+use cells::{Cells, Maker};
+use complete::{Guess, Slices};
+
+use super::pointwise;
+use crate::extension::{Axiom, Doubt, Family, MayEqual, Range, Role, Scheme};
+use crate::locality::context::Context;
+use crate::locality::subject::Subject;
+use crate::locality::{Class, Extent, Finding, Found, Status};
+use crate::solver::SolverError;
+use crate::term::{Op, OrderedSet, Term, Terms};
+
+const CLASS: Class = Class::Constructors;
+
+pub fn recognise(context: &mut Context, family: &Family) -> Found {
+    let terms = context.terms;
+    let mut schemes = context.schemes();
+    // An axiom about a predicate of the base theory is in no group.
+    let is_member =
+        |index: &&usize| context.active[**index] && context.extension.schemes[**index].group != Some(context.group);
+    let outside: Vec<&Scheme> =
+        family.schemes.iter().filter(is_member).map(|&index| &context.extension.schemes[index]).collect();
+    schemes.extend(&outside);
+    let (cells, others) = Cells::new(terms, family, &schemes);
+    let symbols = &context.extension.groups[context.group].symbols;
+    let is_alone = symbols.iter().all(|symbol| family.symbols().any(|own| own == *symbol));
+    let status = match failed_condition(context, &cells)? {
+        Some(doubt) => Status::Failed(doubt),
+        None if others.is_empty()
+            && is_alone
+            && is_unconfined(context, &cells, &schemes)
+            && has_sound_equalities(context, &cells, &schemes)? =>
+        {
+            Status::Local
+        }
+        None => Status::Unclassified,
+    };
+    let order: &[Slices] = match (&status, others.is_empty()) {
+        (Status::Local, _) => &[Slices::derived(Guess::Constant)],
+        (_, true) => &[Slices::derived(Guess::Constant), Slices::own(Guess::Constant), Slices::derived(Guess::Steps)],
+        (_, false) => &[
+            Slices::derived(Guess::Steps),
+            Slices::own(Guess::Steps),
+            Slices::derived(Guess::Constant),
+            Slices::derived(Guess::Spread),
+            Slices::own(Guess::Spread),
+        ],
+    };
+    let ranges: Vec<Vec<Term>> = others.iter().flat_map(|scheme| scheme.axiom.clauses.iter().cloned()).collect();
+    let mut finding = Finding { class: CLASS, status, completions: Vec::new() };
+    for &slices in order {
+        let (cells, ranges) = (cells.clone(), ranges.clone());
+        finding = finding.completed_by(move |terms, model| complete::complete(terms, model, &cells, &ranges, slices));
+    }
+    // The axioms may have a finite model too, which the refinement can reach.
+    Ok(if finding.status == Status::Local { finding } else { finding.completed_by(|_, _| Extent::Partial) })
+}
+
+/// The invariants at every observation in a claim, which its proof may assume.
+fn assuming_invariants(terms: &Terms, cells: &Cells, claim: Term) -> Term {
+    let holds = |part: Term| {
+        let (observer, container, indices) = cells.family.observation(terms, part)?;
+        let invariant = &cells.invariants[observer];
+        let (from, to) = (
+            [&[cells.whole, invariant.result], &invariant.params[..]].concat(),
+            [&[container, part], &indices[..]].concat(),
+        );
+        Some(terms.substitute(invariant.admits(terms, invariant.result), &from, &to))
+    };
+    terms.implies(terms.and(terms.subterms([claim]).into_iter().filter_map(holds)), claim)
+}
+
+/// Proves that every cell has a value, whatever the cells of the earlier observers are.
+fn failed_condition(context: &mut Context, cells: &Cells) -> Result<Option<Doubt>, SolverError> {
+    let terms = context.terms;
+    let claim =
+        |subject: &Subject| subject.admits(terms, pointwise::by_cases(terms, subject).unwrap_or(subject.result));
+    for slice in &cells.slices {
+        if !context.proves(assuming_invariants(terms, cells, claim(slice)))? {
+            let cause = format!(
+                "the axioms about {} leave it no value at some index, or that could not be ruled out",
+                slice.symbol.name(terms)
+            );
+            return Ok(Some(Doubt::new(cause, "narrow their guards")));
+        }
+    }
+    for maker in &cells.makers {
+        for cell in &maker.cells {
+            let claim = claim(cell);
+            let obeys_laws = |part: Term| {
+                let (observer, _, indices) =
+                    cells.family.observation(terms, part).filter(|found| found.1 == cells.whole)?;
+                let earlier = &maker.cells[observer];
+                let (from, to) = ([&[earlier.result], &earlier.params[..]].concat(), [&[part], &indices[..]].concat());
+                Some(terms.substitute(earlier.admits(terms, earlier.result), &from, &to))
+            };
+            let known = terms.and(terms.subterms([claim]).into_iter().filter_map(obeys_laws));
+            if !context.proves(assuming_invariants(terms, cells, terms.implies(known, claim)))? {
+                let (observer, constructor) = (cell.symbol.name(terms), &terms.fun(maker.fun).name);
+                let cause = format!(
+                    "the axioms about {observer} on {constructor} disagree with each other or with an axiom on all elements, or that could not be ruled out"
+                );
+                return Ok(Some(Doubt::new(cause, "guard the axioms, so that each cell has a value that all allow")));
+            }
+        }
+    }
+    Ok(None)
+}
+
+/// Whether nothing keeps the sort from growing, and no element has two descriptions that could disagree.
+fn is_unconfined(context: &Context, cells: &Cells, schemes: &[&Scheme]) -> bool {
+    let (terms, family) = (context.terms, &cells.family);
+    let is_own = |scheme: &Scheme| schemes.iter().any(|&own| std::ptr::eq(own, scheme));
+    let is_tolerant = |scheme: &Scheme| {
+        let holds_element = |&(var, _): &(Term, Range)| terms.sort(var) == family.sort;
+        let is_above = scheme.group.is_some_and(|group| {
+            context.extension.groups[group].family.is_some()
+                || (context.extension.groups[group].symbols.len() == 1 && scheme.trigger.atoms.len() == 1)
+        });
+        is_above && !scheme.trigger.ranged.iter().any(holds_element) && scheme.standard
+    };
+    // An axiom of the base theory about a ground container is a description too.
+    let observes = |scheme: &&Scheme| {
+        terms.open_subterms(scheme.axiom.body).iter().any(|&part| family.observation(terms, part).is_some())
+    };
+    let is_determined = cells
+        .makers
+        .iter()
+        .flat_map(|maker| &maker.cells)
+        .all(|cell| pointwise::equations(terms, cell).1.pointwise.is_empty());
+    let is_described = context
+        .active_schemes()
+        .filter(|scheme| scheme.group.is_none() && !is_own(scheme))
+        .any(|scheme| observes(&scheme));
+    context.others_over(family.sort).into_iter().all(|scheme| is_own(scheme) || is_tolerant(scheme))
+        && !context.extension.nested_sorts.contains(&family.sort)
+        && (!is_described || is_determined)
+        && (!family.is_tied || schemes.iter().all(|scheme| family.holds_by_default(terms, &scheme.axiom)))
+}
+
+/// The conditions for extensionality and for converses, the two kinds of axiom that may equate elements.
+fn has_sound_equalities(context: &mut Context, cells: &Cells, schemes: &[&Scheme]) -> Result<bool, SolverError> {
+    let (terms, family) = (context.terms, &cells.family);
+    let is_element = |term: Term| terms.sort(term) == family.sort;
+    let mut claims = Vec::new();
+    for axiom in schemes.iter().map(|scheme| &scheme.axiom) {
+        let parts = terms.open_subterms(axiom.body);
+        match axiom.role {
+            Role::Extensionality => {
+                // Elements with the same cells become one. So nothing but the one observer may tell them apart.
+                let observations: Vec<Term> =
+                    parts.iter().copied().filter(|&part| family.observation(terms, part).is_some()).collect();
+                let (&[left, right], [observer]) = (&observations[..], &family.observers[..]) else { return Ok(false) };
+                let witnesses = observer.indices(terms.args(left));
+                let is_witness = |&index: &Term| {
+                    terms.uninterpreted(index).is_some_and(|fun| terms.witnessed(fun).is_some())
+                        && terms.free(index).len() == 2
+                };
+                let is_blind = |part: &Term| {
+                    !terms.args(*part).iter().any(|&arg| is_element(arg)) || family.observation(terms, *part).is_some()
+                };
+                let clauses =
+                    cells.makers.iter().flat_map(|maker| &maker.cells).flat_map(|cell| cell.pointwise.concat());
+                let is_distinct = OrderedSet::from_iter(&witnesses).len() == witnesses.len();
+                if witnesses != observer.indices(terms.args(right))
+                    || !is_distinct
+                    || !witnesses.iter().all(is_witness)
+                    || !terms.subterms(clauses).iter().all(is_blind)
+                {
+                    return Ok(false);
+                }
+                let [s, t] = [left, right].map(|observation| terms.args(observation)[observer.at]);
+                claims.push(terms.eq(axiom.body, terms.or([terms.eq(s, t), terms.not(terms.eq(left, right))])));
+            }
+            Role::Converse { maker } => {
+                let is_flat = family.observers.iter().all(|observer| {
+                    terms.fun(observer.fun).params.len() == 1 && terms.fun(observer.fun).result != family.sort
+                });
+                if !is_flat
+                    || cells.is_extensional
+                    || cells.makers.iter().any(|maker| maker.params.iter().any(|&param| is_element(param)))
+                {
+                    return Ok(false);
+                }
+                claims.extend(cells.makers.iter().map(|other| converse_claim(terms, cells, axiom, maker, other)));
+            }
+            _ => claims.push(Term::from_bool(!MayEqual::compared(terms, parts).contains(&family.sort))),
+        }
+    }
+    Ok(claims.iter().all(|&claim| claim == Term::TRUE) || context.proves(terms.and(claims))?)
+}
+
+/// What makes a converse hold on the terms of one constructor.
+fn converse_claim(terms: &Terms, cells: &Cells, converse: &Axiom, rebuilt: Term, maker: &Maker) -> Term {
+    let results: Vec<Term> = maker.cells.iter().map(|cell| cell.result).collect();
+    let with_results = |term: Term| cells.resolved(terms, term, &|observer, _| Some(results[observer]));
+    let laws = with_results(terms.and(maker.cells.iter().map(|cell| cell.admits(terms, cell.result))));
+    let Some(inverses) = maker.inverses.as_ref().filter(|_| terms.op(rebuilt) == Op::App(maker.fun)) else {
+        // Whatever another constructor's laws allow, the guard is false.
+        let element = converse.vars[0];
+        let equations = [terms.eq(rebuilt, element), terms.eq(element, rebuilt), element];
+        return terms.implies(
+            laws,
+            with_results(terms.substitute(converse.body, &equations, &[Term::FALSE, Term::FALSE, cells.whole])),
+        );
+    };
+    // The observations are arguments that have the same observations, and the laws leave no other choice there.
+    let canonical: Vec<Term> = inverses.iter().map(|&observer| results[observer]).collect();
+    let others: Vec<Term> = results.iter().map(|&result| terms.copy_variable(result)).collect();
+    let again = terms.substitute(laws, &[&maker.params[..], &results].concat(), &[&canonical[..], &others].concat());
+    let is_fixed = terms.all_eq(&inverses.iter().map(|&observer| others[observer]).collect::<Vec<Term>>(), &canonical);
+    let carries = terms.substitute(laws, &results, &others);
+    let at_canonical = terms.substitute(laws, &maker.params, &canonical);
+    terms.implies(laws, terms.and([at_canonical, terms.implies(again, terms.and([is_fixed, carries]))]))
+}
