@@ -13,6 +13,7 @@ mod loc;
 mod locality;
 mod model;
 mod plot;
+mod race;
 mod rewrite;
 mod script;
 mod smtlib;

@@ -1,4 +1,4 @@
-//! The engines, and the schedule that runs several of them.
+//! The engines.
 //!
 //! Every engine is the same loop with a different start: `patterns`, `hybrid` and `eager` first send their whole form,
 //! and `lazy` sends only the ground part.
@@ -10,12 +10,10 @@ mod ground_solver;
 mod lazy;
 mod pool;
 mod refine;
-mod schedule;
 mod small;
 mod tuning;
 mod worker;
 
-pub use schedule::Schedule;
 pub use tuning::{Switch, Tuning};
 pub use worker::{SmallModels, Worker};
 

@@ -68,6 +68,8 @@ pub struct Stack {
     assume_local: bool,
     /// The number of commands so far.
     pub serial: usize,
+    /// How many entries the solver has rejected so far.
+    rejections: usize,
 }
 
 impl Census {
@@ -113,6 +115,7 @@ impl Stack {
             is_lenient: false,
             assume_local,
             serial: 0,
+            rejections: 0,
         }
     }
 
@@ -243,9 +246,32 @@ impl Stack {
     pub fn reject(&mut self, serial: usize) {
         let Some(index) = self.entries.iter().rposition(|entry| entry.serial == serial) else { return };
         self.entries[index].is_rejected = true;
+        self.rejections += 1;
         if self.entries[index].command.kind == Kind::Declare {
             self.unread_from(index);
         }
+    }
+
+    /// Takes on the entries of another stack, and keeps what it has read of those that both have. This one can then
+    /// be read on another thread while the other takes further commands.
+    pub fn follow(&mut self, leader: &Stack) {
+        // Entries only ever move down, so one that is still in its place has the same ones below it.
+        let mut pairs = self.entries.iter().zip(&leader.entries);
+        let mut common = pairs.rposition(|(own, other)| own.serial == other.serial).map_or(0, |last| last + 1);
+        if std::mem::replace(&mut self.rejections, leader.rejections) != leader.rejections {
+            common = (0..common)
+                .find(|&at| self.entries[at].is_rejected != leader.entries[at].is_rejected)
+                .unwrap_or(common);
+        }
+        if std::mem::replace(&mut self.reader.real_numerals, leader.reader.real_numerals) != leader.reader.real_numerals
+        {
+            common = 0;
+        }
+        self.truncate(common, false);
+        for entry in &leader.entries[common..] {
+            self.append(Entry { command: entry.command.clone(), state: State::Unread, ..*entry });
+        }
+        self.logic.clone_from(&leader.logic);
     }
 
     fn unread_from(&mut self, index: usize) {

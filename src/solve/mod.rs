@@ -1,14 +1,24 @@
 //! Runs a script on the user's solver: its processes and its protocol.
+//!
+//! The `Driver` takes the commands one by one. Most go to the `Primary`, which is the user's solver. A check is a race
+//! between that solver and the `Engines`, and the questions after it go to whoever has won.
 
+mod background;
 mod check;
-mod contestants;
+mod conversation;
 mod driver;
+mod engines;
+mod inbox;
 mod lines;
+mod options;
 mod output;
 mod primary;
 mod queries;
+mod relay;
 mod report;
+mod win;
 
 pub use check::MAX_PATTERNED;
-pub use driver::{Driver, Options, StandIn};
+pub use driver::Driver;
+pub use options::{Options, StandIn};
 pub use output::Output;

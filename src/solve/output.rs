@@ -1,6 +1,6 @@
-//! Standard output, shared between the thread that relays the solver and the one that answers for it.
+//! Where responses and notes go. Each is shared between threads.
 
-use crate::script::ScriptError;
+use crate::script::{Notes, ScriptError};
 use crate::term::lock;
 use std::io::{self, Write};
 use std::sync::{Arc, Mutex};
@@ -37,5 +37,23 @@ impl Output {
             Some(error) => Err(ScriptError::Write(io::Error::new(error.kind(), error.to_string()))),
             None => Ok(()),
         }
+    }
+}
+
+#[derive(Clone)]
+pub struct SharedNotes(Arc<Mutex<Notes>>);
+
+impl SharedNotes {
+    pub fn new(notes: Notes) -> SharedNotes {
+        SharedNotes(Arc::new(Mutex::new(notes)))
+    }
+
+    pub fn tell(&self, line: Option<u32>, text: &str) {
+        lock(&self.0)(line, text);
+    }
+
+    pub fn boxed(&self) -> Notes {
+        let notes = self.clone();
+        Box::new(move |line, text| notes.tell(line, text))
     }
 }

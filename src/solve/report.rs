@@ -1,105 +1,127 @@
 //! Prints the result of a check, with its notes and statistics.
 
-use super::check::{Alone, GRACE, Last, Race, Winner};
-use super::driver::{Driver, Flow, Stop};
-use crate::engine::{Endless, Engine, Evidence, Outcome, Problem, Stats, Worker};
+use super::check::{Checked, suits_engines};
+use super::engines::Engines;
+use super::options::Options;
+use super::output::SharedNotes;
+use super::primary::{Flow, Primary};
+use super::win::{Last, Win};
+use crate::engine::{Engine, Evidence, Outcome, Problem, Stats, Worker};
+use crate::model::Model;
+use crate::race::{Contestant, Finish, RULES};
 use crate::smtlib::Command;
-use crate::solver::Task;
+use crate::term::{Fun, Terms};
 use std::sync::Arc;
+use std::time::{Duration, Instant};
 
-impl Driver {
-    pub(super) fn report(&mut self, race: Race, winner: Winner) -> Flow<()> {
-        let (mut name, mut evidence, mut stats) =
-            ("solver", None, Stats { solver: race.start.elapsed(), ..Stats::default() });
-        match winner {
-            Winner::Solver(answer) => {
-                self.race.favourite = None;
-                self.output.write(&answer);
-                evidence = answer.starts_with(b"sat").then_some(Evidence::Checked);
-            }
-            Winner::Engine(slot, outcome) => {
-                self.race.favourite = Some(slot);
-                self.output.line(if outcome == Outcome::Unsat { "unsat" } else { "sat" })?;
-                evidence = if let Outcome::Sat(evidence) = outcome { Some(evidence) } else { None };
-                if evidence == Some(Evidence::Marked) {
-                    (self.notes)(
-                        Some(race.command.line),
+/// The time that `--stats` has to count the instances, once the check has used up its own.
+const TIME_TO_COUNT: Duration = Duration::from_millis(50);
+
+/// A model, with its terms and the script's symbols.
+pub type KeptModel = (Arc<Terms>, Vec<Fun>, Model);
+
+pub struct Report<'a> {
+    pub options: &'a Options,
+    pub notes: &'a SharedNotes,
+    pub primary: &'a mut Primary,
+    pub engines: &'a mut Engines,
+    pub command: &'a Command,
+    pub checked: Checked,
+}
+
+impl Report<'_> {
+    /// Prints the answer to the check.
+    pub fn verdict(&mut self) -> Flow<Last> {
+        let (output, line) = (self.primary.output(), Some(self.command.line));
+        match (self.checked.finish, &self.checked.verdict) {
+            (Finish::Won(Contestant::Engine(engine)), Some(outcome)) => {
+                output.line(if *outcome == Outcome::Unsat { "unsat" } else { "sat" })?;
+                if *outcome == Outcome::Sat(Evidence::Marked) {
+                    self.notes.tell(
+                        line,
                         "this sat rests on the marks alone: no total model was checked, and some axiom is in no class known to be local",
                     );
                 }
-                name = self.race.slots[slot].engine.name();
-                stats = self.race.slots[slot].worker.as_ref().map_or(stats, |worker| worker.stats());
-                self.last = Last::Engine { slot, check: race.command.clone(), outcome, model: None };
-                let prints_models = self.options.stand_in.as_ref().is_some_and(|stand_in| stand_in.prints_models);
-                if evidence.is_some() && (prints_models || self.stack.option(b":dump-models") == Some(b"true")) {
-                    self.answer(&Command::from_text("(get-model)", race.command.line))?;
-                }
+                Ok(Last::Engine(Box::new(Win::new(engine, self.command, outcome.clone()))))
             }
-            Winner::Nobody => {
-                if let Some(error) = race.failure.filter(|_| self.options.stand_in.is_none()) {
-                    return Err(Stop::Failed(error.into()));
-                }
-                self.race.favourite = None;
-                let answer = if let Alone::GaveUp(answer) = &race.alone { Some(answer) } else { None };
-                self.output.write(answer.map_or(b"unknown\n", Vec::as_slice));
-                race.reason
-                    .iter()
-                    .for_each(|reason| (self.notes)(Some(race.command.line), &format!("unknown: {}", reason.text)));
-                name = self.options.engine.name();
-                stats = self.race.slots[0]
-                    .worker
-                    .as_ref()
-                    .filter(|_| !race.entrants.is_empty())
-                    .map_or(stats, |worker| worker.stats());
-                let is_relayed = answer.is_some() && (self.options.stand_in.is_some() || race.reason.is_none());
-                self.last = Last::Unknown {
-                    reason: race.reason.map_or_else(|| "incomplete".to_owned(), |reason| reason.text),
-                    is_relayed,
-                };
+            (Finish::Won(_), _) => {
+                output.write(self.checked.answer.as_deref().unwrap_or_default());
+                Ok(Last::Solver)
             }
-        }
-        if self.options.keep_model && evidence.is_some() {
-            self.keep_model(&race.command)?;
-        }
-        if self.options.stats {
-            let eager = self.eager_count(&race.command, race.problem.get());
-            let (Stats { rounds, instances, own, solver }, evidence) = (stats, evidence.map_or("none", Evidence::name));
-            let (own, solver) = (own.as_secs_f64(), solver.as_secs_f64());
-            let text = format!(
-                "engine={name} evidence={evidence} rounds={rounds} instances={instances} eager={eager} own={own:.3} solver={solver:.3}"
-            );
-            (self.notes)(None, &format!("stats: {text}"));
-        }
-        Ok(self.output.check()?)
-    }
-
-    pub(super) fn eager_count(&mut self, command: &Command, known: Option<&Result<Arc<Problem>, Endless>>) -> u128 {
-        match known {
-            Some(problem) => problem.as_ref().map_or(0, |problem| problem.eager_count()),
-            None if self.is_ours(command) && self.stack.read_all(&mut self.notes).is_ok() => {
-                let scope = self.stack.scope(Some(command));
-                Problem::new(self.stack.terms(), scope).map_or(0, |problem| problem.eager_count())
-            }
-            None => 0,
+            (Finish::Undecided | Finish::Timeout, _) => self.unknown(),
         }
     }
 
-    /// Keeps the model of a `sat` for the `Ending`. The solver's own comes without its ground terms, so an engine finds one.
-    pub(super) fn keep_model(&mut self, command: &Command) -> Flow<()> {
-        self.stack.read_all(&mut self.notes)?;
-        let (terms, scope) = (Arc::clone(self.stack.terms()), self.stack.scope(Some(command)));
-        let declared = scope.declared.clone();
-        let model = if matches!(self.last, Last::Engine { .. }) {
-            self.model()?
+    fn unknown(&mut self) -> Flow<Last> {
+        let is_stand_in = self.options.stand_in.is_some();
+        if let Some(error) = self.checked.failure.take().filter(|_| !is_stand_in) {
+            return Err(error.into());
+        }
+        self.primary.output().write(self.checked.answer.as_deref().unwrap_or(b"unknown\n"));
+        let mut reason = self.checked.reason.take().map(|reason| reason.text);
+        if self.checked.finish == Finish::Timeout {
+            reason = Some(reason.map_or("timeout".to_owned(), |reason| format!("timeout; {reason}")));
+        }
+        reason.iter().for_each(|reason| self.notes.tell(Some(self.command.line), &format!("unknown: {reason}")));
+        let is_relayed = self.checked.answer.is_some() && (is_stand_in || reason.is_none());
+        Ok(Last::Unknown { reason: reason.unwrap_or_else(|| "incomplete".to_owned()), is_relayed })
+    }
+
+    /// What the answer rests on, if it is `sat`.
+    pub fn evidence(&self) -> Option<Evidence> {
+        match (&self.checked.verdict, &self.checked.answer) {
+            (Some(Outcome::Sat(evidence)), _) => Some(*evidence),
+            (None, Some(answer)) if answer.starts_with(b"sat") => Some(Evidence::Checked),
+            _ => None,
+        }
+    }
+
+    /// The line of `--stats`.
+    pub fn stats(&mut self) -> Flow<()> {
+        let (name, engine) = match self.checked.finish {
+            Finish::Won(Contestant::Solver) => ("solver", None),
+            Finish::Won(Contestant::Engine(engine)) => (self.engines.name(engine), Some(engine)),
+            _ => (self.options.engine.name(), self.checked.have_engines_run.then_some(0)),
+        };
+        let of_solver = Stats { solver: self.checked.time, ..Stats::default() };
+        let Stats { rounds, instances, own, solver } =
+            engine.and_then(|engine| self.engines.worker(engine)).map_or(of_solver, |worker| worker.stats());
+        let (evidence, eager) = (self.evidence().map_or("none", Evidence::name), self.eager_count()?.unwrap_or(0));
+        let (own, solver) = (own.as_secs_f64(), solver.as_secs_f64());
+        let text = format!(
+            "engine={name} evidence={evidence} rounds={rounds} instances={instances} eager={eager} own={own:.3} solver={solver:.3}"
+        );
+        self.notes.tell(None, &format!("stats: {text}"));
+        Ok(())
+    }
+
+    fn eager_count(&mut self) -> Flow<Option<u128>> {
+        if !suits_engines(self.options, &self.primary.stack, self.command) {
+            return Ok(None);
+        }
+        let deadline = self.checked.deadline.map(|deadline| deadline.max(Instant::now() + TIME_TO_COUNT));
+        let Some(posed) = self.engines.pose(self.primary, Some(self.command), deadline)? else { return Ok(None) };
+        let count = self.primary.wait_for(deadline, move |_| {
+            Problem::shared(&posed.terms, posed.scope, &posed.problem).ok().map(|problem| problem.eager_count())
+        });
+        count.map(Option::flatten)
+    }
+
+    /// The model of a `sat`. The solver's own comes without its ground terms, so an engine finds one.
+    pub fn model(&mut self, last: &mut Last) -> Flow<Option<KeptModel>> {
+        let deadline = Instant::now().checked_add(self.options.timeout.unwrap_or(RULES.grace));
+        let Some(posed) = self.engines.pose(self.primary, Some(self.command), deadline)? else { return Ok(None) };
+        let (terms, declared) = (Arc::clone(&posed.terms), posed.scope.declared.clone());
+        let model = if let Last::Engine(win) = last {
+            win.model(self.engines, self.notes)?.cloned()
         } else {
             let mut worker = Worker::new(&terms, &self.options.solvers[0], Engine::Lazy, self.options.tuning, false);
-            let task = Arc::new(Task::default());
-            task.cancel_after(self.options.timeout.unwrap_or(GRACE));
-            let solved =
-                Problem::new(&terms, scope).ok().and_then(|problem| worker.solve(&Arc::new(problem), &task).ok());
-            solved.and_then(|_| worker.model(&task).ok().flatten()).map(|(_, model)| model)
+            let model = self.primary.wait_for(deadline, move |task| {
+                worker.solve(&Problem::shared(&posed.terms, posed.scope, &posed.problem).ok()?, task).ok()?;
+                worker.model(task).ok().flatten().map(|(_, model)| model)
+            });
+            model?.flatten()
         };
-        self.ending.model = model.map(|model| (terms, declared, model));
-        Ok(())
+        Ok(model.map(|model| (terms, declared, model)))
     }
 }

@@ -1,4 +1,4 @@
-//! Lets a schedule pause, resume and cancel one engine together with the solver that it waits for.
+//! Lets a race pause, resume and cancel one engine together with the solver that it waits for.
 
 use super::{SolverError, guard};
 use crate::term::lock;

@@ -1,0 +1,70 @@
+//! The tunable numbers of a race, each with its reason.
+
+use std::time::Duration;
+
+/// A number that depends on whether the script has marks. A mark says that the user expects the engines to be needed.
+#[derive(Clone, Copy, Debug)]
+pub struct ByMarks<T> {
+    pub marked: T,
+    pub unmarked: T,
+}
+
+impl<T> ByMarks<T> {
+    pub fn get(self, has_marks: bool) -> T {
+        if has_marks { self.marked } else { self.unmarked }
+    }
+}
+
+/// A contestant's claim on the jobs.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Share {
+    /// It gets time in proportion to this.
+    pub weight: f64,
+    /// Time that counts as used before it starts, so that the others go first.
+    pub handicap: Duration,
+}
+
+pub struct Rules {
+    /// How long the solver runs before the script is read. Most checks end by then, and cost nothing extra.
+    pub solver_head_start: ByMarks<Duration>,
+    /// How long the engines run before the solver is asked, if one of them won the last check. A solver that loses in
+    /// mid-check has to be restarted, which costs more than this wait.
+    pub favourite_head_start: Duration,
+    /// The solver's weight. On marked axioms it seldom wins once its head start is over.
+    pub solver_weight: ByMarks<f64>,
+    /// The solver's weight behind a stand-in with several jobs. It keeps to the client's limits by the wall clock, so
+    /// a pause could cost it a verdict.
+    pub stand_in_solver_weight: f64,
+    /// The lazy engine decides the most, and is the unit of the weights.
+    pub lazy: Share,
+    /// `hybrid` or `eager`. It wins few races that `lazy` would not, and its form is costly to write.
+    pub second: Share,
+    /// The search for a small model. Easy problems are over before it starts.
+    pub small_model: Share,
+    /// How long a contestant runs before the shares are looked at again. Each change costs two signals.
+    pub slice: Duration,
+    /// Without a time limit, how long one side goes on after the other has given up, as either may never end.
+    pub grace: Duration,
+    /// The same for the engines behind a stand-in, on a script without marks. That client never asked for them.
+    pub stand_in_grace: Duration,
+    /// How long cancelled engines are heard at the deadline. One that was only improving its model has a verdict.
+    pub last_call: Duration,
+}
+
+const fn millis(count: u64) -> Duration {
+    Duration::from_millis(count)
+}
+
+pub const RULES: Rules = Rules {
+    solver_head_start: ByMarks { marked: millis(30), unmarked: millis(100) },
+    favourite_head_start: millis(100),
+    solver_weight: ByMarks { marked: 0.4, unmarked: 1.0 },
+    stand_in_solver_weight: 1e6,
+    lazy: Share { weight: 1.0, handicap: Duration::ZERO },
+    second: Share { weight: 0.1, handicap: millis(1000) },
+    small_model: Share { weight: 1.0, handicap: millis(100) },
+    slice: millis(20),
+    grace: millis(10_000),
+    stand_in_grace: millis(2000),
+    last_call: millis(50),
+};

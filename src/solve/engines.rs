@@ -1,0 +1,252 @@
+//! The engines that take part in checks, and the script as they read it. They live as long as the script, so that
+//! each check reuses their solvers.
+
+use super::background::Background;
+use super::inbox::Waker;
+use super::options::Options;
+use super::output::SharedNotes;
+use super::primary::{Flow, Primary};
+use crate::engine::{Engine, Outcome, Scope, SharedProblem, SmallModels, Worker};
+use crate::race::{RULES, Share};
+use crate::script::{ScriptError, Stack};
+use crate::smtlib::Command;
+use crate::solver::{Program, SolverError, Task};
+use crate::term::Terms;
+use std::sync::Arc;
+use std::time::Instant;
+
+/// How an engine's work ends. It has no outcome if it had nothing to try.
+pub type Search = Result<Option<Outcome>, SolverError>;
+
+/// One check, as the engines get it.
+#[derive(Clone)]
+pub struct Posed {
+    pub terms: Arc<Terms>,
+    pub scope: Scope,
+    pub problem: Arc<SharedProblem>,
+}
+
+/// What has become of the script, or of an engine.
+pub enum Progress {
+    ScriptRead,
+    /// The script could not be read, through no fault of its own.
+    Failed,
+    Ended(usize, Search),
+}
+
+struct Slot {
+    engine: Engine,
+    program: Program,
+    small_models: SmallModels,
+    share: Share,
+    worker: Background<Box<Worker>, Search>,
+    /// Whether the present check waits for its result.
+    is_wanted: bool,
+}
+
+enum Phase {
+    Idle,
+    /// The script is to be read, for this check if any, once the work that was cancelled has stopped.
+    Due(Option<Command>),
+    Reading,
+    Posed(Posed),
+}
+
+pub struct Engines {
+    options: Options,
+    notes: SharedNotes,
+    waker: Waker,
+    /// A copy of the solver's stack. Reading one command can take seconds, for which the solver's must not be away.
+    script: Background<Box<Stack>, Result<Option<Scope>, ScriptError>>,
+    terms: Arc<Terms>,
+    slots: Vec<Slot>,
+    phase: Phase,
+}
+
+impl Engines {
+    pub fn new(options: &Options, notes: SharedNotes, waker: Waker) -> Engines {
+        let first = &options.solvers[0];
+        let slot = |engine: Engine, program: &Program, small_models: SmallModels, share: Share| Slot {
+            engine,
+            program: program.clone(),
+            small_models,
+            share,
+            worker: Background::Lost,
+            is_wanted: false,
+        };
+        let slots = match (options.engine, options.tuning.small_models) {
+            (Engine::Auto, small_models) => {
+                let lazy = |program| slot(Engine::Lazy, program, SmallModels::Never, RULES.lazy);
+                let second = if first.dialect.takes_quantifiers() { Engine::Hybrid } else { Engine::Eager };
+                let second = slot(second, first, SmallModels::Never, RULES.second);
+                let small = slot(Engine::Lazy, first, SmallModels::Only, RULES.small_model);
+                let small = (small_models != Some(false)).then_some(small);
+                options.solvers.iter().rev().map(lazy).chain([second]).chain(small).collect()
+            }
+            (Engine::Lazy, Some(true)) => vec![slot(Engine::Lazy, first, SmallModels::First, RULES.lazy)],
+            (engine, _) => vec![slot(engine, first, SmallModels::Never, RULES.lazy)],
+        };
+        let (script, terms) = (Background::Lost, Arc::default());
+        Engines { options: options.clone(), notes, waker, script, terms, slots, phase: Phase::Idle }
+    }
+
+    pub fn shares(&self) -> Vec<Share> {
+        self.slots.iter().map(|slot| slot.share).collect()
+    }
+
+    pub fn name(&self, engine: usize) -> &'static str {
+        self.slots[engine].engine.name()
+    }
+
+    /// An engine's worker, unless it is at work.
+    pub fn worker(&mut self, engine: usize) -> Option<&mut Worker> {
+        self.slots[engine].worker.idle().map(Box::as_mut)
+    }
+
+    /// The present check, if it has been read.
+    pub fn posed(&self) -> Option<&Posed> {
+        if let Phase::Posed(posed) = &self.phase { Some(posed) } else { None }
+    }
+
+    /// Makes anew what is lost, or was never made. Workers hold terms, so they go with the script.
+    fn renew(&mut self) {
+        let Options { assume_local, tuning, strict, .. } = self.options;
+        if self.script.is_lost() {
+            self.terms = Arc::default();
+            let mut script = Stack::new(Arc::clone(&self.terms), assume_local);
+            script.is_lenient = self.options.stand_in.is_some();
+            self.script = Background::Idle(Box::new(script));
+            self.slots.iter_mut().for_each(|slot| slot.worker = Background::Lost);
+        }
+        for slot in self.slots.iter_mut().filter(|slot| slot.worker.is_lost()) {
+            let mut worker = Box::new(Worker::new(&self.terms, &slot.program, slot.engine, tuning, strict));
+            worker.small_models = slot.small_models;
+            slot.worker = Background::Idle(worker);
+        }
+    }
+
+    /// The script, read to its end on this thread.
+    pub fn script(&mut self, primary: &mut Primary) -> Flow<&mut Stack> {
+        Ok(self.script_and_worker(primary, 0)?.0)
+    }
+
+    pub fn script_and_worker(
+        &mut self,
+        primary: &mut Primary,
+        engine: usize,
+    ) -> Flow<(&mut Stack, Option<&mut Worker>)> {
+        primary.wait_until(None, |_| {
+            self.script.collect().transpose()?;
+            Ok(self.script.task().is_none().then_some(()))
+        })?;
+        self.renew();
+        let script = self.script.idle().ok_or(SolverError::Cancelled)?;
+        script.follow(&primary.stack);
+        match script.read_all(&mut self.notes.boxed()) {
+            Ok(()) => Ok((script, self.slots[engine].worker.idle().map(Box::as_mut))),
+            Err(error) => primary.refuse(error),
+        }
+    }
+
+    /// Reads the script in the background, and waits for it up to a deadline.
+    pub fn pose(
+        &mut self,
+        primary: &mut Primary,
+        check: Option<&Command>,
+        deadline: Option<Instant>,
+    ) -> Flow<Option<Posed>> {
+        self.read(check);
+        let result = primary.wait_until(deadline, |primary| match self.posed() {
+            Some(_) => Ok(Some(Ok(()))),
+            None => Ok(self.poll(&primary.stack).map(|progress| progress.map(drop)).transpose()),
+        })?;
+        match result {
+            Some(Err(error)) => primary.refuse(error),
+            _ => Ok(self.posed().cloned()),
+        }
+    }
+
+    /// Has the script read in the background, unless that is under way or done since `forget_check`.
+    pub fn read(&mut self, check: Option<&Command>) {
+        if matches!(self.phase, Phase::Idle) {
+            self.phase = Phase::Due(check.cloned());
+        }
+    }
+
+    /// Moves the work on, and returns the next thing that has happened. An error is a fault in a marked command.
+    pub fn poll(&mut self, stack: &Stack) -> Result<Option<Progress>, ScriptError> {
+        for (engine, slot) in self.slots.iter_mut().enumerate() {
+            let failed = || Ok(Some(Outcome::Unknown("an engine failed".to_owned().into())));
+            if let Some(search) = slot.worker.collect().or(slot.worker.is_lost().then(failed))
+                && std::mem::take(&mut slot.is_wanted)
+            {
+                return Ok(Some(Progress::Ended(engine, search)));
+            }
+        }
+        let scope = self.script.collect().transpose()?.flatten();
+        let is_busy = self.script.task().is_some() || self.slots.iter().any(|slot| slot.worker.task().is_some());
+        match (&self.phase, scope) {
+            (Phase::Due(check), _) if !is_busy => self.start_reading(stack, check.clone()),
+            (Phase::Reading, Some(scope)) => {
+                self.phase = Phase::Posed(Posed { terms: Arc::clone(&self.terms), scope, problem: Arc::default() });
+                return Ok(Some(Progress::ScriptRead));
+            }
+            _ => {}
+        }
+        if matches!(self.phase, Phase::Reading) && self.script.task().is_none() {
+            self.phase = Phase::Idle;
+            return Ok(Some(Progress::Failed));
+        }
+        Ok(None)
+    }
+
+    fn start_reading(&mut self, stack: &Stack, check: Option<Command>) {
+        self.renew();
+        self.script.idle().into_iter().for_each(|script| script.follow(stack));
+        let mut notes = self.notes.boxed();
+        self.script.start(&self.waker, Task::default(), move |script, task| {
+            while task.checkpoint().is_ok() {
+                if !script.read_next(&mut notes)? {
+                    return Ok(Some(script.scope(check.as_ref())));
+                }
+            }
+            Ok(None)
+        });
+        self.phase = Phase::Reading;
+    }
+
+    /// Starts an engine on the check that was read. It is paused.
+    pub fn start(&mut self, engine: usize) {
+        let Some(Posed { terms, scope, problem }) = self.posed().cloned() else { return };
+        let (slot, task) = (&mut self.slots[engine], Task::default());
+        task.set_running(false);
+        slot.is_wanted = true;
+        slot.worker.start(&self.waker, task, move |worker, task| {
+            if !worker.takes_part(&terms, &scope) {
+                return Ok(None);
+            }
+            task.checkpoint()?;
+            match worker.prepare(&terms, scope, &problem) {
+                Ok(problem) => worker.solve(&problem, task).map(Some),
+                Err(endless) => Ok(Some(Outcome::Unknown(format!("at line {}, {endless}", endless.line).into()))),
+            }
+        });
+    }
+
+    pub fn set_running(&self, engine: usize, is_running: bool) {
+        self.slots[engine].worker.task().iter().for_each(|task| task.set_running(is_running));
+    }
+
+    /// Tells the engines to stop. Their results are still passed on, until `forget_check`.
+    pub fn cancel(&self) {
+        self.slots.iter().filter_map(|slot| slot.worker.task()).for_each(|task| task.cancel());
+    }
+
+    /// Stops all work on the present check.
+    pub fn forget_check(&mut self) {
+        self.cancel();
+        self.script.task().iter().for_each(|task| task.cancel());
+        self.slots.iter_mut().for_each(|slot| slot.is_wanted = false);
+        self.phase = Phase::Idle;
+    }
+}

@@ -1,0 +1,67 @@
+//! How a script is to be run.
+
+use crate::engine::{Engine, Tuning};
+use crate::solver::{Dialect, Program};
+use std::ffi::OsString;
+use std::time::{Duration, Instant};
+
+#[derive(Clone)]
+pub struct Options {
+    /// The first one answers the commands. The lazy engine runs on each.
+    pub solvers: Vec<Program>,
+    pub engine: Engine,
+    pub timeout: Option<Duration>,
+    pub jobs: usize,
+    pub strict: bool,
+    pub assume_local: bool,
+    pub stats: bool,
+    pub tuning: Tuning,
+    /// Whether the model of the last `sat` is wanted in the `Ending`.
+    pub keep_model: bool,
+    /// The input's name, for the solver's error messages.
+    pub file: Option<String>,
+    pub stand_in: Option<StandIn>,
+}
+
+impl Options {
+    /// The defaults, with a job for each core up to four.
+    pub fn new(solvers: Vec<Program>) -> Options {
+        Options {
+            solvers,
+            engine: Engine::Auto,
+            timeout: None,
+            jobs: std::thread::available_parallelism().map_or(1, |cores| cores.get().min(4)),
+            strict: false,
+            assume_local: false,
+            stats: false,
+            tuning: Tuning::new(&[]),
+            keep_model: false,
+            file: None,
+            stand_in: None,
+        }
+    }
+
+    /// That of the solver which answers the commands.
+    pub fn dialect(&self) -> Dialect {
+        self.solvers[0].dialect
+    }
+
+    /// The limit on each piece of work outside a check. A short `--timeout` is not meant for starting a process.
+    pub fn patience(&self) -> Option<Duration> {
+        self.timeout.map(|timeout| timeout.max(Duration::from_secs(2)))
+    }
+}
+
+/// What a stand-in took from the solver's own flags.
+#[derive(Clone, Debug, Default)]
+pub struct StandIn {
+    pub args: Vec<OsString>,
+    /// The solver's own limit for each check.
+    pub check_limit: Option<Duration>,
+    /// Whether the solver prints a model after each `sat`.
+    pub prints_models: bool,
+    /// Whether it prints something as it ends, such as statistics.
+    pub has_last_words: bool,
+    /// When z3 would print `timeout` and exit.
+    pub deadline: Option<Instant>,
+}
