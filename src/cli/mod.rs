@@ -5,6 +5,7 @@ mod constraints;
 mod explain;
 mod filter;
 mod input;
+mod invocation;
 mod solve;
 pub mod stand_in;
 

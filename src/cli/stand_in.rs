@@ -1,10 +1,11 @@
 //! `lte-z3` and `lte-cvc5`: they take the solver's own flags, and become the solver where they have nothing to add.
 
+use super::invocation::Invocation;
 use super::solve::Settings;
 use super::{Failure, exit_code, input};
 use crate::script::{ScriptError, Source};
 use crate::smtlib::{decode_stream, has_marks, has_quantifier, quote_string};
-use crate::solve::{Driver, MAX_PATTERNED, Options, Output, StandIn};
+use crate::solve::{Driver, MAX_PATTERNED, Options, Output};
 use crate::solver::{CHAIN_VARIABLE, Dialect, Program};
 use clap::Parser;
 use std::ffi::OsString;
@@ -12,7 +13,6 @@ use std::io::Read;
 use std::os::unix::process::{CommandExt, ExitStatusExt};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
-use std::time::{Duration, Instant};
 use std::{env, fs};
 
 /// The variable that holds our options, written as for `lte-prep solve`.
@@ -25,95 +25,6 @@ struct Environment {
     settings: Settings,
     #[arg(long)]
     assume_local: bool,
-}
-
-/// A solver's command line.
-#[derive(Debug, Default)]
-struct Invocation {
-    stand_in: StandIn,
-    files: Vec<PathBuf>,
-    reads_stdin: bool,
-    /// Whether it asks for something other than running an SMT-LIB script.
-    is_other: bool,
-}
-
-impl Invocation {
-    fn of_z3(args: &[OsString]) -> Invocation {
-        let mut call = Invocation::default();
-        let mut args = args.iter();
-        while let Some(arg) = args.next() {
-            let text = arg.to_string_lossy();
-            let flag = text
-                .strip_prefix("--")
-                .or(text.strip_prefix('-'))
-                .map(|flag| flag.split_once(':').unwrap_or((flag, "")));
-            match flag {
-                Some(("", _)) => call.files.extend(args.by_ref().map(PathBuf::from)),
-                Some(("in", _)) => call.reads_stdin = true,
-                Some(("file", path)) => call.files.push(path.into()),
-                Some(("T", seconds)) => {
-                    let limit = seconds.parse().ok().filter(|&seconds| seconds > 0).map(Duration::from_secs);
-                    call.stand_in.deadline = limit.and_then(|limit| Instant::now().checked_add(limit));
-                }
-                None if !text.contains('=') || Path::new(arg).is_file() => call.files.push(arg.into()),
-                _ => {
-                    let (key, value) = flag.or(text.split_once('=')).unwrap_or_default();
-                    if matches!(key, "t" | "timeout") {
-                        call.stand_in.check_limit = milliseconds(value);
-                    }
-                    call.stand_in.prints_models |=
-                        key == "model" && flag.is_some() || (key, value) == ("dump_models", "true");
-                    call.stand_in.has_last_words |= matches!(key, "st" | "smtlib2_compliant");
-                    call.is_other |= flag.is_some()
-                        && !matches!(
-                            key,
-                            "smt2" | "t" | "st" | "v" | "nw" | "memory" | "rs" | "w" | "tr" | "dbg" | "model"
-                        );
-                    call.stand_in.args.push(arg.clone());
-                }
-            }
-        }
-        call.is_other |= call.files.len() + usize::from(call.reads_stdin) != 1;
-        call.stand_in.args.extend(["-smt2", "-in"].map(OsString::from));
-        call
-    }
-
-    fn of_cvc5(args: &[OsString]) -> Invocation {
-        let mut call = Invocation::default();
-        for (index, arg) in args.iter().enumerate() {
-            let text = arg.to_string_lossy();
-            let (key, value) = text.split_once('=').unwrap_or((&text, ""));
-            let next = args.get(index + 1).map(|next| next.to_string_lossy()).unwrap_or_default();
-            let value = if value.is_empty() { &next } else { value };
-            match key {
-                "-" => continue,
-                "--lang" | "-L" | "--input-language" => call.is_other |= !value.starts_with("smt") && value != "auto",
-                "--dump-models" => call.stand_in.prints_models = true,
-                "--tlimit-per" => call.stand_in.check_limit = milliseconds(value),
-                "--version" | "-V" | "--help" | "-h" | "--show-config" | "--copyright" | "--parse-only"
-                | "--preprocess-only" | "--global-negate" | "--sygus-inference" | "--interactive" => {
-                    call.is_other = true
-                }
-                // A word is a file unless it is the value of the option before it.
-                _ if !text.starts_with('-') && (Path::new(arg).is_file() || text.contains(".smt")) => {
-                    call.files.push(arg.into());
-                    continue;
-                }
-                _ => {}
-            }
-            call.stand_in.args.push(arg.clone());
-        }
-        call.reads_stdin = call.files.is_empty();
-        call.is_other |= call.files.len() > 1;
-        if !call.reads_stdin {
-            call.stand_in.args.insert(0, "--lang=smt2".into());
-        }
-        call
-    }
-}
-
-fn milliseconds(text: &str) -> Option<Duration> {
-    text.parse().ok().filter(|&ms| ms > 0).map(Duration::from_millis)
 }
 
 pub fn main(dialect: Dialect) -> ExitCode {

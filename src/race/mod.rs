@@ -5,12 +5,14 @@
 //! The *favourite* is the engine that won the last check. *Grace* is the time left to one side once the other gives up.
 
 mod event;
+mod history;
 mod rules;
 mod schedule;
 #[cfg(test)]
 mod tests;
 
 pub use event::{Action, Cause, Contestant, Event, Finish};
+pub use history::History;
 pub use rules::{RULES, Share};
 
 use schedule::Schedule;
@@ -26,13 +28,19 @@ pub struct Conditions {
     pub solver_enters: bool,
     /// None, if the check is left to the solver.
     pub engines: Vec<Share>,
-    pub favourite: Option<usize>,
+    pub history: History,
     /// Our own limit for the check.
     pub timeout: Option<Duration>,
     /// The solver's limit for each check. It keeps to that by itself.
     pub check_limit: Option<Duration>,
-    /// What is left of the solver's limit for the whole script.
-    pub run_limit: Option<Duration>,
+    pub run_limit: Option<RunLimit>,
+}
+
+/// The solver's limit for the whole script.
+#[derive(Clone, Copy, Debug)]
+pub struct RunLimit {
+    pub whole: Duration,
+    pub left: Duration,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -75,7 +83,7 @@ impl Race {
     /// A race at time zero, and its first action.
     pub fn start(conditions: Conditions) -> (Race, Action) {
         let has_engines = !conditions.engines.is_empty();
-        let is_asked = conditions.solver_enters && !(has_engines && conditions.favourite.is_some());
+        let is_asked = conditions.solver_enters && !(has_engines && conditions.history.favourite.is_some());
         // Without the solver in the race, its limit is ours to keep.
         let check_limit = conditions.check_limit.filter(|_| !conditions.solver_enters);
         let deadline = conditions.timeout.into_iter().chain(check_limit).min();
@@ -143,13 +151,28 @@ impl Race {
         self.solver = Solver::GaveUp;
         self.schedule.retire(Contestant::Solver);
         if self.conditions.is_stand_in && !self.conditions.has_marks {
-            self.end_by(now + RULES.stand_in_grace);
+            self.end_by(now + self.conditions.history.shorten(self.affordable(now).min(RULES.stand_in_grace)));
         } else if !self.is_limited {
             self.end_by(now + RULES.grace);
+        }
+        if self.conditions.is_stand_in {
+            self.end_by(now.saturating_add(self.affordable(now)));
         }
         if let Some(limit) = self.conditions.check_limit {
             self.end_by(limit);
         }
+    }
+
+    /// How long a client can be kept waiting for an `unknown`, which must never turn into a timeout.
+    fn affordable(&self, now: Duration) -> Duration {
+        let Conditions { check_limit, run_limit, ref history, .. } = self.conditions;
+        let within = |whole: Duration, spent: Duration, left: Duration| {
+            let share = (whole / RULES.limit_divisor).saturating_sub(spent);
+            share.min(left.saturating_sub(now) / 2).saturating_sub(RULES.last_call)
+        };
+        let of_check = check_limit.map(|limit| within(limit, Duration::ZERO, limit));
+        let of_run = run_limit.map(|limit| within(limit.whole, history.waited, limit.left));
+        of_check.into_iter().chain(of_run).min().unwrap_or(Duration::MAX)
     }
 
     fn start_engines(&mut self, now: Duration, actions: &mut Vec<Action>) {
@@ -158,7 +181,8 @@ impl Race {
         }
         self.engines = Engines::Running;
         for (engine, &share) in self.conditions.engines.iter().enumerate() {
-            let handicap = if self.conditions.favourite == Some(engine) { Duration::ZERO } else { share.handicap };
+            let handicap =
+                if self.conditions.history.favourite == Some(engine) { Duration::ZERO } else { share.handicap };
             self.schedule.enter(Contestant::Engine(engine), Share { handicap, ..share });
             actions.push(Action::Start(engine));
         }

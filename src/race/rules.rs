@@ -47,6 +47,15 @@ pub struct Rules {
     pub grace: Duration,
     /// The same for the engines behind a stand-in, on a script without marks. That client never asked for them.
     pub stand_in_grace: Duration,
+    /// Behind a stand-in, grace takes at most this part of the client's limit, and half of what is left of it. Clients
+    /// take an answer that comes near their limit for a timeout.
+    pub limit_divisor: u32,
+    /// Each failure on the same axioms divides a stand-in's grace by this. A client sends many goals on one theory.
+    pub grace_divisor: u32,
+    /// After this many, the client is kept waiting only now and then.
+    pub failures_before_giving_up: u32,
+    /// How long the solver has to confirm an engine's verdict, for a question that only it can answer.
+    pub replay: Duration,
     /// How long cancelled engines are heard at the deadline. One that was only improving its model has a verdict.
     pub last_call: Duration,
 }
@@ -66,5 +75,9 @@ pub const RULES: Rules = Rules {
     slice: millis(20),
     grace: millis(10_000),
     stand_in_grace: millis(2000),
+    limit_divisor: 4,
+    grace_divisor: 4,
+    failures_before_giving_up: 3,
+    replay: millis(5000),
     last_call: millis(50),
 };

@@ -3,7 +3,7 @@
 use super::Action::*;
 use super::Contestant::{Engine, Solver};
 use super::Event::*;
-use super::{Action, Cause, Conditions, Contestant, Event, Finish, RULES, Race};
+use super::{Action, Cause, Conditions, Contestant, Event, Finish, History, RULES, Race, RunLimit};
 use std::time::Duration;
 
 fn millis(count: u64) -> Duration {
@@ -17,6 +17,12 @@ fn plain() -> Conditions {
 
 fn stand_in() -> Conditions {
     Conditions { is_stand_in: true, ..plain() }
+}
+
+fn won_by(engine: usize) -> History {
+    let mut history = History::default();
+    history.end(Some(engine), None);
+    history
 }
 
 /// Also checks that a tick which does something comes when the race asked for it, and no sooner.
@@ -79,7 +85,7 @@ fn a_quick_verdict_starts_no_engine_and_a_quick_unknown_starts_them_at_once() {
 #[test]
 fn the_favourite_goes_first_and_has_no_handicap() {
     let conditions =
-        Conditions { jobs: 1, engines: vec![RULES.small_model, RULES.second], favourite: Some(1), ..plain() };
+        Conditions { jobs: 1, engines: vec![RULES.small_model, RULES.second], history: won_by(1), ..plain() };
     play(
         conditions,
         AwaitSolver,
@@ -88,14 +94,14 @@ fn the_favourite_goes_first_and_has_no_handicap() {
     let start = [(0, SolverCaughtUp, &[ReadScript][..]), (10, ScriptRead, &[Start(0), Resume(Engine(0))])];
     for last in [(110, Tick), (20, EngineGaveUp(0, Cause::Reason))] {
         let table = [start[0], start[1], (last.0, last.1, &[AskSolver])];
-        play(Conditions { favourite: Some(0), ..plain() }, AwaitSolver, &table);
+        play(Conditions { history: won_by(0), ..plain() }, AwaitSolver, &table);
     }
 }
 
 #[test]
 fn either_side_can_run_alone() {
     let undecided = &[Report(Finish::Undecided)][..];
-    let conditions = Conditions { engines: Vec::new(), favourite: Some(0), ..plain() };
+    let conditions = Conditions { engines: Vec::new(), history: won_by(0), ..plain() };
     play(conditions, AskSolver, &[(0, SolverCaughtUp, &[]), (500, Tick, &[]), (600, SolverGaveUp, undecided)]);
     play(
         Conditions { solver_enters: false, ..plain() },
@@ -112,7 +118,7 @@ fn either_side_can_run_alone() {
 #[test]
 fn the_solver_goes_on_when_the_engines_withdraw() {
     let start = (0, SolverCaughtUp, &[ReadScript][..]);
-    let conditions = Conditions { favourite: Some(0), ..plain() };
+    let conditions = Conditions { history: won_by(0), ..plain() };
     play(conditions, AwaitSolver, &[start, (1, EnginesWithdrew, &[CancelEngines, AskSolver])]);
     let mut race = under_way(plain());
     assert_eq!(race.step(millis(200), EnginesWithdrew), [CancelEngines]);
@@ -214,4 +220,58 @@ fn the_solvers_limit_is_kept_by_us_only_if_it_does_not_run() {
     assert_eq!(left_alone(under_way(conditions.clone())), None);
     let alone = under_way(Conditions { solver_enters: false, ..conditions });
     assert_eq!(left_alone(alone), Some((550, Finish::Timeout)));
+}
+
+/// How long a stand-in goes on after the solver has given up at this time.
+fn grace(conditions: Conditions, time: u64) -> u64 {
+    let (mut race, _) = Race::start(conditions);
+    race.step(millis(0), SolverCaughtUp);
+    if let [Report(_)] = race.step(millis(time), SolverGaveUp)[..] {
+        return 0;
+    }
+    race.step(millis(time), ScriptRead);
+    left_alone(race).unwrap().0 - time
+}
+
+#[test]
+fn a_client_waits_for_a_quarter_of_its_limit_at_most() {
+    let run = |whole, left| Conditions {
+        run_limit: Some(RunLimit { whole: millis(whole), left: millis(left) }),
+        ..stand_in()
+    };
+    let mut history = History::default();
+    history.end(None, Some(millis(400)));
+    for (conditions, time, expected) in [
+        (run(2000, 2000), 10, 500),
+        (run(60_000, 60_000), 10, 2050),
+        (run(2000, 2000), 1800, 100),
+        (run(2000, 60), 10, 0),
+        (Conditions { has_marks: true, ..run(60_000, 60_000) }, 10, 15_000),
+        (Conditions { has_marks: true, history, ..run(2000, 1500) }, 10, 100),
+        (Conditions { check_limit: Some(millis(2000)), ..stand_in() }, 10, 500),
+        (Conditions { check_limit: Some(millis(2000)), ..stand_in() }, 2000, 0),
+    ] {
+        assert_eq!(grace(conditions.clone(), time), expected, "{conditions:?}");
+    }
+}
+
+#[test]
+fn engines_that_keep_failing_on_the_same_axioms_are_not_waited_for() {
+    let mut history = History::default();
+    for (axioms, expected, winner) in [
+        ([1, 10], 2050, None),
+        ([1, 11], 550, None),
+        ([1, 12], 175, None),
+        ([1, 13], 0, None),
+        ([1, 14], 175, None),
+        ([1, 15], 0, None),
+        ([2, 15], 2050, None),
+        ([2, 16], 550, Some(0)),
+        ([2, 17], 2050, None),
+    ] {
+        history.begin(axioms.to_vec());
+        history.favourite = None;
+        assert_eq!(grace(Conditions { history: history.clone(), ..stand_in() }, 10), expected, "{axioms:?}");
+        history.end(winner, Some(millis(expected)));
+    }
 }

@@ -1,8 +1,10 @@
 //! The assertion stack, and the sources that its commands come from.
 
+mod settings;
 mod source;
 mod stack;
 
+pub use settings::{Setting, Settings};
 pub use source::{Event, Source};
 pub use stack::{Entry, Stack, State, assumptions, load};
 

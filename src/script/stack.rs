@@ -1,7 +1,7 @@
 //! The commands in scope. They are kept as text, and read only when their meaning is needed.
 
 use super::source::Event;
-use super::{Notes, ScriptError, Source};
+use super::{Notes, ScriptError, Setting, Settings, Source};
 use crate::engine::Scope;
 use crate::extension::Assertion;
 use crate::smtlib::token::{Tokens, members, unquote};
@@ -57,8 +57,9 @@ pub struct Stack {
     /// For each `push`: the index of its entry, and how many of its scopes are open.
     frames: Vec<(usize, usize)>,
     pub census: Census,
-    /// The `set-option`s and the `set-logic`, in order.
-    pub settings: Vec<Command>,
+    pub settings: Settings,
+    /// Whether a command has come after which a solver refuses `:global-declarations`.
+    has_begun: bool,
     pub logic: Option<Logic>,
     pub print_success: bool,
     pub global_declarations: bool,
@@ -108,7 +109,8 @@ impl Stack {
             read: 0,
             frames: Vec::new(),
             census: Census::default(),
-            settings: Vec::new(),
+            settings: Settings::default(),
+            has_begun: false,
             logic: None,
             print_success: false,
             global_declarations: false,
@@ -124,14 +126,33 @@ impl Stack {
         &self.reader.terms
     }
 
-    /// The value that an option was last set to.
-    pub fn option(&self, key: &[u8]) -> Option<&[u8]> {
-        self.settings.iter().rev().find(|command| command.arg(0) == key).map(|command| command.arg(1))
+    /// Goes back to the options of the solver's command line.
+    pub fn follow_flags(&mut self) {
+        self.print_success = self.settings.is_set("print-success") || self.settings.is_set("smtlib2-compliant");
+        self.global_declarations = false;
+    }
+
+    /// Applies a `set-option` that the solver is known to have accepted.
+    pub fn accept_option(&mut self, command: Command) {
+        self.serial += 1;
+        let is_on = match &*Setting::of(&command).value {
+            "true" => Some(true),
+            "false" => Some(false),
+            _ => None,
+        };
+        match (command.arg(0), is_on) {
+            (b":print-success", Some(is_on)) => self.print_success = is_on,
+            (b":global-declarations" | b":global-decls", Some(is_on)) => self.global_declarations = is_on,
+            _ => {}
+        }
+        self.settings.add(command, self.serial);
     }
 
     /// Applies a command. Returns false for a `push` or `pop` that a solver rejects.
     pub fn apply(&mut self, command: Command) -> bool {
         self.serial += 1;
+        self.has_begun |= matches!(command.kind, Kind::Assert | Kind::Push | Kind::Check)
+            || (command.kind == Kind::Declare && self.follows_z3);
         match command.kind {
             Kind::Assert | Kind::Declare | Kind::Unsupported => self.add(command),
             Kind::Push => {
@@ -146,20 +167,11 @@ impl Stack {
                 let logic = Logic(to_text(unquote(command.arg(0))).into_owned());
                 self.reader.real_numerals = logic.has_only_reals();
                 self.logic = Some(logic);
-                self.settings.push(command);
+                self.settings.add(command, self.serial);
             }
-            Kind::SetOption => {
-                match command.arg(0) {
-                    b":print-success" => self.print_success = command.arg(1) == b"true",
-                    b":global-declarations" | b":global-decls" => self.global_declarations = command.arg(1) == b"true",
-                    _ => {}
-                }
-                // An option that is set again and again keeps its first value, which may have to precede the logic, and its last.
-                let earlier: Vec<usize> =
-                    (0..self.settings.len()).filter(|&at| self.settings[at].arg(0) == command.arg(0)).collect();
-                earlier.get(1).map(|&at| self.settings.remove(at));
-                self.settings.push(command);
-            }
+            Kind::SetOption
+                if self.has_begun && matches!(command.arg(0), b":global-declarations" | b":global-decls") => {}
+            Kind::SetOption => self.accept_option(command),
             Kind::ResetAssertions if self.follows_z3 => {
                 self.unread_from(0);
                 (self.frames, self.census) = (Vec::new(), Census::default());
@@ -180,9 +192,11 @@ impl Stack {
                 self.truncate(0, false);
                 (self.logic, self.reader.real_numerals) = (None, false);
                 // z3 keeps its options, and cvc5 does not.
-                self.settings.retain(|setting| self.follows_z3 && setting.kind == Kind::SetOption);
-                self.print_success &= self.follows_z3;
-                self.global_declarations &= self.follows_z3;
+                self.settings.reset(self.follows_z3);
+                self.has_begun = false;
+                if !self.follows_z3 {
+                    self.follow_flags();
+                }
             }
             _ => {}
         }
@@ -245,6 +259,9 @@ impl Stack {
 
     /// Notes that the solver answered the command at this position with an error.
     pub fn reject(&mut self, serial: usize) {
+        if self.settings.remove(serial).is_some_and(|command| command.kind == Kind::SetLogic) {
+            (self.logic, self.reader.real_numerals) = (None, false);
+        }
         let Some(index) = self.entries.iter().rposition(|entry| entry.serial == serial) else { return };
         self.entries[index].is_rejected = true;
         self.rejections += 1;

@@ -5,28 +5,37 @@ use super::options::Options;
 use super::primary::{Flow, Primary};
 use super::relay::Mode;
 use crate::engine::{Engine, Outcome, Problem, Reason};
-use crate::race::{Action, Cause, Conditions, Contestant, Event, Finish, Race};
-use crate::script::Stack;
+use crate::race::{Action, Cause, Conditions, Contestant, Event, Finish, History, Race, RunLimit};
+use crate::script::{Settings, Stack};
 use crate::smtlib::{Command, has_marks, has_quantifier};
-use crate::solver::SolverError;
+use crate::solver::{Dialect, Effect, SolverError};
+use rustc_hash::FxBuildHasher;
 use std::collections::VecDeque;
+use std::hash::BuildHasher;
 use std::time::{Duration, Instant};
 
 /// A script without marks and with more patterns than this has an instantiation strategy of its own, and is left to it.
 pub const MAX_PATTERNED: usize = 16;
-/// Options under which the solver's answer is not the plain satisfiability of the assertions, or does not reach us.
-const UNUSUAL_OPTIONS: [&[u8]; 4] =
-    [b":regular-output-channel", b":global-negate", b":sygus-inference", b":parse-only"];
+
+/// An option that leaves the check to the solver alone. One that was set back may have acted on earlier commands.
+pub fn obstructing_option(dialect: Dialect, settings: &Settings) -> Option<&str> {
+    settings.names().find(|name| match dialect.effect(name) {
+        Effect::SolverAlone { neutral } => neutral.is_none_or(|neutral| settings.has_differed(name, neutral)),
+        // cvc5 1.0.3 takes `--global-declarations` and ignores it, so there is no telling what is in scope.
+        Effect::Scoping => settings.flags.iter().any(|flag| flag.name == *name && flag.value != "false"),
+        _ => false,
+    })
+}
 
 /// Whether the engines have anything to offer.
 pub fn suits_engines(options: &Options, stack: &Stack, check: &Command) -> bool {
     let census = stack.census;
-    let is_plain = UNUSUAL_OPTIONS.iter().all(|key| matches!(stack.option(key), None | Some(b"false" | b"\"stdout\"")));
+    let is_plain = || obstructing_option(options.dialect(), &stack.settings).is_none();
     let is_wanted = census.marked > 0 || census.patterned <= MAX_PATTERNED || options.engine != Engine::Auto;
     let has_axioms = census.quantified > 0 || has_quantifier(check.text());
     let is_horn = stack.logic.as_ref().is_some_and(|logic| logic.0 == "HORN");
     !options.dialect().takes_quantifiers()
-        || (has_axioms && census.unsupported == 0 && is_plain && is_wanted && !is_horn)
+        || (has_axioms && census.unsupported == 0 && is_wanted && !is_horn && is_plain())
 }
 
 /// What came of a check.
@@ -66,7 +75,7 @@ pub fn run(
     primary: &mut Primary,
     engines: &mut Engines,
     command: &Command,
-    favourite: Option<usize>,
+    history: &mut History,
 ) -> Flow<Checked> {
     let start = Instant::now();
     let result = Checked {
@@ -90,7 +99,9 @@ pub fn run(
         has_caught_up: false,
         result,
     };
-    let conditions = check.conditions(favourite);
+    let quantified = check.primary.stack.entries.iter().filter(|entry| entry.is_quantified);
+    history.begin(quantified.map(|entry| FxBuildHasher.hash_one(entry.command.text())).collect());
+    let conditions = check.conditions(history);
     if !conditions.engines.is_empty() && check.primary.stack.census.with_psi > 0 {
         check.refuse_endless_closure()?;
     }
@@ -98,17 +109,17 @@ pub fn run(
     check.engines.cancel();
     check.primary.release();
     (check.result.finish, check.result.time) = (finish?, start.elapsed());
+    let winner = if let Finish::Won(Contestant::Engine(engine)) = check.result.finish { Some(engine) } else { None };
+    history.end(winner, check.primary.end_hold());
     check.free_solver()?;
     Ok(check.result)
 }
 
 impl Check<'_> {
-    fn conditions(&self, favourite: Option<usize>) -> Conditions {
+    fn conditions(&self, history: &History) -> Conditions {
         let (options, stack, stand_in) = (self.options, &self.primary.stack, self.options.stand_in.as_ref());
         let has_engines = suits_engines(options, stack, self.command);
-        let limit = [b":timeout", &b":tlimit-per"[..]]
-            .iter()
-            .find_map(|key| str::from_utf8(stack.option(key)?).ok()?.parse().ok());
+        let limit = ["timeout", "tlimit-per"].iter().find_map(|name| stack.settings.value(name)?.parse().ok());
         let limit = limit.filter(|&ms| ms > 0 && ms < u64::from(u32::MAX)).map(Duration::from_millis);
         Conditions {
             jobs: options.jobs,
@@ -116,10 +127,11 @@ impl Check<'_> {
             is_stand_in: stand_in.is_some(),
             solver_enters: options.dialect().takes_quantifiers() && (!has_engines || options.engine == Engine::Auto),
             engines: if has_engines { self.engines.shares() } else { Vec::new() },
-            favourite,
+            history: history.clone(),
             timeout: options.timeout,
-            check_limit: limit.or(stand_in.and_then(|stand_in| stand_in.check_limit)),
-            run_limit: stand_in.and_then(|stand_in| Some(stand_in.deadline?.saturating_duration_since(self.start))),
+            check_limit: limit,
+            run_limit: stand_in
+                .and_then(|stand_in| Some(RunLimit { whole: stand_in.run_limit?, left: self.primary.time_left()? })),
         }
     }
 
@@ -208,6 +220,9 @@ impl Check<'_> {
             return Err(conversation.process.garbage(&answer).into());
         }
         self.result.answer = Some(answer);
+        if has_given_up {
+            self.primary.hold_answer();
+        }
         Ok(if has_given_up { Event::SolverGaveUp } else { Event::Decided(Contestant::Solver) })
     }
 

@@ -9,6 +9,7 @@ use super::queries::Queries;
 use super::report::{KeptModel, Report};
 use super::win::Last;
 use crate::engine::Outcome;
+use crate::race::History;
 use crate::script::{Notes, ScriptError, Source};
 use crate::smtlib::{Command, Kind, Piece, has_marks};
 use std::process::ExitStatus;
@@ -27,8 +28,7 @@ pub struct Driver {
     notes: SharedNotes,
     primary: Primary,
     engines: Engines,
-    /// The engine that won the last race goes first in the next.
-    favourite: Option<usize>,
+    history: History,
     last: Last,
     model: Option<KeptModel>,
 }
@@ -37,7 +37,7 @@ impl Driver {
     pub fn new(options: Options, output: Output, notes: Notes) -> Driver {
         let (primary, notes) = (Primary::new(&options, output), SharedNotes::new(notes));
         let engines = Engines::new(&options, notes.clone(), primary.inbox.waker());
-        Driver { options, notes, primary, engines, favourite: None, last: Last::Solver, model: None }
+        Driver { options, notes, primary, engines, history: History::default(), last: Last::Solver, model: None }
     }
 
     pub fn run(mut self, source: Source) -> Result<Ending, ScriptError> {
@@ -108,6 +108,9 @@ impl Driver {
 
     /// Passes a command on to the solver.
     fn forward(&mut self, command: Command) -> Flow<()> {
+        if command.kind == Kind::SetOption {
+            return self.primary.set_option(command);
+        }
         self.primary.started()?;
         let is_marked = self.primary.stack.inspect(&command).0 && matches!(command.kind, Kind::Assert | Kind::Declare);
         let sent = self.primary.view(&command, is_marked);
@@ -132,7 +135,7 @@ impl Driver {
             primary.started()?.send(&sent, 0);
             return Ok(());
         }
-        let checked = check::run(options, primary, engines, command, self.favourite)?;
+        let checked = check::run(options, primary, engines, command, &mut self.history)?;
         let mut report = Report { options, notes, primary, engines, command, checked };
         self.last = report.verdict()?;
         if options.keep_model && report.evidence().is_some() {
@@ -142,11 +145,17 @@ impl Driver {
             report.stats()?;
         }
         engines.forget_check();
-        self.favourite = if let Last::Engine(win) = &self.last { Some(win.engine) } else { None };
-        let prints_models = options.stand_in.as_ref().is_some_and(|stand_in| stand_in.prints_models)
-            || primary.stack.option(b":dump-models") == Some(b"true");
-        if prints_models && matches!(&self.last, Last::Engine(win) if win.outcome != Outcome::Unsat) {
-            self.queries().answer(&Command::from_text("(get-model)", command.line))?;
+        let dumps: &[(&str, &str)] = match &self.last {
+            Last::Engine(win) if win.outcome == Outcome::Unsat => {
+                &[("dump-proofs", "(get-proof)"), ("dump-unsat-cores", "(get-unsat-core)")]
+            }
+            Last::Engine(_) => &[("dump-models", "(get-model)")],
+            _ => &[],
+        };
+        for (option, question) in dumps {
+            if self.primary.stack.settings.is_set(option) {
+                self.command(Command::from_text(question, command.line))?;
+            }
         }
         Ok(self.primary.output().check()?)
     }

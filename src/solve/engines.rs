@@ -8,9 +8,9 @@ use super::output::SharedNotes;
 use super::primary::{Flow, Primary};
 use crate::engine::{Engine, Outcome, Scope, SharedProblem, SmallModels, Worker};
 use crate::race::{RULES, Share};
-use crate::script::{ScriptError, Stack};
+use crate::script::{ScriptError, Settings, Stack};
 use crate::smtlib::Command;
-use crate::solver::{Program, SolverError, Task};
+use crate::solver::{Effect, Program, SolverError, Task};
 use crate::term::Terms;
 use std::sync::Arc;
 use std::time::Instant;
@@ -125,6 +125,17 @@ impl Engines {
         }
     }
 
+    /// Gives the engines that run on the user's solver those of its options that they need.
+    fn forward_options(&mut self, settings: &Settings) {
+        let first = &self.options.solvers[0];
+        let needed = settings.names().filter(|name| first.dialect.effect(name) == Effect::Forwarded);
+        let flags = Vec::from_iter(needed.filter(|name| settings.is_set(name)).map(|name| format!("--{name}")));
+        for slot in self.slots.iter_mut().filter(|slot| slot.program.path == first.path && slot.program.flags != flags)
+        {
+            (slot.program.flags, slot.worker) = (flags.clone(), Background::Lost);
+        }
+    }
+
     /// The script, read to its end on this thread.
     pub fn script(&mut self, primary: &mut Primary) -> Flow<&mut Stack> {
         Ok(self.script_and_worker(primary, 0)?.0)
@@ -201,6 +212,7 @@ impl Engines {
     }
 
     fn start_reading(&mut self, stack: &Stack, check: Option<Command>) {
+        self.forward_options(&stack.settings);
         self.renew();
         self.script.idle().into_iter().for_each(|script| script.follow(stack));
         let mut notes = self.notes.boxed();

@@ -1,9 +1,10 @@
 //! How a script is to be run.
 
 use crate::engine::{Engine, Tuning};
+use crate::script::Setting;
 use crate::solver::{Dialect, Program};
 use std::ffi::OsString;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 #[derive(Clone)]
 pub struct Options {
@@ -56,12 +57,10 @@ impl Options {
 #[derive(Clone, Debug, Default)]
 pub struct StandIn {
     pub args: Vec<OsString>,
-    /// The solver's own limit for each check.
-    pub check_limit: Option<Duration>,
-    /// Whether the solver prints a model after each `sat`.
-    pub prints_models: bool,
+    /// The options among `args`.
+    pub flags: Vec<Setting>,
     /// Whether it prints something as it ends, such as statistics.
     pub has_last_words: bool,
-    /// When z3 would print `timeout` and exit.
-    pub deadline: Option<Instant>,
+    /// The solver's limit for the whole script.
+    pub run_limit: Option<Duration>,
 }

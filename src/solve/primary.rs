@@ -7,9 +7,9 @@ use super::inbox::Inbox;
 use super::options::Options;
 use super::output::Output;
 use super::relay::{Mode, Setup, Signal};
-use crate::script::{ScriptError, Stack};
+use crate::script::{ScriptError, Setting, Stack};
 use crate::smtlib::{Command, Kind, Strip, strip};
-use crate::solver::{Dialect, SolverError, Task};
+use crate::solver::{Dialect, Effect, SolverError, Task};
 use crate::term::lock;
 use std::ffi::OsString;
 use std::process::ExitStatus;
@@ -40,8 +40,10 @@ pub struct Primary {
     /// Set while a race may pause the process.
     task: Option<Task>,
     patience: Option<Duration>,
-    /// When z3 would print `timeout` and exit.
+    /// When the solver's limit for the whole script ends.
     run_deadline: Option<Instant>,
+    /// Since when the solver's answer to a check is held back.
+    held_since: Option<Instant>,
     /// Whether an error was printed, apart from those of the present process.
     had_error: bool,
     /// The exit status, if the solver ran to its end.
@@ -56,6 +58,8 @@ impl Primary {
         let args = stand_in.map_or_else(own_flags, |stand_in| stand_in.args.clone());
         let mut stack = Stack::new(Arc::default(), options.assume_local);
         stack.follows_z3 = program.dialect == Dialect::Z3;
+        stack.settings.flags = stand_in.map_or_else(Vec::new, |stand_in| stand_in.flags.clone());
+        stack.follow_flags();
         Primary {
             stack,
             inbox: Inbox::new(),
@@ -63,7 +67,8 @@ impl Primary {
             conversation: None,
             task: None,
             patience: options.patience(),
-            run_deadline: stand_in.and_then(|stand_in| stand_in.deadline),
+            run_deadline: stand_in.and_then(|stand_in| Instant::now().checked_add(stand_in.run_limit?)),
+            held_since: None,
             had_error: false,
             status: None,
         }
@@ -91,7 +96,7 @@ impl Primary {
     }
 
     fn commands_in_scope(&self) -> Vec<(Command, usize)> {
-        let settings = self.stack.settings.iter().map(|command| (command.clone(), 0));
+        let settings = self.stack.settings.commands().into_iter().map(|command| (command.clone(), 0));
         let entries = self.stack.entries.iter().map(|entry| (self.view(&entry.command, entry.is_marked), entry.serial));
         settings.chain(entries).collect()
     }
@@ -117,8 +122,59 @@ impl Primary {
 
     /// Whether the solver's output goes elsewhere, and our markers with it.
     pub fn is_redirected(&self) -> bool {
-        self.conversation.is_some()
-            && !matches!(self.stack.option(b":regular-output-channel"), None | Some(b"\"stdout\""))
+        let is_elsewhere = |name| self.stack.settings.value(name).is_some_and(|channel| channel != "stdout");
+        self.conversation.is_some() && ["regular-output-channel", "out"].into_iter().any(is_elsewhere)
+    }
+
+    /// Passes a `set-option` on. One that matters to the engines counts only once the solver has accepted it. A harmless
+    /// one needs no round trip, and is taken back if an error points to it.
+    pub fn set_option(&mut self, command: Command) -> Flow<()> {
+        let name = Setting::of(&command).name;
+        let is_harmless = matches!(self.setup.program.dialect.effect(&name), Effect::Harmless | Effect::Format);
+        self.started()?;
+        if is_harmless || self.is_redirected() || matches!(&*name, "regular-output-channel" | "out") {
+            self.stack.apply(command.clone());
+            let serial = self.stack.serial;
+            self.started()?.send(&command, serial);
+            return Ok(());
+        }
+        let conversation = self.started()?;
+        conversation.mark(Mode::Capture);
+        conversation.send(&command, 0);
+        conversation.mark(Mode::Forward);
+        let answer = self.wait_for_markers(0)?;
+        self.output().write(&answer);
+        if !answer
+            .split(|&byte| byte == b'\n')
+            .any(|line| line.starts_with(b"(error") || line.starts_with(b"unsupported"))
+        {
+            self.stack.accept_option(command);
+        }
+        Ok(())
+    }
+
+    /// What is left of the solver's limit for the whole script.
+    pub fn time_left(&self) -> Option<Duration> {
+        self.run_deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()))
+    }
+
+    /// Notes that the solver has answered a check, and that the client is kept waiting for the engines.
+    pub fn hold_answer(&mut self) {
+        self.held_since = Some(Instant::now());
+    }
+
+    /// Ends that wait, and returns its length. It does not count against a limit that we keep.
+    pub fn end_hold(&mut self) -> Option<Duration> {
+        let waited = self.held_since.take()?.elapsed();
+        if let Some(deadline) = self.own_deadline() {
+            self.run_deadline = deadline.checked_add(waited);
+        }
+        Some(waited)
+    }
+
+    /// When z3 would print `timeout` and exit. It is not told its limit, as a new process would count from zero.
+    pub fn own_deadline(&self) -> Option<Instant> {
+        self.run_deadline.filter(|_| self.setup.program.dialect == Dialect::Z3 && self.held_since.is_none())
     }
 
     /// Kills the process, which is busy or has nothing more to say.
@@ -165,11 +221,11 @@ impl Primary {
     /// Waits until something happens, up to a deadline. If a marker came back, returns what was captured before it.
     pub fn receive(&mut self, deadline: Option<Instant>) -> Flow<Option<Vec<u8>>> {
         self.conversation.iter_mut().for_each(Conversation::flush);
-        let signal = self.inbox.receive(deadline.into_iter().chain(self.run_deadline).min());
+        let signal = self.inbox.receive(deadline.into_iter().chain(self.own_deadline()).min());
         self.output().check()?;
         match signal {
             Some(signal) => self.take_signal(signal),
-            None if self.run_deadline.is_some_and(|deadline| deadline <= Instant::now()) => {
+            None if self.own_deadline().is_some_and(|deadline| deadline <= Instant::now()) => {
                 self.abandon();
                 self.had_error = false;
                 self.output().line("timeout")?;
@@ -213,20 +269,24 @@ impl Primary {
     /// Waits until the solver has answered every command so far.
     pub fn catch_up(&mut self) -> Flow<()> {
         self.conversation.iter_mut().for_each(|conversation| conversation.mark(Mode::Forward));
-        self.wait_for_markers(0)
+        self.wait_for_markers(0).map(drop)
     }
 
-    /// Waits until only this many markers are on their way.
-    pub fn wait_for_markers(&mut self, left: usize) -> Flow<()> {
+    /// Waits until only this many markers are on their way. Returns what was captured before the last that came.
+    pub fn wait_for_markers(&mut self, left: usize) -> Flow<Vec<u8>> {
         self.wait_while(|primary| primary.pending() > left)
     }
 
-    fn wait_while(&mut self, condition: impl Fn(&Primary) -> bool) -> Flow<()> {
+    fn wait_while(&mut self, condition: impl Fn(&Primary) -> bool) -> Flow<Vec<u8>> {
         let deadline = self.patience.and_then(|patience| Instant::now().checked_add(patience));
-        if self.wait_until(deadline, |primary| Ok((!condition(primary)).then_some(())))?.is_none() {
-            return Err(SolverError::Failed("the solver does not answer within the time limit".to_owned()).into());
+        let mut captured = Vec::new();
+        while condition(self) {
+            if deadline.is_some_and(|deadline| deadline <= Instant::now()) {
+                return Err(SolverError::Failed("the solver does not answer within the time limit".to_owned()).into());
+            }
+            captured = self.receive(deadline)?.unwrap_or(captured);
         }
-        Ok(())
+        Ok(captured)
     }
 
     /// Waits until `poll` has a result, up to a deadline.
@@ -271,6 +331,6 @@ impl Primary {
             return Ok(());
         }
         conversation.close();
-        self.wait_while(|_| true)
+        self.wait_while(|_| true).map(drop)
     }
 }

@@ -11,7 +11,7 @@ use crate::model::{Model, ModelPrinter};
 use crate::script::{State, assumptions};
 use crate::smtlib::token::{Tokens, members};
 use crate::smtlib::{Command, Kind, quote_string, to_text};
-use crate::solver::{Dialect, Task};
+use crate::solver::{Dialect, Task, option_name};
 use crate::term::{Sort, Term};
 use std::sync::Arc;
 
@@ -75,7 +75,8 @@ impl Queries<'_> {
                 Some(Ok("(:error-behavior continued-execution)".to_owned()))
             }
             (Kind::Other, b"get-option", key) => {
-                Some(Ok(to_text(self.primary.stack.option(key).unwrap_or(b"false")).into_owned()))
+                Some(Ok(to_text(self.primary.stack.settings.written(&option_name(&to_text(key))).unwrap_or(b"false"))
+                    .into_owned()))
             }
             (Kind::Other, ..) => Some(Ok("unsupported".to_owned())),
             (kind, ..) => {

@@ -158,9 +158,7 @@ impl Relay {
         lock(&self.log).has_error = true;
         let Some((range, line, column)) = position_in(&message) else { return message };
         let program = &self.setup.program;
-        let counts_from_zero =
-            || program.dialect == Dialect::Cvc5 && program.version().is_some_and(|text| text.contains(" 1.0."));
-        let shift = 1 - *self.first_line.get_or_insert_with(|| u32::from(!counts_from_zero()));
+        let shift = 1 - *self.first_line.get_or_insert_with(|| u32::from(!counts_from_zero(program)));
         let mut log = lock(&self.log);
         let Some((user_line, serial)) = log.lines.locate(line + shift, column) else { return message };
         log.rejected.push(serial);
@@ -171,4 +169,13 @@ impl Relay {
         }
         message
     }
+}
+
+/// Whether the solver calls the first line of its standard input 0, as cvc5 1.0.3 does. Its versions differ, so it is
+/// shown an error on the third line.
+fn counts_from_zero(program: &Program) -> bool {
+    let script = "(set-logic ALL)\n(assert true)\n(assert undeclared)\n";
+    let message = || program.first_line(program.dialect.interactive_flags(), script);
+    program.dialect == Dialect::Cvc5
+        && message().and_then(|text| position_in(text.as_bytes())).is_some_and(|(_, line, _)| line == 2)
 }

@@ -1,6 +1,6 @@
 //! Prints the result of a check, with its notes and statistics.
 
-use super::check::{Checked, suits_engines};
+use super::check::{Checked, obstructing_option, suits_engines};
 use super::engines::Engines;
 use super::options::Options;
 use super::output::SharedNotes;
@@ -60,11 +60,20 @@ impl Report<'_> {
         self.primary.output().write(self.checked.answer.as_deref().unwrap_or(b"unknown\n"));
         let mut reason = self.checked.reason.take().map(|reason| reason.text);
         if self.checked.finish == Finish::Timeout {
+            reason = reason.or_else(|| self.obstacle());
             reason = Some(reason.map_or("timeout".to_owned(), |reason| format!("timeout; {reason}")));
         }
         reason.iter().for_each(|reason| self.notes.tell(Some(self.command.line), &format!("unknown: {reason}")));
         let is_relayed = self.checked.answer.is_some() && (is_stand_in || reason.is_none());
         Ok(Last::Unknown { reason: reason.unwrap_or_else(|| "incomplete".to_owned()), is_relayed })
+    }
+
+    /// What was in the engines' way, as far as that is known without further work.
+    fn obstacle(&self) -> Option<String> {
+        match obstructing_option(self.options.dialect(), &self.primary.stack.settings) {
+            Some(name) => Some(format!("the option :{name} leaves the check to the solver alone")),
+            None => self.engines.posed()?.problem.get()?.as_ref().ok()?.obstacle(),
+        }
     }
 
     /// What the answer rests on, if it is `sat`.

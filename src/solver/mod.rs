@@ -1,6 +1,7 @@
 //! Child processes, and each solver's peculiarities.
 
 pub mod guard;
+mod options;
 mod process;
 mod program;
 mod prover;
@@ -10,6 +11,7 @@ mod tables;
 mod task;
 mod values;
 
+pub use options::{Effect, option_name};
 pub use process::Process;
 pub use program::{CHAIN_VARIABLE, Dialect, Program};
 pub use prover::{Prover, Search};

@@ -1,7 +1,6 @@
 //! Finds a solver, and knows how to start it.
 
 use super::{Process, SolverError};
-use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::Duration;
@@ -79,6 +78,8 @@ impl Dialect {
 pub struct Program {
     pub path: PathBuf,
     pub dialect: Dialect,
+    /// The user's options that an engine's solver needs too.
+    pub flags: Vec<String>,
 }
 
 impl Program {
@@ -94,7 +95,7 @@ impl Program {
             ))
         })?;
         let by_name = path.file_name().and_then(|name| Dialect::mentioned_in(&name.to_string_lossy()));
-        let mut program = Program { path, dialect: Dialect::Z3 };
+        let mut program = Program { path, dialect: Dialect::Z3, flags: Vec::new() };
         program.dialect = by_name.or_else(|| Dialect::mentioned_in(&program.version()?)).unwrap_or(Dialect::Z3);
         Ok(program)
     }
@@ -126,26 +127,32 @@ impl Program {
                 dialect.how_to_install()
             ))
         })?;
-        Ok(Program { path, dialect })
+        Ok(Program { path, dialect, flags: Vec::new() })
     }
 
-    /// A command that starts the solver, without a shell and without arguments.
+    /// A command that starts the solver, without a shell, and with no arguments but `flags`.
     pub fn command(&self) -> Command {
         let mut command = Command::new(&self.path);
         let chain = chain().into_iter().chain([self.path.clone()]);
-        command.env(CHAIN_VARIABLE, env::join_paths(chain).unwrap_or_default());
+        command.args(&self.flags).env(CHAIN_VARIABLE, env::join_paths(chain).unwrap_or_default());
         command
     }
 
     /// The first line of the answer to `--version`.
     pub fn version(&self) -> Option<String> {
+        self.first_line(&["--version"], "")
+    }
+
+    /// The first line of the answer to a script.
+    pub fn first_line(&self, args: &[&str], script: &str) -> Option<String> {
         let (sender, chunks) = mpsc::sync_channel(16);
         let on_output = move |chunk: &[u8]| drop(sender.send(chunk.to_vec()));
-        let mut process = Process::spawn(self, &[OsString::from("--version")], on_output, None).ok()?;
+        let mut process = Process::spawn(self, args, on_output, None).ok()?;
+        process.send(script.into());
         process.close_input();
         let mut text = Vec::new();
         while !text.contains(&b'\n') && text.len() < 4096 {
-            text.extend(chunks.recv_timeout(Duration::from_secs(1)).ok().filter(|chunk| !chunk.is_empty())?);
+            text.extend(chunks.recv_timeout(Duration::from_secs(2)).ok().filter(|chunk| !chunk.is_empty())?);
         }
         String::from_utf8_lossy(&text).lines().next().map(str::to_owned)
     }

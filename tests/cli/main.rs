@@ -12,6 +12,7 @@ mod files;
 mod filter;
 mod limits;
 mod models;
+mod options;
 mod property;
 mod protocol;
 mod random;

@@ -83,3 +83,17 @@ fn a_stand_in_under_the_solvers_name_does_not_find_itself() {
     let alone = finish(Command::new(folders[0].path().join("z3")).arg("-in").env("PATH", folders[0].path()), "");
     assert!(alone.code == Some(1) && alone.err.contains("z3 is not on PATH"), "{}", alone.err);
 }
+
+/// Both solvers give up on it at once, and the engines never end.
+const HOPELESS: &str = "(set-logic ALL)(declare-fun f (Int) Int)
+(assert (forall ((x Int)) (! (> (f (f x)) (+ (f x) x)) :pattern ((f (f x))))))
+(assert (forall ((x Int) (y Int)) (! (=> (= (f x) (f y)) (= x y)) :pattern ((f x) (f y)))))
+(assert (> (f 0) 0))
+";
+
+#[test]
+fn the_solvers_unknown_never_becomes_a_timeout() {
+    let script = format!("{HOPELESS}{}", "(check-sat)(get-info :reason-unknown)\n".repeat(3));
+    assert_same([LTE_Z3, "z3"], &["-in", "-T:2", "smt.mbqi=false"], &script);
+    assert_same([LTE_CVC5, "cvc5"], &["--lang=smt2", "-i", "--tlimit=2000"], &script);
+}
