@@ -63,6 +63,7 @@ problems! {
     poset_unsat poset_sat monotone_unsat monotone_sat insert_unsat insert_sat many_valued_unsat many_valued_sat
     free_sorts_unsat array_copies_unsat double_write_unsat double_write_sat pointers_unsat pointers_sat scalar_unsat
     two_pointer_sorts_unsat continuity_sat priorities_unsat priorities_sat extend_equal_unsat ground_formulas_unsat
+    numbered_null_unsat
 }
 
 #[test]

@@ -15,7 +15,7 @@ pub enum Meaning {
     Symbol(usize),
     /// An index into the variables. On a quantifier, that of its first one.
     Variable(usize),
-    /// A numeral or `null`, whose sort depends on its place.
+    /// A numeral or a null pointer, whose sort depends on its place.
     Overloaded(Slot),
     Truth(bool),
     Operator(Op),
@@ -171,10 +171,11 @@ impl<'a> Inference<'_, 'a> {
             }
             return Ok(variable.slot);
         }
-        let known = self.symbols.table.contains_key(name);
+        if let Some(family) = self.symbols.null(name, self.file.nodes[id].at)? {
+            return Ok(self.overloaded(id, family));
+        }
         match name {
-            "null" if !known && !self.symbols.pointers.is_empty() => Ok(self.overloaded(id, Family::Null)),
-            "true" | "false" if !known => {
+            "true" | "false" if !self.symbols.table.contains_key(name) => {
                 self.meanings[id] = Meaning::Truth(name == "true");
                 Ok(self.slots.of(Some(Domain::Bool)))
             }

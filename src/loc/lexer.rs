@@ -7,7 +7,7 @@ pub enum Kind {
     Name,
     /// `NOT`, `AND`, `OR`, `FORALL` or `EXISTS`.
     Keyword,
-    /// Digits, perhaps with `_` before them and a fraction after them.
+    /// Digits, perhaps with `_` or `_-` before them and a fraction after them.
     Numeral,
     /// Punctuation or an operator.
     Sign,
@@ -59,7 +59,7 @@ fn token(text: &str) -> Option<(Kind, usize)> {
         let keyword = matches!(&text[..length(rest)], "NOT" | "AND" | "OR" | "FORALL" | "EXISTS");
         return Some((if keyword { Kind::Keyword } else { Kind::Name }, length(rest)));
     }
-    if let Some(rest) = after_digits(text.strip_prefix('_').unwrap_or(text)) {
+    if let Some(rest) = after_digits(text.strip_prefix("_-").or(text.strip_prefix('_')).unwrap_or(text)) {
         return Some((Kind::Numeral, length(rest.strip_prefix('.').and_then(after_digits).unwrap_or(rest))));
     }
     SIGNS.iter().find(|sign| text.starts_with(**sign)).map(|sign| (Kind::Sign, sign.len()))

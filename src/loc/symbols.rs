@@ -1,6 +1,6 @@
 //! The table of functions, relations and constants: what is declared, and what a use may add.
 
-use super::slots::{Slot, Slots};
+use super::slots::{Family, Slot, Slots};
 use super::syntax::{Declaration, Domain, Role, Shape, is_write};
 use super::{Position, Read};
 use crate::term::{Op, OrderedMap};
@@ -34,6 +34,16 @@ pub fn operator(name: &str) -> Option<Op> {
     }
 }
 
+/// The N of `null_N`.
+fn null_number(name: &str) -> Option<u32> {
+    name.strip_prefix("null_")?.parse().ok()
+}
+
+/// Whether `null_N` is the null of this sort. `pointer` is short for `pointer#1`.
+fn has_number(sort: Domain, number: u32) -> bool {
+    matches!(sort, Domain::Pointer(own) if own.unwrap_or(1) == number)
+}
+
 impl<'a> Symbols<'a> {
     pub fn declare(&mut self, slots: &mut Slots, &Declaration { name, at, shape }: &Declaration<'a>) -> Read<()> {
         let sorts = || [shape.domain, shape.range].into_iter().flatten();
@@ -45,7 +55,13 @@ impl<'a> Symbols<'a> {
         let sign = !name.starts_with(|c: char| c.is_ascii_alphabetic());
         let numeric = sorts().all(|sort| matches!(sort, Domain::Int | Domain::Real));
         let base_function = shape.role == Role::Function && shape.level == 0;
-        let null = name == "null" && shape.arity == 0 && matches!(shape.range, Some(Domain::Pointer(_)));
+        let pointer = shape.range.filter(|sort| shape.arity == 0 && matches!(sort, Domain::Pointer(_)));
+        if let (Some(number), Some(sort)) = (null_number(name), pointer)
+            && !has_number(sort, number)
+        {
+            return Err(at.error(format!("expected the sort pointer#{number} for its null `{name}`, found {sort}")));
+        }
+        let null = pointer.is_some() && (name == "null" || null_number(name).is_some());
         match (operator(name), self.table.get(name)) {
             (Some(op), _) if sign || (base_function && numeric) => {
                 self.operators.extend(sorts().map(|sort| (op, sort)))
@@ -65,6 +81,21 @@ impl<'a> Symbols<'a> {
         let result = slots.of(if shape.role == Role::Relation { Some(Domain::Bool) } else { shape.range });
         let params = (shape.role == Role::Constant).then(Vec::new);
         self.table.insert(name, Symbol { at, shape, params, result });
+    }
+
+    /// The sorts that a name may have if it stands for a null pointer.
+    pub fn null(&self, name: &str, at: Position) -> Read<Option<Family>> {
+        if self.pointers.is_empty() || self.table.contains_key(name) {
+            return Ok(None);
+        }
+        let Some(number) = null_number(name) else { return Ok((name == "null").then_some(Family::Null)) };
+        match self.pointers.iter().filter(|&&sort| has_number(sort, number)).collect::<Vec<_>>()[..] {
+            [] => {
+                Err(at.error(format!("expected a declaration that mentions pointer#{number}, whose null is `{name}`")))
+            }
+            [&sort] => Ok(Some(Family::Exactly(sort))),
+            _ => Ok(Some(Family::Exactly(Domain::Pointer(Some(number))))),
+        }
     }
 
     /// Whether the arithmetic operators are declared over the reals, and none over the integers.

@@ -72,6 +72,9 @@ fn terms() {
             ("x / _2 < _0.25", "(< (/ (to_real x) 2.0) (/ 1.0 4.0))"),
             ("x = _123456789012345678901234567890", "(= x 123456789012345678901234567890)"),
             ("write(update(a, i, x), j, y)(k) = z", "(= (ite (= k j) y (ite (= k i) x (a k))) z)"),
+            ("x - _-1 = -_-2 * a(_-3)", "(= (+ x 1) (* 2 (a (- 3))))"),
+            ("_-0.5 < x", "(< (- (/ 1.0 2.0)) (to_real x))"),
+            ("x = y Interval := _-1 <= x", "(<= (- 1) x) (<= (- 1) y) (= x y)"),
             ("abs = and", "(= abs! and!)"),
             ("x / _2 = y Base_functions := {(/, 2, 0, int)}", "(= (div x 2) y)"),
             ("plus(x, y) = x Extension_functions := {(plus, 2)}", "(= (plus x y) x)"),
@@ -138,6 +141,24 @@ fn pointers_that_are_followed_are_not_null() {
 }
 
 #[test]
+fn a_numbered_null_is_that_of_its_sort() {
+    let two = "Extension_functions := {(n, 1, 1, pointer#1, pointer#2)}";
+    assert_table(
+        two,
+        Options::default(),
+        &[
+            ("Query := n(null_1) = null_2", "(= (n null!Pointer1) null!Pointer2)"),
+            ("Query := a = null_2", "(= a null!Pointer2)"),
+            ("Query := a = null_2 Constants := {(null_2, pointer#2)}", "(= a null!Pointer2)"),
+            ("Query := a = null_2 Base_functions := {(null_2, 0, 0, pointer#2)}", "(= a null!Pointer2)"),
+            ("Query := a = null_2 Constants := {(null_2, int)}", "(= a null_2)"),
+        ],
+    );
+    assert_eq!(asserted("Constants := {(a, pointer)} Query := a = null_1", Options::default()), "(= a null)");
+    assert_eq!(asserted("Query := a = null_1", Options::default()), "(= a null_1)");
+}
+
+#[test]
 fn marks_name_the_highest_level() {
     assert_table(
         "Base_functions := {(b, 1)} Extension_functions := {(f, 1), (g, 1, 2), (h', 1, 2), (k, 1, 1, pointer, int)}",
@@ -186,6 +207,9 @@ fn errors_say_where_and_what_was_expected() {
         ("Query := a = a(b)", "2:14: expected no arguments after the constant `a`"),
         ("Query := n(a) = f(b)", "2:17: expected a term of sort pointer, found a number"),
         ("Query := f(null) = a", "2:12: expected a number, found a pointer"),
+        ("Query := n(null_2) = a", "2:12: expected a declaration that mentions pointer#2"),
+        ("Constants := {(null_1, pointer#2)}", "2:16: expected the sort pointer#1 for its null `null_1`"),
+        ("Query := a = _-b", "2:14: expected digits after `_`"),
         ("Query := f(_0.5) = a", "2:12: expected a term of sort int, found a term of sort real"),
         ("Query := write(g, a, b) = a", "2:10: expected an index after `write(...)`"),
         ("Query := write(g, a)(b) = a", "2:16: expected three arguments"),

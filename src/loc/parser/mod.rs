@@ -7,7 +7,7 @@ use super::lexer::{self, Kind, Token};
 use super::syntax::{Expr, File, Id, Node, Role, Statement};
 use super::{LocError, Position, Read};
 use crate::term::Number;
-use dashu_int::UBig;
+use dashu_int::{IBig, UBig};
 
 const SECTIONS: &str = "a section (Base_functions, Extension_functions, Relations, Constants, Interval, Stable, \
     Base, Clauses, Formulas, Ground_Formulas or Query)";
@@ -117,10 +117,10 @@ impl<'a> Parser<'a> {
     fn numeral(&mut self) -> Read<Number> {
         let digits = self.peek().text.trim_start_matches('_');
         let (whole, fraction) = digits.split_once('.').unwrap_or((digits, ""));
-        match format!("{whole}{fraction}").parse::<UBig>() {
+        match format!("{whole}{fraction}").parse::<IBig>() {
             Ok(numerator) if self.peek().kind == Kind::Numeral => {
                 self.advance();
-                Ok(Number::from_parts(numerator.into(), UBig::from(10_u8).pow(fraction.len())))
+                Ok(Number::from_parts(numerator, UBig::from(10_u8).pow(fraction.len())))
             }
             _ => Err(self.expected("a number")),
         }
