@@ -109,7 +109,8 @@ impl Program {
         })
     }
 
-    /// The real solver on PATH: not this program, and no stand-in under the solver's name.
+    /// The real solver on PATH: not this program, and no stand-in under the solver's name. Failing that, the one beside
+    /// this program, where pip puts it.
     pub fn on_path(dialect: Dialect) -> Result<Program, SolverError> {
         let own = env::current_exe().and_then(fs::canonicalize).ok();
         let chain = chain();
@@ -119,7 +120,9 @@ impl Program {
                 target.as_deref().and_then(Path::file_name).is_some_and(|n| n == "lte-z3" || n == "lte-cvc5");
             target != own && !is_stand_in && !chain.contains(path)
         };
-        let path = which::which_all(dialect.executable()).into_iter().flatten().find(is_real).ok_or_else(|| {
+        let beside = own.iter().filter_map(|own| which::which(own.with_file_name(dialect.executable())).ok());
+        let mut candidates = which::which_all(dialect.executable()).into_iter().flatten().chain(beside);
+        let path = candidates.find(is_real).ok_or_else(|| {
             SolverError::Missing(format!(
                 "{} is not on PATH; install it with {}",
                 dialect.executable(),
