@@ -27,6 +27,9 @@ pub struct Args {
     /// Draw the model of the last `sat` in this SVG file
     #[arg(long, value_name = "FILE")]
     plot: Option<PathBuf>,
+    /// End as soon as nobody reads the output. The Python module sets it, as Python may be killed in mid-check
+    #[arg(long, hide = true)]
+    end_with_reader: bool,
 }
 
 /// The options that the stand-ins take too.
@@ -70,7 +73,24 @@ impl Settings {
     }
 }
 
+/// Exits when the other end of standard output is closed. The guard then ends the solvers.
+fn end_with_reader() {
+    let mut output = libc::pollfd { fd: libc::STDOUT_FILENO, events: 0, revents: 0 };
+    // SAFETY: the pointer is to one valid `pollfd`.
+    while unsafe { libc::poll(&raw mut output, 1, -1) } < 0 {
+        if std::io::Error::last_os_error().kind() != std::io::ErrorKind::Interrupted {
+            return;
+        }
+    }
+    if output.revents & (libc::POLLERR | libc::POLLHUP) != 0 {
+        std::process::exit(1);
+    }
+}
+
 pub fn run(args: Args) -> Result<ExitCode, Failure> {
+    if args.end_with_reader {
+        std::thread::spawn(end_with_reader);
+    }
     let (name, source) = (args.input.name(), args.input.open()?);
     args.plot.iter().try_for_each(|path| refuse_overwrite(args.input.path(), path))?;
     let solvers = match &args.solver[..] {
