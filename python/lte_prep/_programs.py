@@ -1,0 +1,44 @@
+"""Finds lte-prep and z3 in the environment that they were installed into, which need not be on PATH."""
+
+import os
+import shlex
+import shutil
+import sysconfig
+from pathlib import Path
+
+import z3
+
+
+def _find(program: str, package_file: str) -> str:
+    """The program that was installed with a package, or else the first on PATH."""
+    site = Path(package_file).absolute().parent.parent
+    folders = [site / "bin"]
+    if site.name in ("site-packages", "dist-packages"):
+        folders.append(site.parent.parent.parent / "bin")
+    path = [*map(str, folders), *os.get_exec_path(), sysconfig.get_path("scripts")]
+    found = shutil.which(program, path=os.pathsep.join(path))
+    if found is None:
+        raise z3.Z3Exception(f"the program {program} is not found; `pip install --force-reinstall lte-prep` brings it")
+    return found
+
+
+def _command(name: str) -> list[str]:
+    solver = os.environ.get("LTE_PREP_Z3") or _find("z3", z3.__file__)
+    return [_find("lte-prep", __file__), name, f"--solver={solver}"]
+
+
+def _options() -> list[str]:
+    return shlex.split(os.environ.get("LTE_PREP_OPTIONS", ""))
+
+
+def solve(seconds: float | None) -> list[str]:
+    """The command line of `lte-prep solve`, on standard input."""
+    options = _options()
+    if seconds is not None and not any(option.startswith("--timeout") for option in options):
+        options.append(f"--timeout={seconds}")
+    return [*_command("solve"), "--end-with-reader", *options]
+
+
+def explain() -> list[str]:
+    """The command line of `lte-prep explain`, on standard input."""
+    return [*_command("explain"), *(option for option in _options() if option == "--assume-local")]
