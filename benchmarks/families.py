@@ -158,6 +158,112 @@ def linked_list(size: int, sat: bool, random: Random) -> Script:
     return script
 
 
+def maps(size: int, sat: bool, random: Random) -> Script:
+    """`size` + 1 writes to a table, first to last and last to first; do the two results differ at some key?
+
+    unsat: the keys rise, so a key is written at most once, and with the same value in both orders.
+    sat: two neighbouring keys may be equal, and then another write wins. Tables are arrays, and write i stores i.
+    """
+    script = Script("ALL")
+    shared = _pick(random, size)
+    write = {"t": "Dict", "k": "Int", "v": "Int"}
+    script.sort("Dict", "(Array Int Int)")
+    script.operation("get", {"t": "Dict", "k": "Int"}, "Int", "(select t k)")
+    script.operation("put", write, "Dict", "(store t k v)")
+    script.unmarked_axiom(write, "(= (get (put t k v) k) v)")
+    script.unmarked_axiom(write | {"j": "Int"}, "(or (= j k) (= (get (put t k v) j) (get t j)))")
+    script.constant("start", "Dict", "((as const (Array Int Int)) 0)")
+    writes = range(size + 1)
+    for i in writes:
+        script.constant(f"k{i}", "Int", i - 1 if i == shared else i)
+        script.constant(f"v{i}", "Int", i)
+        if i > 0:
+            script.fact(f"({'<=' if sat and i == shared else '<'} k{i - 1} k{i})")
+    for name, order in (("up", writes), ("down", writes[::-1])):
+        table = "start"
+        for i in order:
+            script.assign(f"{name}{i}", "Dict", f"(put {table} k{i} v{i})")
+            table = f"{name}{i}"
+    script.constant("key", "Int", shared - 1)
+    script.fact(f"(distinct (get up{size} key) (get down0 key))")
+    return script
+
+
+def sets(size: int, sat: bool, random: Random) -> Script:
+    """`size` batches of jobs move from `todo` to `done`; is a job lost, or one made up?
+
+    unsat: a step adds to `done` just what it takes from `todo`, so their union stays the same, by induction.
+    sat: one step adds its whole batch to `done`. Sets are arrays. Nothing is to do, and batch i is {i}.
+    """
+    script = Script("ALL")
+    faulty = _pick(random, size)
+    script.sort("Jobs", "(Array Int Bool)")
+    script.operation("member", {"x": "Int", "a": "Jobs"}, "Bool", "(select a x)")
+    script.constant("none", "Jobs", "((as const (Array Int Bool)) false)")
+    script.unmarked_axiom({"x": "Int"}, "(not (member x none))")
+    script.operation("add", {"y": "Int", "a": "Jobs"}, "Jobs", "(store a y true)")
+    script.unmarked_axiom({"x": "Int", "y": "Int", "a": "Jobs"}, "(= (member x (add y a)) (or (= x y) (member x a)))")
+    pair = {"a": "Jobs", "b": "Jobs"}
+    for name, holds in (
+        ("merge", "(or (member x a) (member x b))"),
+        ("meet", "(and (member x a) (member x b))"),
+        ("minus", "(and (member x a) (not (member x b)))"),
+    ):
+        script.operation(name, pair, "Jobs", f"(lambda ((x Int)) {holds})")
+        script.unmarked_axiom({"x": "Int"} | pair, f"(= (member x ({name} a b)) {holds})")
+    script.constant("todo0", "Jobs", "none")
+    script.assign("done0", "Jobs", "none")
+    for i in range(1, size + 1):
+        script.constant(f"first{i}", "Int", i)
+        script.constant(f"others{i}", "Jobs", "none")
+        script.assign(f"batch{i}", "Jobs", f"(add first{i} others{i})")
+        moved = f"batch{i}" if sat and i == faulty else f"(meet todo{i - 1} batch{i})"
+        script.assign(f"todo{i}", "Jobs", f"(minus todo{i - 1} batch{i})")
+        script.assign(f"done{i}", "Jobs", f"(merge done{i - 1} {moved})")
+    script.constant("job", "Int", faulty)
+    script.fact(f"(distinct (member job todo0) (member job (merge todo{size} done{size})))")
+    return script
+
+
+def sequences(size: int, sat: bool, random: Random) -> Script:
+    """A row of one item grows by `size` parts of any length, in front and behind; has a cursor lost that item?
+
+    unsat: the cursor moves by the length of each part in front. So it stays in the row and on the item, by induction.
+    sat: in one step it does not move. A row is an array with its length at -1. The item is 0, that part is a 1,
+    and the other parts are empty.
+    """
+    script = Script("ALL")
+    faulty = _pick(random, size)
+    pair, zeros = {"a": "Row", "b": "Row"}, "((as const (Array Int Int)) 0)"
+    script.sort("Row", "(Array Int Int)")
+    script.operation("size", {"a": "Row"}, "Int", "(abs (select a (- 1)))")
+    script.operation("item", {"a": "Row", "i": "Int"}, "Int", "(select a i)")
+    script.function("one", "Int", "Row", f"(store (store {zeros} 0 v) (- 1) 1)")
+    total, right = "(+ (size a) (size b))", "(item b (- i (size a)))"
+    cell = f"(ite (< i 0) {total} (ite (< i (size a)) (item a i) {right}))"
+    script.operation("join", pair, "Row", f"(lambda ((i Int)) {cell})")
+    script.unmarked_axiom({"a": "Row"}, "(>= (size a) 0)")
+    script.unmarked_axiom({"v": "Int"}, "(and (= (size (one v)) 1) (= (item (one v) 0) v))")
+    script.unmarked_axiom(pair, f"(= (size (join a b)) {total})")
+    for low, high, value in (("0", "(size a)", "(item a i)"), ("(size a)", total, right)):
+        script.unmarked_axiom(
+            pair | {"i": "Int"}, f"(=> (and (<= {low} i) (< i {high})) (= (item (join a b) i) {value}))"
+        )
+    script.constant("wanted", "Int", 0)
+    script.assign("row0", "Row", "(one wanted)")
+    script.assign("cursor0", "Int", "0")
+    for k in range(1, size + 1):
+        row, part, cursor = f"row{k - 1}", f"part{k}", f"cursor{k - 1}"
+        is_in_front = (k - faulty) % 2 == 0
+        moves = is_in_front and not (sat and k == faulty)
+        script.constant(part, "Row", "(one 1)" if k == faulty else zeros)
+        script.assign(f"row{k}", "Row", f"(join {part} {row})" if is_in_front else f"(join {row} {part})")
+        script.assign(f"cursor{k}", "Int", f"(+ {cursor} (size {part}))" if moves else cursor)
+    script.fact(f"(distinct (item row{size} cursor{size}) wanted)")
+    return script
+
+
 FAMILIES: dict[str, Callable[[int, bool, Random], Script]] = {
-    family.__name__: family for family in (monotone, strict, injective, array_insert, trains, linked_list)
+    family.__name__: family
+    for family in (monotone, strict, injective, array_insert, trains, linked_list, maps, sets, sequences)
 }

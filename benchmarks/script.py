@@ -1,8 +1,12 @@
 """An SMT-LIB script under construction."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from random import Random
+
+
+def _bound(variables: Mapping[str, str]) -> str:
+    return " ".join(f"({variable} {sort})" for variable, sort in variables.items())
 
 
 @dataclass
@@ -25,12 +29,23 @@ class Script:
 
     def function(self, name: str, domain: str, sort: str, witness: str) -> None:
         """A function of one argument, which the witness calls `v`."""
-        self._declarations.append(f"(declare-fun {name} ({domain}) {sort})")
-        self._witnesses.append(f"(define-fun {name} ((v {domain})) {sort} {witness})")
+        self.operation(name, {"v": domain}, sort, witness)
+
+    def operation(self, name: str, params: Mapping[str, str], sort: str, witness: str) -> None:
+        """A function of any arity. `params` has the sort of each name that the witness uses."""
+        self._declarations.append(f"(declare-fun {name} ({' '.join(params.values())}) {sort})")
+        self._witnesses.append(f"(define-fun {name} ({_bound(params)}) {sort} {witness})")
+
+    def assign(self, name: str, sort: str, term: str) -> None:
+        """A constant that is asserted to equal a term."""
+        self.constant(name, sort, term)
+        self.fact(f"(= {name} {term})")
 
     def axiom(self, variables: Sequence[str], sort: str, body: str, marks: str = ":local true") -> None:
-        bound = " ".join(f"({variable} {sort})" for variable in variables)
-        self._axioms.append(f"(assert (! (forall ({bound}) {body}) {marks}))")
+        self._axioms.append(f"(assert (! (forall ({_bound(dict.fromkeys(variables, sort))}) {body}) {marks}))")
+
+    def unmarked_axiom(self, variables: Mapping[str, str], body: str) -> None:
+        self._axioms.append(f"(assert (forall ({_bound(variables)}) {body}))")
 
     def fact(self, formula: str) -> None:
         self._facts.append(f"(assert {formula})")

@@ -1,7 +1,7 @@
 use super::{Folder, RESULTS, in_repository};
 use assert_cmd::Command;
 
-const FAMILIES: usize = 6;
+const FAMILIES: usize = 9;
 
 fn generate(args: &str) -> Folder {
     let folder = Folder::with(&[]);
