@@ -7,7 +7,7 @@ import z3
 from z3 import And, Const, Consts, ForAll, Function, If, Int, IntSort, Z3Exception, sat, unsat
 
 from lte_prep._process import MAX_WAITING
-from problems import PROBLEMS, STRICT, cost, hi, i, j, linked_list, lo
+from problems import PROBLEMS, STRICT, cost, hi, i, j, linked_list, lo, size
 
 POSITIVE = ForAll(i, cost(i) > 0)
 
@@ -182,3 +182,44 @@ def test_an_injection_into_a_declared_sort(solver):
         model[pack]
     with pytest.raises(Z3Exception, match="has infinitely many"):
         model[box]
+
+
+def test_a_function_that_the_model_defines_by_recursion(solver):
+    total = Function("total", IntSort(), IntSort())
+    axiom = ForAll(i, total(i) == If(i <= 0, 0, total(i - 1) + cost(i)))
+    model = model_of(solver, cost(1) == 2, cost(2) == -5, total(3) == 10, axiom=axiom)
+    assert model.eval(cost(3)) == 13
+    assert model.eval(total(40)) == sum(model.eval(cost(n)).as_long() for n in range(1, 41))
+    with pytest.raises(Z3Exception, match="eval\\(total"):
+        model[total]
+
+
+def test_maps_on_a_declared_sort(solver):
+    table = z3.DeclareSort("Table")
+    get, put = Function("get", table, IntSort(), IntSort()), Function("put", table, IntSort(), IntSort(), table)
+    t, first, second = Consts("t first second", table)
+    axiom = ForAll([t, i, j, size], get(put(t, i, size), j) == If(i == j, size, get(t, j)))
+    model = model_of(solver, second == put(first, lo, 7), get(first, lo) == 3, get(second, hi) == 4, axiom=axiom)
+    assert not model[first].eq(model[second]) and model.eval(put(first, lo, 7)).eq(model[second])
+    far = model.eval(put(put(second, hi, -1), lo + hi * hi + 1000, 9))
+    assert far.sort() == table and not far.eq(model[second])
+    assert [model.eval(get(far, key)).as_long() for key in (lo, hi, lo + hi * hi + 1000)] == [7, -1, 9]
+    with pytest.raises(Z3Exception, match="eval\\(get"):
+        model[get]
+    with pytest.raises(Z3Exception, match="has infinitely many"):
+        model[table]
+
+
+def test_sets_with_extensionality(solver):
+    group = z3.DeclareSort("Group")
+    has, merge = Function("has", group, IntSort(), z3.BoolSort()), Function("merge", group, group, group)
+    s, t, a, b = Consts("s t a b", group)
+    axiom = And(
+        ForAll([s, t, i], has(merge(s, t), i) == z3.Or(has(s, i), has(t, i))),
+        ForAll([s, t], z3.Implies(ForAll(i, has(s, i) == has(t, i)), s == t)),
+    )
+    model = model_of(solver, has(a, 1), z3.Not(has(a, 2)), has(b, 2), z3.Not(has(b, 1)), axiom=axiom)
+    both = model.eval(merge(a, b))
+    assert both.eq(model.eval(merge(b, a))) and not both.eq(model[a])
+    assert model.eval(merge(a, a)).eq(model[a]) and model.eval(merge(both, b)).eq(both)
+    assert z3.is_true(model.eval(And(has(both, 1), has(both, 2))))
