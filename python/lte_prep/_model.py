@@ -146,10 +146,25 @@ class Model(z3.ModelRef):
         universe = self._elements.universes.get(name)
         return vector(universe, self.ctx) if universe else None
 
-    def translate(self, target: z3.Context) -> z3.ModelRef:
+    def _require_whole(self, action: str) -> None:
         if not self._is_whole:
-            raise z3.Z3Exception("this model cannot be copied, as lte-prep holds a part of it")
+            raise z3.Z3Exception(f"this model cannot be {action}, as lte-prep holds a part of it")
+
+    def translate(self, target: z3.Context) -> z3.ModelRef:
+        self._require_whole("copied")
         return super().translate(target)
+
+    def update_value(self, x: z3.FuncDeclRef | z3.ExprRef, value: object) -> None:
+        self._require_whole("changed")
+        super().update_value(x, value)
+
+    def project(self, vars: list[z3.ExprRef], fml: z3.BoolRef) -> z3.ExprRef:
+        self._require_whole("used for a projection")
+        return super().project(vars, fml)
+
+    def project_with_witness(self, vars: list[z3.ExprRef], fml: z3.BoolRef) -> object:
+        self._require_whole("used for a projection")
+        return super().project_with_witness(vars, fml)
 
 
 def vector(terms: list[z3.ExprRef], ctx: z3.Context) -> z3.AstVector:

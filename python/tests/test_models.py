@@ -130,6 +130,11 @@ def test_division_by_zero_and_selectors_on_the_wrong_constructor(either):
         model.eval(lo / hi + Int("newer"))
     with pytest.raises(Z3Exception, match="cannot be copied"):
         copy.copy(model)
+    with pytest.raises(Z3Exception, match="cannot be changed"):
+        model.update_value(hi, z3.IntVal(1))
+    for project in (model.project, model.project_with_witness):
+        with pytest.raises(Z3Exception, match="projection"):
+            project([lo], lo / hi == 17)
 
 
 def test_recursive_functions(solver):
