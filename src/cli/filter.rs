@@ -6,6 +6,7 @@ use crate::filter::{Emit, Filter, FilterOptions};
 use crate::solver::Dialect;
 use std::fs;
 use std::io::{self, Write};
+use std::mem::ManuallyDrop;
 use std::os::unix::fs::{MetadataExt, PermissionsExt};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
@@ -43,7 +44,9 @@ pub fn run(args: Args) -> Result<ExitCode, Failure> {
         FilterOptions { emit: args.emit, guards: !args.no_guards, target, assume_local: args.input.assume_local };
     let (name, source) = (args.input.name(), args.input.open()?);
     let rewrite = |sink: &mut dyn Write| {
-        Filter::new(options, sink, notes(&name, "warning")).run(source).map_err(|e| Failure::in_file(&name, e))
+        // The process is about to end, and freeing millions of terms takes time.
+        let mut filter = ManuallyDrop::new(Filter::new(options, sink, notes(&name, "warning")));
+        filter.run(source).map_err(|e| Failure::in_file(&name, e))
     };
     match args.output.filter(|path| path != Path::new("-")) {
         None => rewrite(&mut io::stdout().lock())?,

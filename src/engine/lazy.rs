@@ -82,7 +82,8 @@ fn own_terms(problem: &Problem) -> FxHashSet<Term> {
 /// The ground terms, shallow and much-used ones first. An instance names an element by the first term that has it, and
 /// should not depend on the order of the assertions.
 fn ranked(problem: &Problem) -> Vec<Term> {
-    let (terms, all) = (&*problem.terms, &problem.ground.all);
+    let terms = &*problem.terms;
+    let all: OrderedSet<Term> = problem.ground.all.iter().copied().collect();
     let (mut depths, mut uses) = (vec![0_usize; all.len()], vec![0_usize; all.len()]);
     for (at, &term) in all.iter().enumerate() {
         for arg in terms.args(term).iter().filter_map(|arg| all.get_index_of(arg)) {

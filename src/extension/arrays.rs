@@ -22,7 +22,7 @@ pub struct ArrayClass {
     pub escapes: bool,
 }
 
-pub fn classes(terms: &Terms, all: &OrderedSet<Term>, symbols: &OrderedSet<Symbol>) -> Vec<ArrayClass> {
+pub fn classes(terms: &Terms, all: &[Term], symbols: &OrderedSet<Symbol>) -> Vec<ArrayClass> {
     if !symbols.iter().any(|symbol| matches!(symbol, Symbol::Array(_))) {
         return Vec::new();
     }

@@ -27,7 +27,7 @@ impl MayEqual {
     /// `all` are the subterms of the problem. Terms with a head that `is_apart` are linked by equations only.
     pub(super) fn new(
         terms: &Terms,
-        all: &OrderedSet<Term>,
+        all: &[Term],
         mixed: FxHashSet<Sort>,
         is_apart: &dyn Fn(Term) -> bool,
     ) -> MayEqual {

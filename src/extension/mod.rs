@@ -32,7 +32,7 @@ pub use shape::{Inverse, Order, Pair, Slope, applications};
 pub use symbol::Symbol;
 pub use trigger::{Atom, Range, Trigger};
 
-use crate::term::{Op, OrderedSet, Sort, Term, Terms};
+use crate::term::{Op, Sort, Term, TermSet, Terms};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::sync::Arc;
 
@@ -103,7 +103,7 @@ pub struct Extension {
     /// The formulas without axioms, each with the index of its assertion if it has one.
     pub ground: Vec<(Option<usize>, Term)>,
     /// The ground terms of the assertions, each after its arguments.
-    pub terms: OrderedSet<Term>,
+    pub terms: TermSet,
     pub schemes: Vec<Scheme>,
     /// From the bottom of the chain to its top.
     pub groups: Vec<Group>,
@@ -134,13 +134,13 @@ impl Extension {
             axiom.role = axiom.cells(terms).unwrap_or_default();
         }
         recursion::find(terms, &mut axioms);
-        let mut all = OrderedSet::default();
+        let mut all = TermSet::default();
         let mut rest = axioms.iter();
         for (origin, assertion) in assertions.iter().enumerate() {
             extension.ground.push((Some(origin), assertion.ground));
-            terms.collect(assertion.ground, &mut all);
+            all.collect(terms, assertion.ground);
             let own = rest.by_ref().take(assertion.axioms.len());
-            own.flat_map(|axiom| [axiom.condition, axiom.body]).for_each(|root| terms.collect(root, &mut all));
+            own.flat_map(|axiom| [axiom.condition, axiom.body]).for_each(|root| all.collect(terms, root));
         }
         let mut named: FxHashSet<Symbol> = axioms.iter().flat_map(|axiom| &axiom.named).copied().collect();
         named.extend(families.iter().flat_map(|family| family.matched_observers(terms)));
@@ -149,7 +149,7 @@ impl Extension {
         extension.arrays = arrays::classes(terms, &all, &symbols.collect());
         for lemma in extension.arrays.iter().flat_map(|class| &class.lemmas) {
             extension.ground.push((None, *lemma));
-            terms.collect(*lemma, &mut all);
+            all.collect(terms, *lemma);
         }
         extension.nested_sorts = nested_sorts(terms, &all);
         extension.hidden = hidden_terms(terms, assertions);
@@ -191,9 +191,9 @@ impl Extension {
         let mut extension = Extension::default();
         for (origin, assertion) in assertions.iter().enumerate() {
             extension.ground.push((Some(origin), assertion.ground));
-            terms.collect(assertion.ground, &mut extension.terms);
+            extension.terms.collect(terms, assertion.ground);
             for axiom in &assertion.axioms {
-                [axiom.condition, axiom.body].into_iter().for_each(|root| terms.collect(root, &mut extension.terms));
+                [axiom.condition, axiom.body].into_iter().for_each(|root| extension.terms.collect(terms, root));
                 let range = |sort: Sort| {
                     if terms.is_declared(sort) {
                         Some(Range::Stable)
@@ -233,7 +233,7 @@ impl Extension {
     }
 }
 
-fn nested_sorts(terms: &Terms, all: &OrderedSet<Term>) -> FxHashSet<Sort> {
+fn nested_sorts(terms: &Terms, all: &[Term]) -> FxHashSet<Sort> {
     let whole = all.iter().flat_map(|&term| match (terms.op(term), terms.children(term)) {
         (Op::Select | Op::Store, [_, rest @ ..]) => rest,
         (_, args) => args,

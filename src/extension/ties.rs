@@ -12,7 +12,7 @@ impl Family {
         &mut self,
         terms: &Terms,
         axioms: &[Axiom],
-        all: &OrderedSet<Term>,
+        all: &[Term],
         may_equal: &MayEqual,
         mixed: &FxHashSet<Sort>,
     ) {

@@ -5,6 +5,7 @@
 
 mod axioms;
 mod entry;
+mod spool;
 mod writer;
 
 use crate::script::{Event, Notes, ScriptError, Source, Stack};
@@ -13,6 +14,7 @@ use crate::solver::Dialect;
 use crate::term::Term;
 use memchr::memmem;
 use rustc_hash::{FxHashMap, FxHashSet};
+use spool::Spool;
 use std::io::Write;
 use std::sync::Arc;
 use writer::Sent;
@@ -44,6 +46,8 @@ pub struct Filter<'a> {
     stack: Stack,
     /// Commands that wait for the next one that needs an answer, since what follows them may change them.
     held: Vec<Command>,
+    /// What is written at the next flush: first `spool`, then `out`.
+    spool: Spool,
     out: Vec<u8>,
     /// Where the `set-logic` stands in `out`, as long as it can be changed.
     logic_at: Option<std::ops::Range<usize>>,
@@ -75,6 +79,7 @@ impl<'a> Filter<'a> {
             notes,
             stack,
             held: Vec::new(),
+            spool: Spool::default(),
             out: Vec::new(),
             logic_at: None,
             has_marks: false,
@@ -91,7 +96,7 @@ impl<'a> Filter<'a> {
         }
     }
 
-    pub fn run(mut self, source: Source) -> Result<(), ScriptError> {
+    pub fn run(&mut self, source: Source) -> Result<(), ScriptError> {
         let is_stream = source.is_stream();
         // The stack learns of `:print-success` only when the held commands are released.
         let mut prints_success = false;
@@ -159,12 +164,13 @@ impl<'a> Filter<'a> {
 
     fn flush(&mut self) -> Result<(), ScriptError> {
         self.logic_at = None;
+        std::mem::take(&mut self.spool).write_to(self.sink).map_err(ScriptError::Write)?;
         self.sink.write_all(&std::mem::take(&mut self.out)).and_then(|()| self.sink.flush()).map_err(ScriptError::Write)
     }
 
     /// Processes the held commands.
     fn release(&mut self) -> Result<(), ScriptError> {
-        let held = std::mem::take(&mut self.held);
+        let mut held = std::mem::take(&mut self.held);
         let is_marked =
             |command: &Command| matches!(command.kind, Kind::Assert | Kind::Declare) && self.stack.inspect(command).0;
         let is_first = !self.has_marks && (self.options.emit == Emit::Purified || held.iter().any(is_marked));
@@ -178,8 +184,13 @@ impl<'a> Filter<'a> {
             };
             self.stack.terms().set_prefix(prefixes.into_iter().find(is_unused).unwrap_or_default());
         }
-        for command in held {
+        // From the back, so that the memory can be given up on the way.
+        held.reverse();
+        while let Some(command) = held.pop() {
             self.process(command)?;
+            if held.len() < held.capacity() / 2 {
+                held.shrink_to_fit();
+            }
         }
         let is_purified = self.options.emit == Emit::Purified && !self.stack.print_success;
         if is_first && is_purified && self.has_checked {
@@ -212,6 +223,11 @@ impl<'a> Filter<'a> {
     }
 
     fn process(&mut self, command: Command) -> Result<(), ScriptError> {
+        // The other forms may still change their logic.
+        if matches!(self.options.emit, Emit::Patterns | Emit::Hybrid) {
+            self.logic_at = None;
+            self.spool.relieve(&mut self.out);
+        }
         self.prepare_solver(&command);
         let kind = command.kind;
         if !self.has_marks && kind != Kind::SetLogic {

@@ -2,7 +2,7 @@
 
 use super::{Columns, Query, Structure};
 use crate::extension::{Extension, Fragment, MayEqual, Range, Rule, RuleKind, Symbol};
-use crate::term::{OrderedMap, OrderedSet, Sort, Substitution, Term, Terms};
+use crate::term::{OrderedMap, OrderedSet, Sort, Substitution, Term, TermSet, Terms};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::ops::ControlFlow;
 use std::sync::Arc;
@@ -25,7 +25,7 @@ pub struct ClosureError {
 #[derive(Clone, Debug, Default)]
 pub struct GroundTerms {
     /// Each after its arguments.
-    pub all: OrderedSet<Term>,
+    pub all: TermSet,
     /// How many of them the problem itself has.
     pub original: usize,
     /// The terms that a rule made, and the axiom that the rule belongs to.

@@ -5,7 +5,7 @@
 
 use super::{GroundTerms, Query, Structure};
 use crate::extension::{Atom, Extension, Range, Scheme, Symbol, Trigger};
-use crate::term::{Op, OrderedMap, Term, Terms};
+use crate::term::{Op, OrderedMap, OrderedSet, Term, Terms};
 use petgraph::unionfind::UnionFind;
 use rustc_hash::FxHashMap;
 use std::ops::ControlFlow;
@@ -107,13 +107,23 @@ pub struct Eager<'a> {
 
 impl<'a> Eager<'a> {
     pub fn new(terms: &'a Terms, extension: &Extension, ground: &'a GroundTerms) -> Eager<'a> {
-        let mut sets = UnionFind::<usize>::new(ground.all.len());
         let conjuncts = extension.ground.iter().flat_map(|&(_, formula)| terms.operands(Op::And, formula));
+        let equations: Vec<&[Term]> = conjuncts
+            .filter(|&conjunct| terms.op(conjunct) == Op::Eq)
+            .map(|equation| terms.args(equation))
+            .filter(|sides| sides.iter().all(|side| ground.all.contains(side)))
+            .collect();
+        let applications = || ground.all.iter().filter(|&&term| Symbol::of(terms, term).is_some());
+        // Every other term is alone in its class.
+        let mut linked: OrderedSet<Term> = equations.concat().into_iter().collect();
+        if !linked.is_empty() {
+            linked.extend(applications().flat_map(|term| terms.args(*term).iter().chain([term])));
+        }
+        let index = |term: &Term| linked.get_index_of(term).unwrap_or_default();
+        let mut sets = UnionFind::<usize>::new(linked.len());
         let mut merged = false;
-        for equation in conjuncts.filter(|&conjunct| terms.op(conjunct) == Op::Eq) {
-            if let [Some(left), Some(right)] = [0, 1].map(|side| ground.all.get_index_of(&terms.args(equation)[side])) {
-                merged |= sets.union(left, right);
-            }
+        for sides in equations {
+            merged |= sets.union(index(&sides[0]), index(&sides[1]));
         }
         // A few passes of congruence. Stopping early only leaves more instances.
         for _ in 0..8 {
@@ -121,18 +131,13 @@ impl<'a> Eager<'a> {
                 break;
             }
             let mut seen: FxHashMap<(Op, Vec<usize>), usize> = FxHashMap::default();
-            for (index, &term) in ground.all.iter().enumerate().filter(|(_, term)| Symbol::of(terms, **term).is_some())
-            {
-                let args = terms
-                    .args(term)
-                    .iter()
-                    .filter_map(|arg| ground.all.get_index_of(arg))
-                    .map(|arg| sets.find_mut(arg));
-                let first = *seen.entry((terms.op(term), args.collect())).or_insert(index);
-                merged |= sets.union(first, index);
+            for term in applications() {
+                let args = terms.args(*term).iter().map(|arg| sets.find_mut(index(arg)));
+                let first = *seen.entry((terms.op(*term), args.collect())).or_insert(index(term));
+                merged |= sets.union(first, index(term));
             }
         }
-        Eager { terms, ground, classes: ground.all.iter().copied().zip(sets.into_labeling()).collect() }
+        Eager { terms, ground, classes: linked.into_iter().zip(sets.into_labeling()).collect() }
     }
 
     pub fn columns(&self) -> Columns<'_> {

@@ -3,7 +3,7 @@
 use super::Rewriter;
 use crate::extension::{Atom, Range, Scheme, Symbol};
 use crate::instantiate::Column;
-use crate::term::{Op, OrderedSet, Sort, Substitution, Term, Terms};
+use crate::term::{Op, OrderedSet, Sort, Substitution, Term, TermSet, Terms};
 
 /// An axiom in which each argument of a trigger term is a variable of its own, or a constant.
 pub struct Flat {
@@ -96,7 +96,8 @@ impl Rewriter<'_> {
                 wanted.extend(self.eager.columns().of_range(var, range).tuples.into_iter().flatten());
             }
         }
-        let asserted = terms.subterms(self.extension.ground.iter().map(|&(_, formula)| formula));
+        let mut asserted = TermSet::default();
+        self.extension.ground.iter().for_each(|&(_, formula)| asserted.collect(terms, formula));
         let is_matched = |term: Term| Symbol::of(terms, term).is_some_and(|(symbol, _)| symbols.contains(&symbol));
         let is_needed = |term: &&Term| {
             let is_psi = self.ground.made.contains_key(*term) && !self.ground.derived.contains(*term);

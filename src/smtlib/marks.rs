@@ -37,6 +37,9 @@ pub fn strip(text: &[u8], what: Strip) -> Cow<'_, [u8]> {
         removed: bool,
     }
     let mut result = Cow::Borrowed(text);
+    if memchr(b':', text).is_none() {
+        return result;
+    }
     let mut blank = |range: std::ops::Range<usize>| {
         result.to_mut()[range].iter_mut().filter(|byte| **byte != b'\n').for_each(|byte| *byte = b' ');
     };

@@ -3,14 +3,14 @@
 //! smt2parser's grammar of commands lacks most of what z3 and verifiers add to the standard, but its
 //! grammar of attribute values takes any s-expression without reserved words. So a command is handed
 //! over as an attribute value, with those words quoted, and one path serves every dialect.
-//! A command of nothing but plain words has no literal to decode, and is built straight from its tokens: the parser
-//! would take half of the filter's time.
+//! A command without strings, long numbers and faults is built straight from its tokens: the parser would take most of
+//! the filter's time.
 
 use super::token::Tokens;
 use super::{ReadError, to_text};
 use crate::term::deep;
-use smt2parser::CommandStream;
 use smt2parser::concrete::{self, AttributeValue, Constant, SyntaxBuilder};
+use smt2parser::{CommandStream, Decimal};
 use std::cell::RefCell;
 use std::collections::VecDeque;
 use std::io::{self, BufRead, Read};
@@ -110,9 +110,10 @@ thread_local! {
 
 /// Parses one s-expression.
 pub fn parse(text: &[u8]) -> Result<SExpr, ReadError> {
-    if let Some(expr) = of_plain_words(text) {
-        return Ok(expr);
-    }
+    of_tokens(text).map_or_else(|| of_parser(text), Ok)
+}
+
+fn of_parser(text: &[u8]) -> Result<SExpr, ReadError> {
     let (quoted, lines, depth) = quote(text)?;
     // After an error the parser stands inside the command, so it is only put back after a success.
     let (sender, mut stream) = PARSER.take().unwrap_or_else(|| {
@@ -131,9 +132,9 @@ pub fn parse(text: &[u8]) -> Result<SExpr, ReadError> {
     }
 }
 
-/// `None` if the text has a literal or a quoted symbol, or is no single expression within the limit.
-fn of_plain_words(text: &[u8]) -> Option<SExpr> {
-    let (mut members, mut open) = (Vec::new(), Vec::new());
+/// `None` if the text needs the parser, or is no single expression within the limit.
+fn of_tokens(text: &[u8]) -> Option<SExpr> {
+    let (mut members, mut open) = (Vec::with_capacity(16), Vec::with_capacity(16));
     let (mut line, mut counted) = (0, 0);
     for token in Tokens::new(text) {
         let word = &text[token.clone()];
@@ -147,7 +148,9 @@ fn of_plain_words(text: &[u8]) -> Option<SExpr> {
                 continue;
             }
             b")" => open.pop().map(|(start, line)| SExpr::List(members.split_off(start), line))?,
-            [b'0'..=b'9' | b'#' | b'|' | b'"' | b'(', ..] => return None,
+            [b'0'..=b'9' | b'#', ..] => SExpr::Constant(short_literal(word)?),
+            [b'|', inner @ .., b'|'] => SExpr::Symbol(to_text(inner).into_owned()),
+            [b'|' | b'"' | b'(', ..] => return None,
             [b':', key @ ..] => SExpr::Keyword(name(key)?),
             _ if SPECIAL.contains(&word) => SExpr::Special(name(word)?),
             _ => SExpr::Symbol(name(word)?),
@@ -155,6 +158,31 @@ fn of_plain_words(text: &[u8]) -> Option<SExpr> {
         members.push(member);
     }
     members.pop().filter(|_| members.is_empty() && open.is_empty())
+}
+
+/// A bit-vector, or a numeral or decimal whose digits fit a machine word.
+fn short_literal(word: &[u8]) -> Option<Constant> {
+    let digit = |byte: u8, radix: u32| char::from(byte).to_digit(radix).map(|value| value as u8);
+    let value = |digits: &[u8], start: u64| {
+        digits.iter().try_fold(start, |sum, &byte| sum.checked_mul(10)?.checked_add(digit(byte, 10)?.into()))
+    };
+    Some(match (word, word.iter().position(|&byte| byte == b'.')) {
+        ([b'#', _] | [b'0', b'0'..=b'9', ..] | [.., b'.'], _) => return None,
+        ([b'#', b'x', digits @ ..], _) => {
+            Constant::Hexadecimal(digits.iter().map(|&byte| digit(byte, 16)).collect::<Option<_>>()?)
+        }
+        ([b'#', b'b', digits @ ..], _) => {
+            Constant::Binary(digits.iter().map(|&byte| Some(digit(byte, 2)? == 1)).collect::<Option<_>>()?)
+        }
+        (_, None) => Constant::Numeral(value(word, 0)?.into()),
+        (_, Some(point)) => {
+            let fraction = &word[point + 1..];
+            let numerator = value(fraction, value(&word[..point], 0)?)?;
+            let denominator = 10_u64.checked_pow(fraction.len().try_into().ok()?)?;
+            // The reader reduces the fraction.
+            Constant::Decimal(Decimal::new_raw(numerator.into(), denominator.into()))
+        }
+    })
 }
 
 /// The text for smt2parser, the line of each list, and the depth.
@@ -231,6 +259,27 @@ fn convert(expr: concrete::SExpr, lines: &mut std::vec::IntoIter<u32>) -> SExpr 
         concrete::SExpr::Application(members) => {
             let line = lines.next().unwrap_or_default();
             SExpr::List(deep(|| members.into_iter().map(|member| convert(member, lines)).collect()), line)
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_tokens_give_what_the_parser_gives() {
+        let text = b"(! (f 0 7 18446744073709551615 0.3 12.07 #xA0f #b010\n(|a b| || |let| |\xe9| let)) :named n)";
+        assert_eq!(format!("{:?}", of_tokens(text).unwrap()), format!("{:?}", of_parser(text).unwrap()));
+    }
+
+    #[test]
+    fn long_numbers_and_faults_are_left_to_the_parser() {
+        for word in ["18446744073709551616", "0.00000000000000000001", "\"a\""] {
+            assert!(of_tokens(word.as_bytes()).is_none() && parse(word.as_bytes()).is_ok(), "{word}");
+        }
+        for word in ["01", "00.5", "1.", "1.2.3", "1x", "1+2", "#", "#x", "#b", "#b2", "#xg", "#x1.0", "#o1"] {
+            assert!(parse(word.as_bytes()).is_err(), "{word}");
         }
     }
 }

@@ -6,17 +6,21 @@ mod bits;
 mod build;
 mod domain;
 mod linear;
+mod node;
+mod set;
 mod signature;
 mod sort;
 mod walk;
 
 pub use domain::{Domain, Domains};
 pub use linear::Linear;
+pub use set::TermSet;
 pub use signature::{Binding, Signature, SortBinding};
 pub use sort::{Constructor, Datatype, Size, Sort, SortKind};
 pub use walk::{Substitution, deep};
 
 use hashbrown::HashTable;
+use node::{BINDER, MARK, Node};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use std::hash::{BuildHasher, Hash};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
@@ -140,19 +144,6 @@ pub struct FunInfo {
     pub kind: FunKind,
 }
 
-#[derive(Debug)]
-struct Node {
-    op: Op,
-    sort: Sort,
-    args: Box<[Term]>,
-    /// The free variables, sorted; `None` on a ground term.
-    free: Option<Arc<[Term]>>,
-    flags: u8,
-}
-
-const BINDER: u8 = 1;
-const MARK: u8 = 2;
-
 /// The parts of a `forall`, `exists` or `lambda`.
 #[derive(Clone, Copy)]
 pub struct Binder<'a> {
@@ -244,7 +235,7 @@ impl Terms {
         let same = |&(term, other): &(Term, u32)| {
             other == hash && {
                 let node = self.node(term);
-                node.op == op && node.sort == sort && *node.args == *args
+                node.op == op && node.sort == sort && node.args() == args
             }
         };
         if let Some(&(term, _)) = table.find(spread(hash), same) {
@@ -257,9 +248,9 @@ impl Terms {
 
             _ => 0,
         };
-        let flags = args.iter().fold(own, |flags, &arg| flags | self.node(arg).flags);
+        let flags = args.iter().fold(own, |flags, &arg| flags | self.node(arg).flags());
         let free = self.free_of(term, op, args);
-        self.nodes.push(Node { op, sort, args: args.into(), free, flags });
+        self.nodes.push(Node::new(op, sort, args, free, flags));
         table.insert_unique(spread(hash), (term, hash), |&(_, hash)| spread(hash));
         term
     }
@@ -268,7 +259,7 @@ impl Terms {
         if let Op::Var(..) = op {
             return Some(Arc::new([term]));
         }
-        let sets = || args.iter().filter_map(|&arg| self.node(arg).free.as_ref());
+        let sets = || args.iter().filter_map(|&arg| self.node(arg).free());
         let widest = sets().max_by_key(|set| set.len())?;
         let mut all: Vec<Term> = sets().flat_map(|set| set.iter().copied()).collect();
         all.sort_unstable();
@@ -301,7 +292,7 @@ impl Terms {
 
     #[inline]
     pub fn args(&self, term: Term) -> &[Term] {
-        &self.node(term).args
+        self.node(term).args()
     }
 
     #[inline]
@@ -311,11 +302,11 @@ impl Terms {
 
     /// The free variables, in the order of their creation.
     pub fn free(&self, term: Term) -> &[Term] {
-        self.node(term).free.as_deref().unwrap_or_default()
+        self.node(term).free().map_or(&[], |free| free)
     }
 
     pub fn is_ground(&self, term: Term) -> bool {
-        self.node(term).free.is_none()
+        self.node(term).free().is_none()
     }
 
     pub fn is_var(&self, term: Term) -> bool {
@@ -323,11 +314,11 @@ impl Terms {
     }
 
     pub fn has_binder(&self, term: Term) -> bool {
-        self.node(term).flags & BINDER != 0
+        self.node(term).flags() & BINDER != 0
     }
 
     pub fn has_mark(&self, term: Term) -> bool {
-        self.node(term).flags & MARK != 0
+        self.node(term).flags() & MARK != 0
     }
 
     pub fn binder(&self, term: Term) -> Option<Binder<'_>> {

@@ -46,7 +46,7 @@ impl Signature {
     }
 
     pub fn add_symbol(&mut self, name: &str, binding: Binding) {
-        self.symbols.entry(name.to_owned()).or_default().push(binding);
+        self.symbols.entry(name.to_owned()).or_insert_with(|| Vec::with_capacity(1)).push(binding);
         self.trail.push(Added::Symbol(name.to_owned()));
     }
 

@@ -1,0 +1,75 @@
+//! A set for all the terms of a problem, which may be millions.
+
+use super::{Term, Terms, deep};
+use std::ops::Deref;
+
+/// Terms in the order of their insertion. It takes a bit for each term of the arena, so a small set is better off as
+/// an `OrderedSet`.
+#[derive(Clone, Debug, Default)]
+pub struct TermSet {
+    members: Vec<Term>,
+    bits: Vec<u64>,
+}
+
+/// The word that holds a term's bit, and that bit.
+fn place(term: Term) -> (usize, u64) {
+    ((term.0 / u64::BITS) as usize, 1 << (term.0 % u64::BITS))
+}
+
+impl TermSet {
+    #[inline]
+    pub fn contains(&self, term: &Term) -> bool {
+        let (word, bit) = place(*term);
+        self.bits.get(word).is_some_and(|bits| bits & bit != 0)
+    }
+
+    /// Returns whether the term is new.
+    pub fn insert(&mut self, term: Term) -> bool {
+        let is_new = !self.contains(&term);
+        if is_new {
+            let (word, bit) = place(term);
+            self.bits.resize(self.bits.len().max(word + 1), 0);
+            self.bits[word] |= bit;
+            self.members.push(term);
+        }
+        is_new
+    }
+
+    /// Adds the term and its subterms, each after its arguments.
+    pub fn collect(&mut self, terms: &Terms, term: Term) {
+        if !self.contains(&term) {
+            deep(|| terms.children(term).iter().for_each(|&child| self.collect(terms, child)));
+            self.insert(term);
+        }
+    }
+
+    pub fn retain(&mut self, mut is_kept: impl FnMut(&Term) -> bool) {
+        for term in self.members.extract_if(.., |term| !is_kept(term)) {
+            let (word, bit) = place(term);
+            self.bits[word] &= !bit;
+        }
+    }
+}
+
+impl Deref for TermSet {
+    type Target = [Term];
+
+    fn deref(&self) -> &[Term] {
+        &self.members
+    }
+}
+
+impl<'a> IntoIterator for &'a TermSet {
+    type Item = &'a Term;
+    type IntoIter = std::slice::Iter<'a, Term>;
+
+    fn into_iter(self) -> Self::IntoIter {
+        self.members.iter()
+    }
+}
+
+impl Extend<Term> for TermSet {
+    fn extend<I: IntoIterator<Item = Term>>(&mut self, terms: I) {
+        terms.into_iter().for_each(|term| _ = self.insert(term));
+    }
+}
