@@ -1,16 +1,22 @@
 //! Which marked axioms the filter must not restrict to ground terms, as nobody checks a piped `sat`.
 
-use crate::extension::{Doubt, Extension, Range, Scheme, Symbol};
-use crate::term::{Sort, Term, Terms};
+use crate::extension::{Atom, Doubt, Extension, Range, Scheme, Symbol};
+use crate::term::{FunKind, Sort, Term, Terms};
 use rustc_hash::FxHashSet;
 
 /// For each axiom, why it has to reach the solver in full, if it does. An unmarked axiom always does.
 /// `unreadable` is the doubt that an assertion which could not be read casts on all of them.
 pub fn exposures(terms: &Terms, extension: &Extension, unreadable: Option<Doubt>) -> Vec<Option<Doubt>> {
     let unmarked = |scheme: &Scheme| {
+        let is_defined =
+            |atom: &Atom| terms.uninterpreted(atom.term).is_some_and(|fun| terms.fun(fun).kind == FunKind::Defined);
+        let (what, way_out) = match scheme.trigger.atoms.iter().any(is_defined) {
+            true => ("recursive or very large definition", "use `lte-prep solve`"),
+            false => ("unmarked axiom", "mark that axiom too if both are local together, or use `lte-prep solve`"),
+        };
         Doubt::new(
-            format!("the unmarked axiom at line {} reads the same symbols at other arguments", scheme.axiom.line),
-            "mark that axiom too if both are local together, or use `lte-prep solve`",
+            format!("the {what} at line {} reads the same symbols at other arguments", scheme.axiom.line),
+            way_out,
         )
     };
     let everywhere = unreadable.or_else(|| extension.hidden.clone());
