@@ -135,6 +135,7 @@ impl Extension {
         }
         recursion::find(terms, &mut axioms);
         let mut all = TermSet::default();
+        all.reserve(terms.count());
         let mut rest = axioms.iter();
         for (origin, assertion) in assertions.iter().enumerate() {
             extension.ground.push((Some(origin), assertion.ground));

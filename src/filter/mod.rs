@@ -184,6 +184,7 @@ impl<'a> Filter<'a> {
             };
             self.stack.terms().set_prefix(prefixes.into_iter().find(is_unused).unwrap_or_default());
         }
+        self.stack.entries.reserve(held.len());
         // From the back, so that the memory can be given up on the way.
         held.reverse();
         while let Some(command) = held.pop() {

@@ -40,6 +40,6 @@ impl Spool {
     pub fn write_to(self, sink: &mut dyn Write) -> io::Result<()> {
         let Some(mut file) = self.file else { return Ok(()) };
         file.rewind()?;
-        io::copy(&mut io::BufReader::with_capacity(IN_MEMORY, file.take(self.length)), sink).map(drop)
+        io::copy(&mut io::BufReader::with_capacity(1 << 16, file.take(self.length)), sink).map(drop)
     }
 }

@@ -72,7 +72,10 @@ impl GroundTerms {
         seeds: impl IntoIterator<Item = Term>,
     ) -> Result<GroundTerms, ClosureError> {
         let mut ground = GroundTerms { may_equal: Arc::clone(&extension.may_equal), ..self };
-        seeds.into_iter().for_each(|term| ground.insert(terms, term, false));
+        let seeds = seeds.into_iter();
+        // The rules add some.
+        ground.all.reserve(2 * seeds.size_hint().0);
+        seeds.for_each(|term| ground.insert(terms, term, false));
         ground.original = ground.all.len();
         // No sort is empty, so a variable that ranges over terms needs one.
         for (index, scheme) in extension.schemes.iter().enumerate() {

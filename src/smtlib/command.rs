@@ -5,7 +5,7 @@ use super::token::{Tokens, members};
 /// A command with the blanks and comments before it.
 #[derive(Clone, Debug)]
 pub struct Command {
-    bytes: Vec<u8>,
+    bytes: Box<[u8]>,
     start: usize,
     /// The line of the opening parenthesis, from 1.
     pub line: u32,
@@ -36,7 +36,7 @@ pub enum Kind {
 impl Command {
     /// `bytes[start..]` is the command, and the bytes before it are blanks and comments.
     pub fn new(bytes: Vec<u8>, start: usize, line: u32) -> Command {
-        let mut command = Command { bytes, start, line, kind: Kind::Other };
+        let mut command = Command { bytes: bytes.into(), start, line, kind: Kind::Other };
         command.kind = match command.head() {
             b"assert" => Kind::Assert,
             b"declare-fun" | b"declare-const" | b"declare-sort" | b"declare-datatype" | b"declare-datatypes"
@@ -80,7 +80,7 @@ impl Command {
         if lead.is_empty() {
             self
         } else {
-            Command { bytes: [lead, &self.bytes].concat(), start: lead.len() + self.start, ..self }
+            Command { bytes: [lead, &self.bytes].concat().into(), start: lead.len() + self.start, ..self }
         }
     }
 

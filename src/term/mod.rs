@@ -189,7 +189,7 @@ pub struct Terms {
 }
 
 struct Naming {
-    taken: FxHashSet<String>,
+    taken: FxHashSet<Box<str>>,
     prefix: String,
     counters: FxHashMap<String, u32>,
     variables: u32,
@@ -384,7 +384,7 @@ impl Terms {
 
     /// Keeps fresh symbols and printed variables away from a name.
     pub fn reserve(&self, name: &str) {
-        lock(&self.naming).taken.insert(name.to_owned());
+        lock(&self.naming).taken.insert(name.into());
     }
 
     pub fn is_taken(&self, name: &str) -> bool {
@@ -404,7 +404,7 @@ impl Terms {
             loop {
                 let name = format!("{}{hint}!{counter}", naming.prefix);
                 *counter += 1;
-                if !naming.taken.contains(&name) {
+                if !naming.taken.contains(name.as_str()) {
                     break name;
                 }
             }

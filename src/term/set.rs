@@ -17,6 +17,11 @@ fn place(term: Term) -> (usize, u64) {
 }
 
 impl TermSet {
+    /// Room that is never used costs no memory, while each step of growth leaves a copy behind.
+    pub fn reserve(&mut self, additional: usize) {
+        self.members.reserve(additional);
+    }
+
     #[inline]
     pub fn contains(&self, term: &Term) -> bool {
         let (word, bit) = place(*term);

@@ -1,7 +1,6 @@
 //! What each name means at a point of a script.
 
-use super::{Fun, Sort, Term};
-use rustc_hash::FxHashMap;
+use super::{Fun, OrderedMap, Sort, Term};
 
 #[derive(Clone, Debug)]
 pub enum Binding {
@@ -22,17 +21,29 @@ pub struct SortBinding {
     pub template: Sort,
 }
 
+/// A name's index in its table.
 #[derive(Debug)]
 enum Added {
-    Symbol(String),
-    Sort(String),
+    Symbol(u32),
+    Sort(u32),
+}
+
+/// The meanings of each name, the latest last. A name stays when it has lost them all.
+type Table<T> = OrderedMap<Box<str>, Vec<T>>;
+
+/// Returns the name's index.
+fn add<T>(table: &mut Table<T>, name: &str, meaning: T) -> u32 {
+    let entry = table.entry(name.into());
+    let index = entry.index() as u32;
+    entry.or_insert_with(|| Vec::with_capacity(1)).push(meaning);
+    index
 }
 
 /// The names in scope. z3 allows overloading, so a symbol may have several meanings.
 #[derive(Debug, Default)]
 pub struct Signature {
-    symbols: FxHashMap<String, Vec<Binding>>,
-    sorts: FxHashMap<String, Vec<SortBinding>>,
+    symbols: Table<Binding>,
+    sorts: Table<SortBinding>,
     trail: Vec<Added>,
 }
 
@@ -46,13 +57,11 @@ impl Signature {
     }
 
     pub fn add_symbol(&mut self, name: &str, binding: Binding) {
-        self.symbols.entry(name.to_owned()).or_insert_with(|| Vec::with_capacity(1)).push(binding);
-        self.trail.push(Added::Symbol(name.to_owned()));
+        self.trail.push(Added::Symbol(add(&mut self.symbols, name, binding)));
     }
 
     pub fn add_sort(&mut self, name: &str, binding: SortBinding) {
-        self.sorts.entry(name.to_owned()).or_default().push(binding);
-        self.trail.push(Added::Sort(name.to_owned()));
+        self.trail.push(Added::Sort(add(&mut self.sorts, name, binding)));
     }
 
     /// A point to which `rewind` returns.
@@ -64,8 +73,8 @@ impl Signature {
     pub fn rewind(&mut self, point: usize) {
         for added in self.trail.drain(point..) {
             match added {
-                Added::Symbol(name) => drop(self.symbols.get_mut(&name).and_then(Vec::pop)),
-                Added::Sort(name) => drop(self.sorts.get_mut(&name).and_then(Vec::pop)),
+                Added::Symbol(index) => _ = self.symbols[index as usize].pop(),
+                Added::Sort(index) => _ = self.sorts[index as usize].pop(),
             }
         }
     }
