@@ -6,13 +6,17 @@ use crate::locality::{Report, Status};
 use crate::rewrite::{Rewriter, flat_form};
 use crate::script::{Notes, ScriptError, Source, load};
 use crate::smtlib::Printer;
+use crate::smtlib::Style;
 use crate::solver::{Program, Prover};
 use crate::term::Term;
 use serde::Serialize;
+use std::collections::BTreeSet;
 use std::fmt;
 
 /// How many Psi-terms of an axiom the text lists.
 const MAX_LISTED: usize = 20;
+/// How many axioms it lists that only share symbols with one at fault. More are counted.
+const MAX_BYSTANDERS: usize = 5;
 
 #[derive(Debug, Serialize)]
 pub struct Explanation {
@@ -40,6 +44,9 @@ struct AxiomReport {
     trigger: Vec<String>,
     psi_terms: Vec<String>,
     instances: u128,
+    /// The line of the axiom at fault, if this one only shares symbols with it.
+    #[serde(skip)]
+    culprit: Option<u32>,
 }
 
 impl Explanation {
@@ -71,14 +78,30 @@ impl Explanation {
                 entry.insert(Report::new(terms, extension, active, prover.as_mut())?);
             }
             let (class, status) = reports[&condition].of(scheme);
+            let culprit = if let Status::Failed(doubt) = &status {
+                doubt.culprit.filter(|&line| line != axiom.line)
+            } else {
+                None
+            };
             let (local, failed_condition, way_out) = match status {
                 Status::Local => (Some(true), None, None),
                 Status::Failed(doubt) => (Some(false), Some(doubt.cause_at(axiom.line)), Some(doubt.way_out)),
                 Status::Unclassified if axiom.marked => (None, None, None),
+                // `solve` trusts no mark beside an axiom that is known not to be local, or where ground terms are hidden.
+                Status::Unclassified
+                    if extension.hidden.is_some()
+                        || problem.scope.unreadable.is_some()
+                        || extension
+                            .schemes
+                            .iter()
+                            .any(|other| matches!(reports[&condition].of(other).1, Status::Failed(_))) =>
+                {
+                    (None, None, None)
+                }
                 Status::Unclassified => (None, None, Some("mark it with :local true if its local instances suffice")),
             };
             let flat = flat_form(terms, scheme);
-            let mut printer = Printer::new(terms);
+            let mut printer = Printer::with_style(terms, Style::Readable);
             let (variables, body) = (&flat.vars, terms.implies(terms.and(flat.links.iter().copied()), flat.body));
             let (flat_form, trigger) = printer.in_scope(variables, |printer, list| {
                 let ranged = scheme.trigger.ranged.iter().map(|&(var, range)| {
@@ -111,6 +134,7 @@ impl Explanation {
                     .map(|(&term, _)| printer.term(term))
                     .collect(),
                 instances: rewriter.eager.count(scheme, &axiom.vars),
+                culprit,
             });
         }
         let unreadable =
@@ -130,7 +154,13 @@ impl Explanation {
 
 impl fmt::Display for Explanation {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        for axiom in &self.axioms {
+        let bystanders = self.axioms.iter().filter(|axiom| axiom.culprit.is_some()).count();
+        let mut listed: Vec<&AxiomReport> = self.axioms.iter().collect();
+        if bystanders > MAX_BYSTANDERS {
+            listed.retain(|axiom| axiom.culprit.is_none());
+            listed.sort_by_key(|axiom| axiom.local != Some(false));
+        }
+        for axiom in listed {
             let verdict = match axiom.local {
                 Some(true) => "local",
                 Some(false) => "not local",
@@ -164,6 +194,14 @@ impl fmt::Display for Explanation {
                 writeln!(out, "  {label:<10} {text}")?;
             }
             writeln!(out)?;
+        }
+        if bystanders > MAX_BYSTANDERS {
+            let culprits: BTreeSet<u32> = self.axioms.iter().filter_map(|axiom| axiom.culprit).collect();
+            let lines = Vec::from_iter(culprits.iter().map(u32::to_string)).join(", ");
+            writeln!(
+                out,
+                "note: {bystanders} more axioms are in doubt only as they share symbols with those at fault (line {lines})"
+            )?;
         }
         self.notes.iter().try_for_each(|note| writeln!(out, "note: {note}"))?;
         writeln!(

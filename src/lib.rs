@@ -2,6 +2,7 @@
 
 mod api;
 mod bench;
+mod certificate;
 mod cli;
 mod constraints;
 mod engine;

@@ -4,7 +4,9 @@ use super::input::Input;
 use super::{Failure, notes};
 use crate::filter::{Emit, Filter, FilterOptions};
 use crate::solver::Dialect;
+use crate::solver::Program;
 use std::fs;
+use std::io::IsTerminal;
 use std::io::{self, Write};
 use std::os::unix::fs::{MetadataExt, PermissionsExt};
 use std::path::{Path, PathBuf};
@@ -23,6 +25,12 @@ pub struct Args {
     /// The form of the output
     #[arg(long, value_enum, default_value = "patterns")]
     emit: Emit,
+    /// Rewrite the axioms that are known to be local, marked or not, and no others
+    #[arg(long, conflicts_with = "no_guards")]
+    recognise: bool,
+    /// The solver that proves the side conditions: z3, cvc5, yices or a path [default: the first on PATH]
+    #[arg(long, value_name = "SOLVER", requires = "recognise")]
+    solver: Option<PathBuf>,
     /// Leave out the guards, as the published transformation does
     #[arg(long)]
     no_guards: bool,
@@ -42,8 +50,13 @@ pub fn run(args: Args) -> Result<ExitCode, Failure> {
     let options =
         FilterOptions { emit: args.emit, guards: !args.no_guards, target, assume_local: args.input.assume_local };
     let (name, source) = (args.input.name(), args.input.open()?);
+    let prover =
+        args.recognise.then(|| args.solver.as_deref().map_or_else(Program::first, Program::named)).transpose()?;
     let rewrite = |sink: &mut dyn Write| {
-        Filter::new(options, sink, notes(&name, "warning")).run(source).map_err(|e| Failure::in_file(&name, e))
+        let mut filter = Filter::new(options, sink, notes(&name, "warning"));
+        prover.iter().for_each(|program| filter.recognise_with(program));
+        filter.hints = !args.recognise && io::stderr().is_terminal();
+        filter.run(source).map_err(|e| Failure::in_file(&name, e))
     };
     match args.output.filter(|path| path != Path::new("-")) {
         None => rewrite(&mut io::stdout().lock())?,

@@ -3,8 +3,11 @@
 use super::filter::{refuse_overwrite, write_whole};
 use super::input::Input;
 use super::{Failure, notes, tell};
+use crate::certificate;
 use crate::engine::{Engine, Switch, Tuning};
 use crate::plot::plot;
+use crate::smtlib::to_bytes;
+use crate::solve::{Basis, Grounds};
 use crate::solve::{Driver, Options, Output};
 use crate::solver::Program;
 use std::num::NonZeroUsize;
@@ -27,6 +30,9 @@ pub struct Args {
     /// Draw the model of the last `sat` in this SVG file
     #[arg(long, value_name = "FILE")]
     plot: Option<PathBuf>,
+    /// Write a script to this file with which z3 confirms the last verdict
+    #[arg(long, value_name = "FILE")]
+    certificate: Option<PathBuf>,
     /// End as soon as nobody reads the output. The Python module sets it, as Python may be killed in mid-check
     #[arg(long, hide = true)]
     end_with_reader: bool,
@@ -87,12 +93,20 @@ fn end_with_reader() {
     }
 }
 
+fn certificate(Grounds { terms, scope, basis }: &Grounds) -> Result<String, String> {
+    match &**basis {
+        Basis::Model(model) if model.total => Ok(certificate::of_model(terms, scope, model)),
+        Basis::Model(_) => Err("the model is not total".to_owned()),
+        Basis::Refutation(refutation) => Ok(certificate::of_refutation(terms, refutation)),
+    }
+}
+
 pub fn run(args: Args) -> Result<ExitCode, Failure> {
     if args.end_with_reader {
         std::thread::spawn(end_with_reader);
     }
     let (name, source) = (args.input.name(), args.input.open()?);
-    args.plot.iter().try_for_each(|path| refuse_overwrite(args.input.path(), path))?;
+    args.plot.iter().chain(&args.certificate).try_for_each(|path| refuse_overwrite(args.input.path(), path))?;
     let solvers = match &args.solver[..] {
         [] => vec![Program::first()?],
         named => named.iter().map(|name| Program::named(name)).collect::<Result<_, _>>()?,
@@ -100,15 +114,25 @@ pub fn run(args: Args) -> Result<ExitCode, Failure> {
     let options = Options {
         stats: args.stats,
         keep_model: args.plot.is_some(),
+        keep_grounds: args.certificate.is_some(),
         file: Some(name.clone()),
         ..args.settings.options(solvers, args.input.assume_local, 1)
     };
     let driver = Driver::new(options, Output::new(std::io::stdout()), notes(&name, "note"));
     let ending = driver.run(source).map_err(|error| Failure::in_file(&name, error))?;
-    match (&args.plot, &ending.model) {
-        (Some(path), Some((terms, declared, model))) => write_whole(path, plot(terms, declared, model).as_bytes())?,
-        (Some(path), None) => tell(&format!("note: there is no model to draw, so {} is not written", path.display())),
-        (None, _) => {}
+    if let Some(path) = &args.plot {
+        match ending.model.as_ref().map(|grounds| (grounds, &*grounds.basis)) {
+            Some((grounds, Basis::Model(model))) => {
+                write_whole(path, plot(&grounds.terms, &grounds.scope.declared, model).as_bytes())?
+            }
+            _ => tell(&format!("note: there is no model to draw, so {} is not written", path.display())),
+        }
+    }
+    if let Some(path) = &args.certificate {
+        match ending.grounds.map_err(|why| why.to_string()).and_then(|grounds| certificate(&grounds)) {
+            Ok(text) => write_whole(path, &to_bytes(&text))?,
+            Err(why) => tell(&format!("note: there is no certificate, as {why}, so {} is not written", path.display())),
+        }
     }
     Ok(if ending.has_error { ExitCode::FAILURE } else { ExitCode::SUCCESS })
 }

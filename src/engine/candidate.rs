@@ -3,56 +3,13 @@
 //! A solver gives every atom a value, needed or not, and each true atom sets off instances. So one true disjunct of
 //! each disjunction is chosen, and every atom of the base theory that this choice does not need is taken as false.
 
+use super::circuit::{Node, Role};
 use super::ground_solver::GroundSolver;
-use crate::extension::Symbol;
 use crate::instantiate::{GroundTerms, Structure};
 use crate::solver::{Interpretation, Session, SolverError, Task};
-use crate::term::{Fun, Op, OrderedSet, Sort, Term, Terms};
+use crate::term::{Fun, Op, Sort, Term, Terms};
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Role {
-    /// It has a variable or a quantifier, and no value.
-    Open,
-    /// `not`, `and`, `or`, `=>`, and `=` and `ite` on formulas.
-    Connective,
-    /// An uninterpreted predicate or Boolean constant.
-    Atom,
-    /// Any other uninterpreted application.
-    Function,
-    /// Its value follows from those of its arguments.
-    Computed,
-    /// Only the solver knows its value.
-    SolverOnly,
-    /// Its values have no one spelling, as arrays do not, so it is not asked for.
-    Composite,
-}
-
-#[derive(Debug)]
-struct Node {
-    term: Term,
-    op: Op,
-    role: Role,
-    args: Box<[u32]>,
-    symbol: Option<Symbol>,
-    /// Whether it is a Boolean constant or an atom of the base theory.
-    is_base: bool,
-    /// Whether an argument is a number. A computed argument finds a row only by a number that the structure knows.
-    has_numbers: bool,
-    /// Whether it is a formula inside a term, and so has to keep its value.
-    is_pinned: bool,
-}
-
-/// The solver's terms, in a form that is quick to evaluate round after round.
-#[derive(Debug, Default)]
-pub struct Circuit {
-    nodes: Vec<Node>,
-    /// The positions of the formulas.
-    roots: Vec<usize>,
-
-    unique: FxHashMap<Sort, bool>,
-}
 
 /// A model's values for the ground terms.
 pub struct Candidate {
@@ -65,40 +22,6 @@ pub struct Candidate {
     pub is_closed: bool,
     /// True literals that together imply the formulas, if they were asked for.
     pub literals: Vec<Term>,
-}
-
-impl Circuit {
-    /// Takes on the parts and formulas that are new.
-    pub fn extend(&mut self, terms: &Terms, parts: &OrderedSet<Term>, formulas: impl Iterator<Item = Term>) {
-        let known = self.roots.len();
-        self.roots.extend(formulas.skip(known).filter_map(|formula| parts.get_index_of(&formula)));
-        for &term in &parts[self.nodes.len()..] {
-            let (op, sort) = (terms.op(term), terms.sort(term));
-            let args: Box<[u32]> =
-                terms.children(term).iter().filter_map(|arg| parts.get_index_of(arg)).map(|at| at as u32).collect();
-            let first = args.first().map(|&arg| &self.nodes[arg as usize]);
-            let role = match op {
-                _ if !terms.is_ground(term) || terms.has_binder(term) => Role::Open,
-                _ if !*self.unique.entry(sort).or_insert_with(|| terms.has_unique_values(sort)) => Role::Composite,
-                Op::Not | Op::And | Op::Or | Op::Implies => Role::Connective,
-                Op::Ite if sort == Sort::BOOL => Role::Connective,
-                Op::Eq if first.is_some_and(|first| terms.sort(first.term) == Sort::BOOL) => Role::Connective,
-                _ if args.iter().any(|&arg| self.nodes[arg as usize].role == Role::Composite) => Role::SolverOnly,
-                _ if terms.uninterpreted(term).is_some() && sort == Sort::BOOL => Role::Atom,
-                _ if terms.uninterpreted(term).is_some() => Role::Function,
-                Op::App(_) | Op::Theory(_) => Role::SolverOnly,
-                _ => Role::Computed,
-            };
-            for &arg in args.iter().filter(|_| role != Role::Connective) {
-                self.nodes[arg as usize].is_pinned = terms.sort(self.nodes[arg as usize].term) == Sort::BOOL;
-            }
-
-            let symbol = Symbol::of(terms, term).map(|(symbol, _)| symbol);
-            let has_numbers = terms.args(term).iter().any(|&arg| terms.sort(arg).is_numeric());
-            let is_base = role == Role::Atom && symbol.is_none_or(|symbol| symbol.is_base_predicate(terms));
-            self.nodes.push(Node { term, op, role, args, symbol, is_base, has_numbers, is_pinned: false });
-        }
-    }
 }
 
 struct Valuation<'a> {

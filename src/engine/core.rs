@@ -3,6 +3,7 @@
 use super::Problem;
 use super::ground_solver::{GroundSolver, Source};
 use crate::smtlib::Features;
+use crate::solver::Program;
 use crate::solver::{Answer, Session, SolverError, Task};
 use crate::term::{Sort, Term, Terms};
 use std::sync::Arc;
@@ -46,9 +47,7 @@ pub fn of_assertions(
     task: &Arc<Task>,
 ) -> Result<Vec<usize>, SolverError> {
     let terms = &problem.terms;
-    let mut session = Session::start(terms, &solver.program, task)?;
-    let features = Features::of(terms, solver.formulas.keys().copied());
-    session.begin(features, "(set-option :produce-unsat-assumptions true)");
+    let mut fixed = Vec::new();
     let mut parts: Vec<Vec<Term>> = vec![Vec::new(); candidates.len()];
     let positions: rustc_hash::FxHashMap<_, usize> =
         candidates.iter().enumerate().map(|(at, &index)| (Arc::as_ptr(&problem.scope.assertions[index]), at)).collect();
@@ -57,10 +56,27 @@ pub fn of_assertions(
             Source::Assertion(assertion) if positions.contains_key(&Arc::as_ptr(assertion)) => {
                 parts[positions[&Arc::as_ptr(assertion)]].push(formula);
             }
-            _ => session.assert(formula),
+            _ => fixed.push(formula),
         }
     }
     let formulas: Vec<Term> = parts.into_iter().map(|parts| terms.and(parts)).collect();
-    Ok(needed(terms, &mut session, &formulas)?
+    Ok(among(terms, &solver.program, task, &fixed, &formulas)?
         .map_or(candidates.to_vec(), |core| core.into_iter().map(|at| candidates[at]).collect()))
+}
+
+/// The positions of the `formulas` that suffice for a contradiction with the `fixed` ones, if there is one.
+pub fn among(
+    terms: &Arc<Terms>,
+    program: &Program,
+    task: &Arc<Task>,
+    fixed: &[Term],
+    formulas: &[Term],
+) -> Result<Option<Vec<usize>>, SolverError> {
+    let mut session = Session::start(terms, program, task)?;
+    session.begin(
+        Features::of(terms, fixed.iter().chain(formulas).copied()),
+        "(set-option :produce-unsat-assumptions true)",
+    );
+    fixed.iter().for_each(|&formula| session.assert(formula));
+    needed(terms, &mut session, formulas)
 }

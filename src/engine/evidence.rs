@@ -52,7 +52,8 @@ pub fn of(problem: &Problem, report: &Report, delegated: &[bool], strict: bool) 
     Ok(evidence)
 }
 
-fn resizes_a_sort(problem: &Problem, scheme: &Scheme, class: Class) -> bool {
+/// Whether the class of an axiom may change the number of elements of a sort.
+pub fn resizes_a_sort(problem: &Problem, scheme: &Scheme, class: Class) -> bool {
     let terms = &*problem.terms;
     let parts = terms.open_subterms(scheme.axiom.body);
     let has_elements = parts.iter().any(|&part| terms.is_declared(terms.sort(part)));

@@ -1,6 +1,6 @@
 //! The formulas that an engine's solver holds. They outlive a check, so the next one starts from them.
 
-use super::candidate::Circuit;
+use super::circuit::Circuit;
 use super::{Problem, Tuning};
 use crate::extension::Assertion;
 use crate::smtlib::Features;

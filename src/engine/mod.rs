@@ -4,6 +4,7 @@
 //! and `lazy` sends only the ground part.
 
 mod candidate;
+mod circuit;
 mod core;
 pub mod evidence;
 mod ground_solver;
@@ -11,11 +12,13 @@ mod lazy;
 mod limits;
 mod pool;
 mod refine;
+mod refutation;
 mod small;
 mod tuning;
 mod universes;
 mod worker;
 
+pub use refutation::{Refutation, refute};
 pub use tuning::{Switch, Tuning};
 pub use worker::{SmallModels, Worker};
 

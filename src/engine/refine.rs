@@ -86,15 +86,36 @@ impl<'a> Refinement<'a> {
         self.holders.values().copied().filter(|&term| self.terms.sort(term) == sort).collect()
     }
 
+    /// Whether the completion gives the sort as many elements as its constructors need, so that no universe holds them.
+    fn grows(&self, sort: Sort) -> bool {
+        self.problem.extension.families.iter().any(|family| family.sort == sort && !family.is_bounded)
+    }
+
+    /// The ground terms of a sort that the axioms apply functions to.
+    fn fixed_arguments(&self, sort: Sort) -> Vec<Term> {
+        let terms = self.terms;
+        let parts = self.problem.extension.schemes.iter().flat_map(|scheme| terms.open_subterms(scheme.axiom.body));
+        let args = parts
+            .flat_map(|part| terms.args(part))
+            .copied()
+            .filter(|&arg| terms.is_ground(arg) && terms.sort(arg) == sort);
+        args.collect::<OrderedSet<Term>>().into_iter().collect()
+    }
+
     /// Applies the constrained functions to all elements at once, where a counterexample was among them.
     pub fn cover_universes(&mut self) {
         let terms = self.terms;
+        let symbols = self.problem.extension.groups.iter().flat_map(|group| &group.symbols);
         for symbol in
-            self.problem.extension.groups.iter().flat_map(|group| &group.symbols).filter(|_| self.has_elements)
+            symbols.filter(|symbol| self.has_elements && !self.grows(symbol.signature(terms).1)).collect::<Vec<_>>()
         {
             let mut tuples = vec![Vec::new()];
             for sort in symbol.signature(terms).0 {
-                let elements = if terms.is_declared(sort) { self.elements(sort) } else { Vec::new() };
+                let elements = match sort {
+                    _ if self.grows(sort) => self.fixed_arguments(sort),
+                    _ if terms.is_declared(sort) => self.elements(sort),
+                    _ => Vec::new(),
+                };
                 let longer = tuples
                     .iter()
                     .flat_map(|start: &Vec<Term>| elements.iter().map(move |&last| [&start[..], &[last]].concat()));
@@ -112,7 +133,7 @@ impl<'a> Refinement<'a> {
         let mut preferences = Vec::new();
         for &term in &ground.all {
             match terms.sort(term) {
-                sort if terms.is_declared(sort) && self.has_elements => {
+                sort if terms.is_declared(sort) && self.has_elements && !self.grows(sort) => {
                     preferences.push(terms.or(self.elements(sort).into_iter().map(|element| terms.eq(term, element))));
                 }
                 _ if small::is_integer_constant(terms, term) => {

@@ -1,10 +1,12 @@
 //! One universal formula with its marks, cut so that each part has one set of extension terms.
 
 use super::clause::{Clause, clauses};
+use super::journal::{Journal, Origin};
 use super::symbol::function_terms;
 use super::{Role, Symbol, equivalent};
 use crate::term::{FunKind, Op, OrderedMap, OrderedSet, Substitution, Term, Terms};
 use rustc_hash::{FxHashMap, FxHashSet};
+use std::sync::Arc;
 
 /// The most combinations of the patterns of nested quantifiers.
 const MAX_PATTERNS: usize = 16;
@@ -27,8 +29,11 @@ pub struct Axiom {
     pub psi: Vec<Term>,
     /// The user's own instance scheme, or nothing.
     pub pattern: Vec<Term>,
-    /// The terms of the user's patterns, also where those name the usual trigger and so are no scheme of their own.
-    pub awaited: Vec<Term>,
+    /// Whether its one pattern has all its function terms. That is the usual trigger, and so no scheme of its own.
+    pub has_usual_pattern: bool,
+    /// The variables as the user wrote them, each with what it is in terms of `vars`.
+    pub written: Vec<(Term, Term)>,
+    pub journal: Option<Arc<Journal>>,
     /// How it was replaced by an equivalent axiom, if it was.
     pub replaced: Option<&'static str>,
     pub role: Role,
@@ -45,8 +50,10 @@ impl Axiom {
     ) -> Vec<Axiom> {
         let body = read_through_stores(terms, body);
         let binders: Vec<_> = binders.iter().filter_map(|&binder| terms.binder(binder)).collect();
+        let vars: Vec<Term> = binders.iter().flat_map(|binder| binder.vars).copied().collect();
         let mut whole = Axiom {
-            vars: binders.iter().flat_map(|binder| binder.vars).copied().collect(),
+            written: vars.iter().map(|&var| (var, var)).collect(),
+            vars,
             outer: binders.first().map_or(Vec::new(), |binder| binder.vars.to_vec()),
             body,
             clauses: clauses(terms, body),
@@ -57,7 +64,8 @@ impl Axiom {
             stable: false,
             psi: Vec::new(),
             pattern: Vec::new(),
-            awaited: Vec::new(),
+            has_usual_pattern: false,
+            journal: None,
             replaced: None,
             role: Role::Plain,
         };
@@ -72,7 +80,8 @@ impl Axiom {
             }
         }
         if let ([pattern], true) = (&patterns[..], whole.marked) {
-            whole.awaited = terms.open_subterms(terms.note(Op::Pattern, pattern)).into_iter().collect();
+            let named = terms.open_subterms(terms.note(Op::Pattern, pattern));
+            whole.has_usual_pattern = function_terms(terms, body).iter().all(|term| named.contains(term));
         }
         let parts = whole.split(terms);
         patterns
@@ -111,7 +120,16 @@ impl Axiom {
             let formula = terms.or(clause.iter().copied());
             if let Some((vars, body, how)) = equivalent::local_form(terms, clause) {
                 let clauses = clauses(terms, body);
-                parts.push(Axiom { outer: vars.clone(), vars, body, clauses, replaced: Some(how), ..self.clone() });
+                let written = vars.iter().map(|&var| (var, var)).collect();
+                parts.push(Axiom {
+                    outer: vars.clone(),
+                    written,
+                    vars,
+                    body,
+                    clauses,
+                    replaced: Some(how),
+                    ..self.clone()
+                });
                 continue;
             }
             let mut key = self.key_terms(terms, formula);
@@ -160,10 +178,11 @@ impl Axiom {
     pub(super) fn map(&self, terms: &Terms, from: &[Term], to: &[Term]) -> Axiom {
         let mut substitution = Substitution::new(terms, from, to);
         let mut all = |parts: &[Term]| parts.iter().map(|&part| substitution.apply(part)).collect::<Vec<Term>>();
-        let (pattern, awaited, body) = (all(&self.pattern), all(&self.awaited), all(&[self.body])[0]);
+        let (pattern, body) = (all(&self.pattern), all(&[self.body])[0]);
+        let written = self.written.iter().map(|&(var, value)| (var, all(&[value])[0])).collect();
         Axiom {
             pattern,
-            awaited,
+            written,
             body,
             clauses: self.clauses.iter().map(|clause| all(clause)).collect(),
             ..self.clone()
@@ -178,7 +197,13 @@ impl Axiom {
     /// The instance for some of the variables. The others stay quantified.
     pub fn instance(&self, terms: &Terms, body: Term, vars: &[Term], values: &[Term]) -> Term {
         let body = terms.substitute(body, vars, values);
-        terms.implies(self.condition, terms.forall(terms.free(body), body))
+        let instance = terms.implies(self.condition, terms.forall(terms.free(body), body));
+        if let Some(journal) = &self.journal {
+            let bindings = self.written.iter().map(|&(var, value)| (var, terms.substitute(value, vars, values)));
+            let substitution = bindings.filter(|&(_, value)| terms.is_ground(value)).collect();
+            journal.note(instance, Origin { line: self.line, substitution });
+        }
+        instance
     }
 }
 

@@ -27,6 +27,8 @@ pub struct Family {
     pub is_tied: bool,
     /// Whether an element may be built from itself.
     pub is_cyclic: bool,
+    /// Whether another axiom compares all elements, and so may limit their number.
+    pub is_bounded: bool,
 }
 
 impl Observer {
@@ -241,8 +243,15 @@ fn assemble(
             .flat_map(|(.., own)| own)
             .for_each(|&observer| observers.extend((!observers.contains(&observer)).then_some(observer)));
         observers.sort_by_key(|observer| terms.fun(observer.fun).params.len());
-        let mut family =
-            Family { sort, observers, constructors, schemes: Vec::new(), is_tied: false, is_cyclic: false };
+        let mut family = Family {
+            sort,
+            observers,
+            constructors,
+            schemes: Vec::new(),
+            is_tied: false,
+            is_cyclic: false,
+            is_bounded: false,
+        };
         let mut members: Vec<(usize, Axiom)> = laws.iter().map(|(index, law, _)| (*index, law.clone())).collect();
         let mut spoiled: FxHashSet<Op> = family.observers.iter().map(|observer| Op::App(observer.fun)).collect();
         for (index, axiom) in axioms.iter().enumerate() {

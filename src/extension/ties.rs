@@ -7,7 +7,7 @@ use super::{Axiom, Doubt, Family, MayEqual, Role};
 use crate::term::{Op, OrderedSet, Sort, Term, Terms};
 use rustc_hash::{FxHashMap, FxHashSet};
 impl Family {
-    /// Sets `is_tied` and `is_cyclic`. `all` are the subterms of the problem.
+    /// Sets `is_tied`, `is_cyclic` and `is_bounded`. `all` are the subterms of the problem.
     pub(super) fn find_ties(
         &mut self,
         terms: &Terms,
@@ -45,6 +45,7 @@ impl Family {
                     .map(|&arg| (class(maker), class(arg))),
             );
         }
+        self.is_bounded = self.bound(terms, axioms).is_some();
         self.is_cyclic = petgraph::algo::is_cyclic_directed(&graph);
         // Constructor terms that are equal by congruence say the same, so only equations tie them.
         let by_equations = MayEqual::new(terms, all, mixed.clone(), &|term| self.is_maker(terms, term));
@@ -86,13 +87,17 @@ impl Family {
         !has_index || (folded == Term::TRUE && !self.shifts(terms, axiom))
     }
 
-    /// What speaks against the local instances of its axioms.
-    pub(super) fn doubt(&self, terms: &Terms, axioms: &[Axiom]) -> Option<Doubt> {
-        let compares = |axiom: &&Axiom| {
+    /// An axiom outside the family that compares all its elements.
+    fn bound<'a>(&self, terms: &Terms, axioms: &'a [Axiom]) -> Option<&'a Axiom> {
+        axioms.iter().filter(|axiom| axiom.role.is_plain()).find(|axiom| {
             MayEqual::compared(terms, terms.open_subterms(axiom.body)).contains(&self.sort)
                 && axiom.vars.iter().any(|&var| terms.sort(var) == self.sort)
-        };
-        if let Some(other) = axioms.iter().filter(|axiom| axiom.role.is_plain()).find(compares) {
+        })
+    }
+
+    /// What speaks against the local instances of its axioms.
+    pub(super) fn doubt(&self, terms: &Terms, axioms: &[Axiom]) -> Option<Doubt> {
+        if let Some(other) = self.bound(terms, axioms) {
             let cause = format!("the constructors may need more elements than the axiom at line {} allows", other.line);
             return Some(Doubt::new(cause, "state that axiom for the elements that the problem names"));
         }

@@ -207,11 +207,17 @@ impl Context<'_> {
         for atom in open.iter().filter_map(|&term| Atom::new(terms, term)) {
             let arithmetic = atom.args.iter().any(|&arg| !terms.is_ground(arg) && !terms.is_var(arg) && !is_atom(arg));
             // A pattern says that only ground terms of this shape matter. For `f(f(x))` that is known to be wrong.
-            let is_awaited = axiom.awaited.contains(&atom.term) && !atom.is_iterated(terms);
+            let is_awaited = axiom.has_usual_pattern && !atom.is_iterated(terms);
             let matched = is_atom(atom.term) && !arithmetic && (is_inverse || is_awaited || !axiom.pattern.is_empty());
             if self.is_own(atom.symbol, scheme.group) && !atom.is_flat(terms) && !matched && !has_rules {
                 let cause = format!("each instance needs the new term {}, at the axiom's own level", show(atom.term));
-                let is_step = atom.args.len() == 1 && open.len() == 2 && offset_variable(terms, atom.args[0]).is_some();
+                let is_order = |&part: &Term| {
+                    matches!(terms.op(part), Op::Le | Op::Lt) && terms.open_subterms(part).contains(&atom.term)
+                };
+                let is_step = atom.args.len() == 1
+                    && open.len() == 2
+                    && offset_variable(terms, atom.args[0]).is_some()
+                    && terms.open_subterms(axiom.body).iter().any(is_order);
                 let way_out = if is_step {
                     "state the property for all pairs, or list the terms that suffice with :psi"
                 } else {

@@ -20,7 +20,9 @@ impl Filter<'_> {
         let Some(entry) = self.stack.entries.last() else { return Ok(()) };
         let is_purified = self.options.emit == Emit::Purified;
         let text = match &entry.state {
-            State::Assertion(assertion) if is_purified || assertion.has_skolems || is_marked(&terms, assertion) => {
+            State::Assertion(assertion)
+                if self.defers(&terms, assertion) || assertion.has_skolems || is_marked(&terms, assertion) =>
+            {
                 let (assertion, serial) = (Arc::clone(assertion), entry.serial);
                 let name = entry.name().map(|name| to_text(name).into_owned());
                 self.write_ground_part(&terms, &assertion, serial, name);
@@ -46,6 +48,11 @@ impl Filter<'_> {
         };
         self.out.extend(text);
         Ok(())
+    }
+
+    /// Whether even the ground part of an assertion waits for the check, where its form is decided.
+    pub(super) fn defers(&self, terms: &Terms, assertion: &Assertion) -> bool {
+        self.options.emit == Emit::Purified || (self.prover.is_some() && terms.has_binder(assertion.original))
     }
 
     /// What stands for a command that is left out: nothing, or a command that prints its `success`.
@@ -92,7 +99,7 @@ impl Filter<'_> {
         }
         let selector = name.as_ref().map_or(Term::TRUE, |_| terms.fresh_constant("named", Sort::BOOL));
         self.replaced.insert(serial, selector);
-        let ground = if self.options.emit == Emit::Purified { Term::TRUE } else { assertion.ground };
+        let ground = if self.defers(terms, assertion) { Term::TRUE } else { assertion.ground };
         let formula = terms.and([selector, ground]);
         if formula == Term::TRUE {
             let text = self.placeholder();

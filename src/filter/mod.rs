@@ -5,11 +5,13 @@
 
 mod axioms;
 mod entry;
+mod recognise;
 mod writer;
 
 use crate::script::{Event, Notes, ScriptError, Source, Stack};
 use crate::smtlib::{Command, Features, Kind, Logic, Piece, Strip, quote_string, strip, to_bytes, to_text};
 use crate::solver::Dialect;
+use crate::solver::{Program, Prover};
 use crate::term::Term;
 use memchr::memmem;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -63,6 +65,10 @@ pub struct Filter<'a> {
     /// Whether a replaced assertion had a `:named` in it.
     has_replaced_names: bool,
     warned: FxHashSet<(u32, String)>,
+    /// Proves side conditions, if axioms are recognised instead of marked.
+    prover: Option<Prover>,
+    /// Whether to say so if a check has quantifiers and no mark.
+    pub hints: bool,
 }
 
 impl<'a> Filter<'a> {
@@ -88,7 +94,14 @@ impl<'a> Filter<'a> {
             replaced: FxHashMap::default(),
             has_replaced_names: false,
             warned: FxHashSet::default(),
+            prover: None,
+            hints: false,
         }
+    }
+
+    /// Has the axioms recognised, with this solver for their side conditions.
+    pub fn recognise_with(&mut self, program: &Program) {
+        self.prover = Some(Prover::new(self.stack.terms(), program));
     }
 
     pub fn run(mut self, source: Source) -> Result<(), ScriptError> {
@@ -165,8 +178,12 @@ impl<'a> Filter<'a> {
     /// Processes the held commands.
     fn release(&mut self) -> Result<(), ScriptError> {
         let held = std::mem::take(&mut self.held);
-        let is_marked =
-            |command: &Command| matches!(command.kind, Kind::Assert | Kind::Declare) && self.stack.inspect(command).0;
+        let is_marked = |command: &Command| {
+            matches!(command.kind, Kind::Assert | Kind::Declare) && {
+                let (has_mark, has_quantifier) = self.stack.inspect(command);
+                has_mark || (has_quantifier && self.prover.is_some())
+            }
+        };
         let is_first = !self.has_marks && (self.options.emit == Emit::Purified || held.iter().any(is_marked));
         if is_first {
             self.has_marks = true;
@@ -215,6 +232,12 @@ impl<'a> Filter<'a> {
         self.prepare_solver(&command);
         let kind = command.kind;
         if !self.has_marks && kind != Kind::SetLogic {
+            if kind == Kind::Check && self.stack.census.quantified > 0 && std::mem::take(&mut self.hints) {
+                (self.notes)(
+                    None,
+                    "no axiom is marked, so nothing is rewritten: use `lte-prep --recognise` or `lte-prep solve`",
+                );
+            }
             self.out.extend_from_slice(command.bytes());
             self.stack.apply(command);
             return Ok(());

@@ -58,9 +58,16 @@ impl Filter<'_> {
     }
 
     pub(super) fn write_formula(&mut self, terms: &Terms, formula: Term) {
+        self.write_formula_as(terms, formula, None);
+    }
+
+    /// Asserts a formula unless the solver has it, by the user's own `command` if one is given.
+    pub(super) fn write_formula_as(&mut self, terms: &Terms, formula: Term, command: Option<&str>) {
         if formula != Term::TRUE && !self.is_live(self.sent.formulas.get(&formula)) {
             self.declare(terms, formula);
-            self.write_own(&format!("(assert {})", Printer::new(terms).term(formula)));
+            self.write_own(
+                &command.map_or_else(|| format!("(assert {})", Printer::new(terms).term(formula)), str::to_owned),
+            );
             self.sent.formulas.insert(formula, self.anchor());
         }
     }

@@ -164,6 +164,14 @@ impl Model {
         evaluator.guess
     }
 
+    /// The parameters and the body of a symbol's definition.
+    pub fn meaning(&self, terms: &Terms, fun: Fun) -> Option<(&[Term], Term)> {
+        match self.definitions.get(&Symbol::Fun(fun)) {
+            Some(definition) => Some((&definition.params, definition.body(terms))),
+            None => Some((&[], self.constant(terms, fun)?)),
+        }
+    }
+
     /// The value of a constant.
     pub fn constant(&self, terms: &Terms, fun: Fun) -> Option<Term> {
         let array = terms

@@ -1,5 +1,6 @@
 //! What a solver is told about the recursive functions of a model: some unfoldings, and one step of induction.
 
+use super::Definition;
 use super::Model;
 use crate::extension::Symbol;
 use crate::term::{Term, Terms};
@@ -24,18 +25,38 @@ impl Model {
 
     /// Facts that may be assumed in a proof of `claim` for all values of `vars`.
     pub fn unfoldings(&self, terms: &Terms, claim: Term, vars: &[Term], as_datatypes: bool) -> Option<Vec<Term>> {
-        let is_in_scope = |term: &Term| terms.free(*term).iter().all(|var| vars.contains(var));
-        let applications: Vec<Term> =
-            self.recursive_applications(terms, claim).into_iter().filter(is_in_scope).collect();
         let mut facts = Vec::new();
-        for &application in &applications {
+        for application in self.applications_over(terms, claim, vars) {
             let (symbol, args) = Symbol::of(terms, application)?;
             let definition = &self.definitions[&symbol];
             facts.push(terms.eq(application, terms.substitute(definition.body(terms), &definition.params, args)));
         }
-        // Hypotheses along two different recursions could justify each other, so only one is used.
-        facts.extend(applications.iter().find_map(|&application| self.hypothesis(terms, claim, application)));
+
+        facts.extend(self.induction_hypothesis(terms, claim, vars));
         facts.into_iter().map(|fact| self.close(terms, fact, as_datatypes)).collect()
+    }
+
+    fn applications_over(&self, terms: &Terms, claim: Term, vars: &[Term]) -> Vec<Term> {
+        let is_in_scope = |term: &Term| terms.free(*term).iter().all(|var| vars.contains(var));
+        self.recursive_applications(terms, claim).into_iter().filter(is_in_scope).collect()
+    }
+
+    /// Hypotheses along two different recursions could justify each other, so this is along one.
+    pub fn induction_hypothesis(&self, terms: &Terms, claim: Term, vars: &[Term]) -> Option<Term> {
+        self.applications_over(terms, claim, vars)
+            .into_iter()
+            .find_map(|application| self.hypothesis(terms, claim, application))
+    }
+
+    /// Whether a claim is about the values of a recursive function, and not about how one follows from the others.
+    pub fn is_lemma(&self, terms: &Terms, claim: Term) -> bool {
+        let applications = self.recursive_applications(terms, claim);
+        let is_followed = |&application: &Term| {
+            let Some((symbol, args)) = Symbol::of(terms, application) else { return false };
+            let Definition { params, calls, .. } = &self.definitions[&symbol];
+            calls.iter().any(|call| applications.contains(&terms.substitute(call.term, params, args)))
+        };
+        !applications.iter().any(is_followed)
     }
 
     /// The claim at each call that an application to variables makes of its own function. That may be assumed, as the

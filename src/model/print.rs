@@ -104,10 +104,7 @@ impl<'a> ModelPrinter<'a> {
         let (terms, model, printer) = (self.terms, self.model, &mut self.printer);
         let (indent, gap) = if self.dialect == Dialect::Cvc5 { ("", " ") } else { ("  ", "\n    ") };
         let mut define = |fun: Fun| {
-            let (params, body) = match model.definitions.get(&Symbol::Fun(fun)) {
-                Some(definition) => printer.abstraction(&definition.params, definition.body(terms)),
-                None => printer.abstraction(&[], model.constant(terms, fun)?),
-            };
+            let (params, body) = model.meaning(terms, fun).map(|(params, body)| printer.abstraction(params, body))?;
             Some((format!("{} {params} {}", printer.symbol(fun), printer.sort(terms.fun(fun).result)), body))
         };
         let mut text = String::new();

@@ -4,9 +4,8 @@ use crate::extension::{Atom, Doubt, Extension, Range, Scheme, Symbol};
 use crate::term::{FunKind, Sort, Term, Terms};
 use rustc_hash::FxHashSet;
 
-/// For each axiom, why it has to reach the solver in full, if it does. An unmarked axiom always does.
-/// `unreadable` is the doubt that an assertion which could not be read casts on all of them.
-pub fn exposures(terms: &Terms, extension: &Extension, unreadable: Option<Doubt>) -> Vec<Option<Doubt>> {
+/// For each axiom, why it has to reach the solver in full where the marks are trusted. An unmarked axiom always does.
+pub fn unmarked(terms: &Terms, extension: &Extension) -> Vec<Option<Doubt>> {
     let unmarked = |scheme: &Scheme| {
         let is_defined =
             |atom: &Atom| terms.uninterpreted(atom.term).is_some_and(|fun| terms.fun(fun).kind == FunKind::Defined);
@@ -19,15 +18,20 @@ pub fn exposures(terms: &Terms, extension: &Extension, unreadable: Option<Doubt>
             way_out,
         )
     };
-    let everywhere = unreadable.or_else(|| extension.hidden.clone());
-    let mut causes: Vec<Option<Doubt>> = (extension.schemes.iter())
-        .map(|scheme| {
-            if scheme.axiom.marked {
-                scheme.doubt.clone().or_else(|| everywhere.clone())
-            } else {
-                Some(unmarked(scheme))
-            }
-        })
+    extension.schemes.iter().map(|scheme| (!scheme.axiom.marked).then(|| unmarked(scheme))).collect()
+}
+
+/// The axioms' `own` causes to reach the solver in full, with those that follow from them and from their shapes.
+/// `unreadable` is the doubt that an assertion which could not be read casts on all of them.
+pub fn exposures(
+    terms: &Terms,
+    extension: &Extension,
+    own: Vec<Option<Doubt>>,
+    unreadable: Option<&Doubt>,
+) -> Vec<Option<Doubt>> {
+    let everywhere = unreadable.or(extension.hidden.as_ref());
+    let mut causes: Vec<Option<Doubt>> = (extension.schemes.iter().zip(own))
+        .map(|(scheme, own)| own.or_else(|| scheme.doubt.as_ref().or(everywhere).cloned()))
         .collect();
     // An axiom that the solver instantiates freely reads its own and lower symbols anywhere.
     let mut of_group: Vec<Option<Doubt>> = vec![None; extension.groups.len()];

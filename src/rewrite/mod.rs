@@ -4,7 +4,7 @@ mod exposure;
 mod patterns;
 mod purify;
 
-pub use exposure::exposures;
+pub use exposure::{exposures, unmarked};
 pub use patterns::flat_form;
 pub use purify::Purifier;
 

@@ -2,11 +2,12 @@
 
 use super::check::{self, suits_engines};
 use super::engines::Engines;
+use super::grounds::{Grounds, NoGrounds};
 use super::options::Options;
 use super::output::{Output, SharedNotes};
 use super::primary::{Flow, Primary, Stop};
 use super::queries::Queries;
-use super::report::{KeptModel, Report};
+use super::report::Report;
 use super::win::Last;
 use crate::engine::Outcome;
 use crate::race::History;
@@ -20,7 +21,9 @@ pub struct Ending {
     /// The solver's exit status, if it ran to its end.
     pub status: Option<ExitStatus>,
     /// That of the last `sat`, if `Options::keep_model` asks for it.
-    pub model: Option<KeptModel>,
+    pub model: Option<Grounds>,
+    /// Those of the last check, if `Options::keep_grounds` asks for them.
+    pub grounds: Result<Grounds, NoGrounds>,
 }
 
 pub struct Driver {
@@ -30,14 +33,24 @@ pub struct Driver {
     engines: Engines,
     history: History,
     last: Last,
-    model: Option<KeptModel>,
+    model: Option<Grounds>,
+    grounds: Result<Grounds, NoGrounds>,
 }
 
 impl Driver {
     pub fn new(options: Options, output: Output, notes: Notes) -> Driver {
         let (primary, notes) = (Primary::new(&options, output), SharedNotes::new(notes));
         let engines = Engines::new(&options, notes.clone(), primary.inbox.waker());
-        Driver { options, notes, primary, engines, history: History::default(), last: Last::Solver, model: None }
+        Driver {
+            options,
+            notes,
+            primary,
+            engines,
+            history: History::default(),
+            last: Last::Solver,
+            model: None,
+            grounds: Err(NoGrounds::NoCheck),
+        }
     }
 
     pub fn run(mut self, source: Source) -> Result<Ending, ScriptError> {
@@ -50,7 +63,12 @@ impl Driver {
             return Err(error);
         }
         self.primary.output().check()?;
-        Ok(Ending { has_error: self.primary.has_error(), status: self.primary.status, model: self.model })
+        Ok(Ending {
+            has_error: self.primary.has_error(),
+            status: self.primary.status,
+            model: self.model,
+            grounds: self.grounds,
+        })
     }
 
     fn serve(&mut self) -> Flow<()> {
@@ -131,6 +149,7 @@ impl Driver {
         self.last = Last::Solver;
         let needs_no_answer = primary.is_redirected() || (options.stand_in.is_some() && options.timeout.is_none());
         if needs_no_answer && !suits_engines(options, &primary.stack, command) {
+            self.grounds = Err(NoGrounds::SolverAlone);
             let sent = primary.view(command, has_marks(command.text()));
             primary.started()?.send(&sent, 0);
             return Ok(());
@@ -138,8 +157,16 @@ impl Driver {
         let checked = check::run(options, primary, engines, command, &mut self.history)?;
         let mut report = Report { options, notes, primary, engines, command, checked };
         self.last = report.verdict()?;
-        if options.keep_model && report.evidence().is_some() {
-            self.model = report.model(&mut self.last)?;
+        let is_sat = report.evidence().is_some();
+        if (options.keep_model && is_sat)
+            || (options.keep_grounds && suits_engines(options, &report.primary.stack, command))
+        {
+            self.grounds = report.grounds(&mut self.last)?;
+            if is_sat {
+                self.model = self.grounds.clone().ok();
+            }
+        } else {
+            self.grounds = Err(NoGrounds::SolverAlone);
         }
         if options.stats {
             report.stats()?;

@@ -8,6 +8,7 @@ mod check;
 mod conversation;
 mod driver;
 mod engines;
+mod grounds;
 mod inbox;
 mod lines;
 mod options;
@@ -20,5 +21,6 @@ mod win;
 
 pub use check::MAX_PATTERNED;
 pub use driver::Driver;
+pub use grounds::{Basis, Grounds};
 pub use options::{Options, StandIn};
 pub use output::Output;

@@ -19,6 +19,8 @@ pub struct Options {
     pub tuning: Tuning,
     /// Whether the model of the last `sat` is wanted in the `Ending`.
     pub keep_model: bool,
+    /// Whether the grounds of the last check are.
+    pub keep_grounds: bool,
     /// The input's name, for the solver's error messages.
     pub file: Option<String>,
     pub stand_in: Option<StandIn>,
@@ -37,6 +39,7 @@ impl Options {
             stats: false,
             tuning: Tuning::new(&[]),
             keep_model: false,
+            keep_grounds: false,
             file: None,
             stand_in: None,
         }

@@ -6,19 +6,13 @@ use super::options::Options;
 use super::output::SharedNotes;
 use super::primary::{Flow, Primary};
 use super::win::{Last, Win};
-use crate::engine::{Engine, Evidence, Outcome, Problem, Stats, Worker};
-use crate::model::Model;
-use crate::race::{Contestant, Finish, RULES};
+use crate::engine::{Evidence, Outcome, Problem, Stats};
+use crate::race::{Contestant, Finish};
 use crate::smtlib::Command;
-use crate::term::{Fun, Terms};
-use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 /// The time that `--stats` has to count the instances, once the check has used up its own.
 const TIME_TO_COUNT: Duration = Duration::from_millis(50);
-
-/// A model, with its terms and the script's symbols.
-pub type KeptModel = (Arc<Terms>, Vec<Fun>, Model);
 
 pub struct Report<'a> {
     pub options: &'a Options,
@@ -114,23 +108,5 @@ impl Report<'_> {
             Problem::shared(&posed.terms, posed.scope, &posed.problem).ok().map(|problem| problem.eager_count())
         });
         count.map(Option::flatten)
-    }
-
-    /// The model of a `sat`. The solver's own comes without its ground terms, so an engine finds one.
-    pub fn model(&mut self, last: &mut Last) -> Flow<Option<KeptModel>> {
-        let deadline = Instant::now().checked_add(self.options.timeout.unwrap_or(RULES.grace));
-        let Some(posed) = self.engines.pose(self.primary, Some(self.command), deadline)? else { return Ok(None) };
-        let (terms, declared) = (Arc::clone(&posed.terms), posed.scope.declared.clone());
-        let model = if let Last::Engine(win) = last {
-            win.model(self.engines, self.notes)?.cloned()
-        } else {
-            let mut worker = Worker::new(&terms, &self.options.solvers[0], Engine::Lazy, self.options.tuning, false);
-            let model = self.primary.wait_for(deadline, move |task| {
-                worker.solve(&Problem::shared(&posed.terms, posed.scope, &posed.problem).ok()?, task).ok()?;
-                worker.model(task).ok().flatten().map(|(_, model)| model)
-            });
-            model?.flatten()
-        };
-        Ok(model.map(|model| (terms, declared, model)))
     }
 }

@@ -56,6 +56,10 @@ pub fn recognise(context: &mut Context, family: &Family) -> Found {
     };
     let ranges: Vec<Vec<Term>> = others.iter().flat_map(|scheme| scheme.axiom.clauses.iter().cloned()).collect();
     let mut finding = Finding { class: CLASS, status, completions: Vec::new() };
+    // Its counterexamples are constructor terms that no ground term has yet, which a refutation needs.
+    if family.is_bounded {
+        finding = finding.completed_by(|_, _| Extent::Partial);
+    }
     for &slices in order {
         let (cells, ranges) = (cells.clone(), ranges.clone());
         finding = finding.completed_by(move |terms, model| complete::complete(terms, model, &cells, &ranges, slices));
