@@ -7,6 +7,7 @@ mod equivalent;
 mod family;
 mod fragment;
 mod invert;
+mod journal;
 mod levels;
 mod may_equal;
 mod normal;
@@ -23,6 +24,7 @@ pub use axiom::Axiom;
 pub use clause::{Bound, Relation};
 pub use family::{Family, Observer};
 pub use fragment::Fragment;
+pub use journal::{Journal, Origin};
 pub use may_equal::MayEqual;
 pub use normal::{Assertion, witness_universals};
 pub use recursion::Call;
@@ -136,6 +138,7 @@ impl Extension {
         recursion::find(terms, &mut axioms);
         let mut all = TermSet::default();
         all.reserve(terms.count());
+        extension.ground.reserve(2 * assertions.len());
         let mut rest = axioms.iter();
         for (origin, assertion) in assertions.iter().enumerate() {
             extension.ground.push((Some(origin), assertion.ground));

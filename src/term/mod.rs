@@ -14,7 +14,7 @@ mod walk;
 
 pub use domain::{Domain, Domains};
 pub use linear::Linear;
-pub use set::TermSet;
+pub use set::{TermBits, TermSet};
 pub use signature::{Binding, Signature, SortBinding};
 pub use sort::{Constructor, Datatype, Size, Sort, SortKind};
 pub use walk::{Substitution, deep};

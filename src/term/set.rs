@@ -1,19 +1,45 @@
-//! A set for all the terms of a problem, which may be millions.
+//! Sets for all the terms of a problem, which may be millions.
 
 use super::{Term, Terms, deep};
 use std::ops::Deref;
 
-/// Terms in the order of their insertion. It takes a bit for each term of the arena, so a small set is better off as
-/// an `OrderedSet`.
+/// A set that cannot list its members. It takes a bit for each term of the arena.
 #[derive(Clone, Debug, Default)]
-pub struct TermSet {
-    members: Vec<Term>,
-    bits: Vec<u64>,
-}
+pub struct TermBits(Vec<u64>);
 
 /// The word that holds a term's bit, and that bit.
 fn place(term: Term) -> (usize, u64) {
     ((term.0 / u64::BITS) as usize, 1 << (term.0 % u64::BITS))
+}
+
+impl TermBits {
+    #[inline]
+    pub fn contains(&self, term: &Term) -> bool {
+        let (word, bit) = place(*term);
+        self.0.get(word).is_some_and(|bits| bits & bit != 0)
+    }
+
+    fn insert(&mut self, term: Term) {
+        let (word, bit) = place(term);
+        self.0.resize(self.0.len().max(word + 1), 0);
+        self.0[word] |= bit;
+    }
+
+    /// Adds the term and its subterms, and reports the new ones, each after its arguments.
+    pub fn collect(&mut self, terms: &Terms, term: Term, report: &mut impl FnMut(Term)) {
+        if !self.contains(&term) {
+            deep(|| terms.children(term).iter().for_each(|&child| self.collect(terms, child, report)));
+            self.insert(term);
+            report(term);
+        }
+    }
+}
+
+/// Terms in the order of their insertion. A small set is better off as an `OrderedSet`.
+#[derive(Clone, Debug, Default)]
+pub struct TermSet {
+    members: Vec<Term>,
+    bits: TermBits,
 }
 
 impl TermSet {
@@ -24,17 +50,14 @@ impl TermSet {
 
     #[inline]
     pub fn contains(&self, term: &Term) -> bool {
-        let (word, bit) = place(*term);
-        self.bits.get(word).is_some_and(|bits| bits & bit != 0)
+        self.bits.contains(term)
     }
 
     /// Returns whether the term is new.
     pub fn insert(&mut self, term: Term) -> bool {
         let is_new = !self.contains(&term);
         if is_new {
-            let (word, bit) = place(term);
-            self.bits.resize(self.bits.len().max(word + 1), 0);
-            self.bits[word] |= bit;
+            self.bits.insert(term);
             self.members.push(term);
         }
         is_new
@@ -42,16 +65,13 @@ impl TermSet {
 
     /// Adds the term and its subterms, each after its arguments.
     pub fn collect(&mut self, terms: &Terms, term: Term) {
-        if !self.contains(&term) {
-            deep(|| terms.children(term).iter().for_each(|&child| self.collect(terms, child)));
-            self.insert(term);
-        }
+        self.bits.collect(terms, term, &mut |new| self.members.push(new));
     }
 
     pub fn retain(&mut self, mut is_kept: impl FnMut(&Term) -> bool) {
         for term in self.members.extract_if(.., |term| !is_kept(term)) {
             let (word, bit) = place(term);
-            self.bits[word] &= !bit;
+            self.bits.0[word] &= !bit;
         }
     }
 }

@@ -65,13 +65,13 @@ impl Signature {
     }
 
     /// A point to which `rewind` returns.
-    pub fn point(&self) -> usize {
-        self.trail.len()
+    pub fn point(&self) -> u32 {
+        self.trail.len() as u32
     }
 
     /// Forgets the names added since `point`.
-    pub fn rewind(&mut self, point: usize) {
-        for added in self.trail.drain(point..) {
+    pub fn rewind(&mut self, point: u32) {
+        for added in self.trail.drain(point as usize..) {
             match added {
                 Added::Symbol(index) => _ = self.symbols[index as usize].pop(),
                 Added::Sort(index) => _ = self.sorts[index as usize].pop(),
