@@ -3,8 +3,10 @@
 use crate::engine::{Refutation, Scope};
 use crate::extension::{Assertion, Origin, witness_universals};
 use crate::model::{Model, ModelPrinter};
+use crate::model::{Proof, Verdict};
 use crate::smtlib::{Declarations, Printer, Style};
 use crate::solver::Dialect;
+use crate::solver::Prover;
 use crate::term::{FunKind, Op, OrderedSet, Term, Terms};
 use rustc_hash::FxHashMap;
 use std::fmt::Write;
@@ -40,7 +42,7 @@ pub fn of_refutation(terms: &Terms, refutation: &Refutation) -> String {
 }
 
 /// A total model as definitions, and a check for the negation of each assertion.
-pub fn of_model(terms: &Terms, scope: &Scope, model: &Model) -> String {
+pub fn of_model(terms: &Terms, scope: &Scope, model: &Model, prover: &mut Prover) -> String {
     let mut model = model.clone();
     let parts = terms.subterms(scope.assertions.iter().map(|assertion| assertion.original));
     let defined = parts
@@ -49,7 +51,8 @@ pub fn of_model(terms: &Terms, scope: &Scope, model: &Model) -> String {
         .filter(|&fun| terms.fun(fun).kind == FunKind::Defined);
     let funs = Vec::from_iter(scope.declared.iter().copied().chain(defined).collect::<OrderedSet<_>>());
     funs.iter().for_each(|&fun| model.declare(terms, fun));
-    let checks: Vec<Check> = scope.assertions.iter().map(|assertion| Check::new(terms, &model, assertion)).collect();
+    let checks: Vec<Check> =
+        scope.assertions.iter().map(|assertion| Check::new(terms, &model, assertion, prover)).collect();
 
     let mut printer = ModelPrinter::with_style(terms, &model, Dialect::Z3, Style::Monomorphic);
     let (mut declarations, mut out) = (Declarations::over(Some(model.domains.clone())), String::new());
@@ -93,7 +96,7 @@ struct Check {
 }
 
 impl Check {
-    fn new(terms: &Terms, model: &Model, assertion: &Assertion) -> Check {
+    fn new(terms: &Terms, model: &Model, assertion: &Assertion, prover: &mut Prover) -> Check {
         let within_domains = |formula: Term| {
             terms.rewrite(terms.without_notes(formula), &mut FxHashMap::default(), &mut |_, part| {
                 let Some(binder) = terms.binder(part) else { return part };
@@ -107,8 +110,9 @@ impl Check {
         };
         // z3 unfolds a definition by itself, but does no induction for a lemma about one.
         let body = witness_universals(terms, assertion.normal, &mut |var| var);
-        let hypothesis =
-            model.induction_hypothesis(terms, body, terms.free(body)).filter(|_| model.is_lemma(terms, body));
+        let hypothesis = model.induction_hypothesis(terms, body, terms.free(body)).filter(|_| {
+            !matches!(model.check_by(Proof::Unfolding, terms, prover, assertion.normal), Ok(Verdict::Holds))
+        });
         let Some(hypothesis) = hypothesis else {
             return Check { claim: within_domains(assertion.original), hypothesis: Term::TRUE };
         };

@@ -10,6 +10,7 @@ use crate::smtlib::to_bytes;
 use crate::solve::{Basis, Grounds};
 use crate::solve::{Driver, Options, Output};
 use crate::solver::Program;
+use crate::solver::Prover;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -93,9 +94,11 @@ fn end_with_reader() {
     }
 }
 
-fn certificate(Grounds { terms, scope, basis }: &Grounds) -> Result<String, String> {
+fn certificate(Grounds { terms, scope, basis }: &Grounds, solver: &Program) -> Result<String, String> {
     match &**basis {
-        Basis::Model(model) if model.total => Ok(certificate::of_model(terms, scope, model)),
+        Basis::Model(model) if model.total => {
+            Ok(certificate::of_model(terms, scope, model, &mut Prover::new(terms, solver)))
+        }
         Basis::Model(_) => Err("the model is not total".to_owned()),
         Basis::Refutation(refutation) => Ok(certificate::of_refutation(terms, refutation)),
     }
@@ -111,6 +114,7 @@ pub fn run(args: Args) -> Result<ExitCode, Failure> {
         [] => vec![Program::first()?],
         named => named.iter().map(|name| Program::named(name)).collect::<Result<_, _>>()?,
     };
+    let solver = solvers[0].clone();
     let options = Options {
         stats: args.stats,
         keep_model: args.plot.is_some(),
@@ -129,7 +133,7 @@ pub fn run(args: Args) -> Result<ExitCode, Failure> {
         }
     }
     if let Some(path) = &args.certificate {
-        match ending.grounds.map_err(|why| why.to_string()).and_then(|grounds| certificate(&grounds)) {
+        match ending.grounds.map_err(|why| why.to_string()).and_then(|grounds| certificate(&grounds, &solver)) {
             Ok(text) => write_whole(path, &to_bytes(&text))?,
             Err(why) => tell(&format!("note: there is no certificate, as {why}, so {} is not written", path.display())),
         }

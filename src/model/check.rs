@@ -2,6 +2,7 @@
 
 use super::Model;
 use super::eval::Evaluator;
+use super::induction::Proof;
 use crate::extension::witness_universals;
 use crate::solver::{Prover, Search, SolverError};
 use crate::term::{FunKind, Op, OrderedMap, OrderedSet, Sort, Term, Terms};
@@ -20,6 +21,16 @@ pub enum Verdict {
 impl Model {
     /// Checks a formula in negation normal form.
     pub fn check(&self, terms: &Terms, prover: &mut Prover, formula: Term) -> Result<Verdict, SolverError> {
+        self.check_by(Proof::Induction, terms, prover, formula)
+    }
+
+    pub fn check_by(
+        &self,
+        proof: Proof,
+        terms: &Terms,
+        prover: &mut Prover,
+        formula: Term,
+    ) -> Result<Verdict, SolverError> {
         let mut vars = OrderedSet::default();
         let claim = witness_universals(terms, formula, &mut |var| {
             vars.insert(var);
@@ -39,7 +50,9 @@ impl Model {
         }
         let as_datatypes = prover.takes_domains();
         let Some(closed) = self.close(terms, claim, as_datatypes) else { return Ok(Verdict::Unknown) };
-        let Some(unfoldings) = self.unfoldings(terms, closed, &vars, as_datatypes) else { return Ok(Verdict::Unknown) };
+        let Some(unfoldings) = self.unfoldings(terms, closed, &vars, proof, as_datatypes) else {
+            return Ok(Verdict::Unknown);
+        };
         let is_recursive = self.calls_recursion(terms, closed);
         let inside = vars.iter().map(|&var| self.membership(terms, var, as_datatypes));
         let negation = terms.and(inside.chain(unfoldings).chain([terms.not(closed)]));

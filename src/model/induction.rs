@@ -1,9 +1,15 @@
 //! What a solver is told about the recursive functions of a model: some unfoldings, and one step of induction.
 
-use super::Definition;
 use super::Model;
 use crate::extension::Symbol;
 use crate::term::{Term, Terms};
+
+/// What a proof about a recursive function may use.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Proof {
+    Unfolding,
+    Induction,
+}
 
 impl Model {
     pub fn is_recursive(&self, symbol: Symbol) -> bool {
@@ -24,7 +30,14 @@ impl Model {
     }
 
     /// Facts that may be assumed in a proof of `claim` for all values of `vars`.
-    pub fn unfoldings(&self, terms: &Terms, claim: Term, vars: &[Term], as_datatypes: bool) -> Option<Vec<Term>> {
+    pub fn unfoldings(
+        &self,
+        terms: &Terms,
+        claim: Term,
+        vars: &[Term],
+        proof: Proof,
+        as_datatypes: bool,
+    ) -> Option<Vec<Term>> {
         let mut facts = Vec::new();
         for application in self.applications_over(terms, claim, vars) {
             let (symbol, args) = Symbol::of(terms, application)?;
@@ -32,7 +45,7 @@ impl Model {
             facts.push(terms.eq(application, terms.substitute(definition.body(terms), &definition.params, args)));
         }
 
-        facts.extend(self.induction_hypothesis(terms, claim, vars));
+        facts.extend(self.induction_hypothesis(terms, claim, vars).filter(|_| proof == Proof::Induction));
         facts.into_iter().map(|fact| self.close(terms, fact, as_datatypes)).collect()
     }
 
@@ -46,17 +59,6 @@ impl Model {
         self.applications_over(terms, claim, vars)
             .into_iter()
             .find_map(|application| self.hypothesis(terms, claim, application))
-    }
-
-    /// Whether a claim is about the values of a recursive function, and not about how one follows from the others.
-    pub fn is_lemma(&self, terms: &Terms, claim: Term) -> bool {
-        let applications = self.recursive_applications(terms, claim);
-        let is_followed = |&application: &Term| {
-            let Some((symbol, args)) = Symbol::of(terms, application) else { return false };
-            let Definition { params, calls, .. } = &self.definitions[&symbol];
-            calls.iter().any(|call| applications.contains(&terms.substitute(call.term, params, args)))
-        };
-        !applications.iter().any(is_followed)
     }
 
     /// The claim at each call that an application to variables makes of its own function. That may be assumed, as the

@@ -8,6 +8,7 @@ mod induction;
 mod print;
 
 pub use check::Verdict;
+pub use induction::Proof;
 pub use print::ModelPrinter;
 
 use crate::extension::{Call, Extension, Symbol};
@@ -20,7 +21,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 pub struct Definition {
     pub params: Vec<Term>,
     pub table: OrderedMap<Vec<Term>, Term>,
-    /// Over `params`, without uninterpreted symbols other than recursive functions.
+    /// Over `params`. Its only uninterpreted symbols are recursive functions, and observers if it is a constructor.
     pub otherwise: Term,
     /// For a recursive function, the calls that `otherwise` makes. They are well founded.
     pub calls: Vec<Call>,
@@ -48,6 +49,32 @@ impl Definition {
     pub fn exceptions(&self, terms: &Terms) -> Vec<(&[Term], Term)> {
         let rows = self.table.iter().map(|(args, &value)| (&args[..], value));
         rows.filter(|&(args, value)| terms.substitute(self.otherwise, &self.params, args) != value).collect()
+    }
+
+    /// Turns `otherwise` into rows and one value, if it only tests its one parameter for equality with values.
+    pub fn tabulate(&mut self, terms: &Terms) {
+        let &[param] = &self.params[..] else { return };
+        let mut points = OrderedSet::default();
+        let elsewhere = terms.rewrite(self.otherwise, &mut FxHashMap::default(), &mut |old, new| match (
+            terms.op(old),
+            terms.args(old),
+        ) {
+            (Op::Eq, &[var, point] | &[point, var])
+                if var == param && terms.is_value(point) && terms.has_unique_values(terms.sort(point)) =>
+            {
+                points.insert(point);
+                Term::FALSE
+            }
+            _ => new,
+        });
+        let rows: Vec<(Vec<Term>, Term)> = points
+            .into_iter()
+            .map(|point| (vec![point], terms.substitute(self.otherwise, &[param], &[point])))
+            .collect();
+        if terms.is_value(elsewhere) && rows.iter().all(|&(_, value)| terms.is_value(value)) {
+            rows.into_iter().for_each(|(args, value)| _ = self.table.entry(args).or_insert(value));
+            self.otherwise = elsewhere;
+        }
     }
 
     /// The function as an array, nested for several arguments. Unless it is constant outside its table, that is a `lambda`.

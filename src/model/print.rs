@@ -99,7 +99,7 @@ impl<'a> ModelPrinter<'a> {
         }
     }
 
-    /// A definition for each of these symbols. The recursive ones come first, as others may call them.
+    /// A definition for each of these symbols, after those that it calls.
     pub fn definitions(&mut self, declared: &[Fun]) -> String {
         let (terms, model, printer) = (self.terms, self.model, &mut self.printer);
         let (indent, gap) = if self.dialect == Dialect::Cvc5 { ("", " ") } else { ("  ", "\n    ") };
@@ -108,20 +108,45 @@ impl<'a> ModelPrinter<'a> {
             Some((format!("{} {params} {}", printer.symbol(fun), printer.sort(terms.fun(fun).result)), body))
         };
         let mut text = String::new();
-        for component in &model.recursions {
-            let funs = declared.iter().filter(|&&fun| component.contains(&Symbol::Fun(fun)));
-            let (heads, bodies): (Vec<String>, Vec<String>) = funs.filter_map(|&fun| define(fun)).unzip();
+        for component in model.in_order_of_use(terms, declared) {
+            let (heads, bodies): (Vec<String>, Vec<String>) = component.iter().filter_map(|&fun| define(fun)).unzip();
             let _ = match &heads[..] {
                 [] => continue,
-                [head] => writeln!(text, "{indent}(define-fun-rec {head}{gap}{})", bodies[0]),
+                [head] if model.is_recursive(Symbol::Fun(component[0])) => {
+                    writeln!(text, "{indent}(define-fun-rec {head}{gap}{})", bodies[0])
+                }
+                [head] => writeln!(text, "{indent}(define-fun {head}{gap}{})", bodies[0]),
                 _ => writeln!(text, "{indent}(define-funs-rec (({})){gap}({}))", heads.join(") ("), bodies.join(gap)),
             };
         }
-        for (head, body) in
-            declared.iter().filter(|&&fun| !model.is_recursive(Symbol::Fun(fun))).filter_map(|&fun| define(fun))
-        {
-            let _ = writeln!(text, "{indent}(define-fun {head}{gap}{body})");
-        }
         text
+    }
+}
+
+impl Model {
+    /// The symbols, each after those that its definition calls. The functions of one recursion stand together.
+    fn in_order_of_use(&self, terms: &Terms, funs: &[Fun]) -> Vec<Vec<Fun>> {
+        let wanted: FxHashSet<Fun> = funs.iter().copied().collect();
+        let (mut order, mut seen) = (Vec::new(), FxHashSet::default());
+        let mut todo: Vec<(Fun, bool)> = funs.iter().rev().map(|&fun| (fun, false)).collect();
+        while let Some((fun, is_ready)) = todo.pop() {
+            let recursion = self.recursions.iter().find(|component| component.contains(&Symbol::Fun(fun)));
+            let component = recursion.map_or(vec![fun], |symbols| {
+                funs.iter().copied().filter(|&other| symbols.contains(&Symbol::Fun(other))).collect()
+            });
+            if is_ready {
+                order.push(component);
+            } else if !seen.contains(&fun) {
+                seen.extend(component.iter().copied());
+                todo.push((fun, true));
+                let bodies = component
+                    .iter()
+                    .filter_map(|&member| self.definitions.get(&Symbol::Fun(member)))
+                    .map(|definition| definition.otherwise);
+                let called = terms.subterms(bodies).into_iter().filter_map(|part| terms.uninterpreted(part));
+                todo.extend(called.filter(|callee| wanted.contains(callee)).map(|callee| (callee, false)));
+            }
+        }
+        order
     }
 }

@@ -166,6 +166,7 @@ impl Builder<'_> {
             let value =
                 equations.iter().rev().fold(open, |otherwise, case| terms.ite(case.guard, case.bound, otherwise));
             self.known[&element][observer].otherwise = self.eval(at_args(value));
+            self.known[&element][observer].tabulate(terms);
         }
     }
 
@@ -248,7 +249,18 @@ impl Builder<'_> {
                 .zip(&maker.cells)
                 .map(|(value, cell)| terms.array_of(&cell.params, value))
                 .collect();
+            // The observers stay by name, or each constructor would repeat all their tables.
+            let observers: Vec<_> = self
+                .cells
+                .slices
+                .iter()
+                .filter_map(|slice| self.model.definitions.shift_remove_full(&slice.symbol))
+                .collect();
             self.model.complete(terms, Symbol::Fun(maker.fun), &maker.params, terms.apply(record.fun, &arrays));
+            observers
+                .into_iter()
+                .rev()
+                .for_each(|(at, symbol, definition)| _ = self.model.definitions.shift_insert(at, symbol, definition));
         }
     }
 
@@ -258,13 +270,8 @@ impl Builder<'_> {
         let (record, fields) = self.record();
         for (observer, field) in fields.into_iter().enumerate() {
             let default = self.model.any_value(terms, terms.sort(field));
-            self.define(
-                observer,
-                self.within_invariants(
-                    observer,
-                    terms.ite(terms.is_built_by(&record, self.cells.whole), field, default),
-                ),
-            );
+            let [made, other] = [field, default].map(|value| self.within_invariants(observer, value));
+            self.define(observer, terms.ite(terms.is_built_by(&record, self.cells.whole), made, other));
         }
         self.make_records(&record);
     }
