@@ -27,6 +27,8 @@ class Model(z3.ModelRef):
             name: decl for name, decl in self._vocabulary.symbols.items() if definitions.is_declared(name)
         }
         self._answers: dict[str, z3.ExprRef] = {}
+        #: By the id of a declared sort, the element that completes the model.
+        self._defaults: dict[int, z3.ExprRef] = {}
         #: The symbols that are defined in this object, and those among them that z3 may evaluate.
         self._held = self._hold_definitions()
         self._exact = self._held & definitions.exact
@@ -46,6 +48,10 @@ class Model(z3.ModelRef):
                     self._define(decl, self._ask(name, decl.range()))
                     self._held.add(name)
                     self._exact.add(name)
+        for name, sample in script.samples.items():
+            sort = self._vocabulary.sorts[name]
+            with contextlib.suppress(z3.Z3Exception):
+                self._defaults[sort.get_id()] = self._ask(sample, sort)
 
     def _hold_definitions(self) -> set[str]:
         names = [name for name in self._declared if name in self._definitions.readable]
@@ -70,17 +76,24 @@ class Model(z3.ModelRef):
         text = self._print(t, dict.fromkeys(self._elements.terms, "element"))
         [term] = parse(text)
         used = atoms(term)
-        if used & self._declared.keys() <= self._exact and not is_underspecified(term, self._vocabulary):
-            return super().eval(t, model_completion)
         # lte-prep knows only the symbols of the check.
         new = [self._vocabulary.symbols[n] for n in used - self._declared.keys() if self._definitions.is_declared(n)]
         constants = [decl() for decl in new if decl.arity() == 0]
+        for constant in constants if model_completion else ():
+            default = self._defaults.get(constant.sort().get_id())
+            if default is not None and super().get_interp(constant) is None:
+                self._define(constant.decl(), default)
+        if used & self._declared.keys() <= self._exact and not is_underspecified(term, self._vocabulary):
+            return super().eval(t, model_completion)
         values = [z3.ModelRef.eval(self, constant, model_completion) for constant in constants]
         if len(constants) < len(new) or any(map(z3.eq, constants, values)):
             raise z3.Z3Exception(f"cannot evaluate {t}: it needs lte-prep, which does not know all of {new}")
         try:
             closed = z3.substitute(t, *zip(constants, values, strict=True))
-            return self._ask(self._print(closed, self._elements.terms), t.sort())
+            text = self._print(closed, self._elements.terms)
+            if unknown := [self._elements.named[name] for name in atoms(parse(text)) & self._elements.named.keys()]:
+                raise z3.Z3Exception(f"lte-prep takes an element only after giving it as a value, unlike {unknown}")
+            return self._ask(text, t.sort())
         except z3.Z3Exception as error:
             raise z3.Z3Exception(f"cannot evaluate {t}: {error}") from None
 

@@ -36,7 +36,11 @@ class Script:
         self.formulas = [printer.write(node) for node in asserted]
         self.formulas += [f"(! {printer.write(node)} :named {name})" for name, node in zip(self.named, assumed)]
         self.has_marks = printer.has_marks
-        self._header = "".join(vocabulary.declarations) + definitions
+        declared = [name for name, sort in vocabulary.sorts.items() if sort.kind() == z3.Z3_UNINTERPRETED_SORT]
+        #: An unused constant for each declared sort, as lte-prep can be asked about an element only by a term.
+        self.samples = {} if is_readable else {sort: f"s{n}" for n, sort in enumerate(declared)}
+        samples = (f"(declare-const {name} {sort})" for sort, name in self.samples.items())
+        self._header = "".join([*vocabulary.declarations, *samples]) + definitions
 
     @property
     def text(self) -> str:

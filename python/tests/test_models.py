@@ -1,6 +1,7 @@
 """A model has the right value for every term, or says why it has none."""
 
 import copy
+from pathlib import Path
 
 import pytest
 import z3
@@ -10,6 +11,13 @@ from lte_prep._process import MAX_WAITING
 from problems import PROBLEMS, STRICT, cost, hi, i, j, linked_list, lo, size
 
 POSITIVE = ForAll(i, cost(i) > 0)
+CASES = Path(__file__).parents[2] / "tests" / "cases"
+SAT_CASES = [
+    path
+    for folder in ("constructors", "definitions")
+    for path in sorted((CASES / folder).glob("*.smt2"))
+    if ":status sat" in path.read_text()
+]
 
 
 def model_of(solver, *ground, axiom=POSITIVE):
@@ -228,3 +236,26 @@ def test_sets_with_extensionality(solver):
     assert both.eq(model.eval(merge(b, a))) and not both.eq(model[a])
     assert model.eval(merge(a, a)).eq(model[a]) and model.eval(merge(both, b)).eq(both)
     assert z3.is_true(model.eval(And(has(both, 1), has(both, 2))))
+
+
+def test_completion_in_a_sort_that_has_no_constant(either):
+    shelf, slot = z3.DeclareSort("Shelf"), z3.DeclareSort("Slot")
+    peek, poke = Function("peek", shelf, slot, IntSort()), Function("poke", shelf, slot, IntSort(), shelf)
+    t, s = Const("t", shelf), Const("s", slot)
+    model = model_of(either, lo == hi, axiom=ForAll([t, s, i], peek(poke(t, s, i), s) == i))
+    assert model.eval(peek(poke(t, s, 12), s), model_completion=True) == 12
+    assert model.eval(peek(poke(model[t], model[s], 13), s)) == 13
+
+
+@pytest.mark.parametrize("path", SAT_CASES, ids=lambda path: path.stem)
+def test_instances_hold_far_from_the_ground_terms(solver, path):
+    ctx = z3.Context()
+    solver = type(solver)(ctx=ctx)
+    solver.add(z3.parse_smt2_file(str(path), ctx=ctx))
+    assert solver.check() == sat
+    for formula in solver.assertions():
+        if z3.is_quantifier(formula):
+            sorts = [formula.var_sort(n) for n in reversed(range(formula.num_vars()))]
+            args = [sort.cast(17 + n) if sort == IntSort(ctx) else z3.FreshConst(sort) for n, sort in enumerate(sorts)]
+            formula = z3.substitute_vars(formula.body(), *args)
+        assert z3.is_true(solver.model().eval(formula, model_completion=True)), formula
