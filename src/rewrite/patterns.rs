@@ -101,7 +101,7 @@ impl Rewriter<'_> {
         let is_matched = |term: Term| Symbol::of(terms, term).is_some_and(|(symbol, _)| symbols.contains(&symbol));
         let is_needed = |term: &&Term| {
             let is_psi = self.ground.made.contains_key(*term) && !self.ground.derived.contains(*term);
-            !asserted.contains(*term) && (is_matched(**term) || is_psi)
+            !asserted.contains(term) && (is_matched(**term) || is_psi)
         };
         wanted.extend(self.ground.all.iter().filter(is_needed));
         wanted.into_iter().map(|term| terms.dummy_atom(term)).collect()
