@@ -34,11 +34,21 @@ pub struct Violations {
     pub unmatched: Vec<usize>,
 }
 
+/// The terms that the matcher uses. It goes on to the next stage only if it finds no violated instance.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Stage {
+    Own,
+    /// Triggers match the late terms too. Their axioms mostly make them equal to known elements.
+    Matched,
+    /// Variables range over them.
+    Ranged,
+}
+
 pub struct Matcher {
     parts: Vec<Part>,
     tuning: Tuning,
-    /// With staging, the ground terms that are no Psi-terms.
-    own: Option<FxHashSet<Term>>,
+    /// The Psi-terms that wait until a model satisfies the instances at all other terms.
+    late: FxHashSet<Term>,
     /// The problem's ground terms, in the order of admission. A run's further terms come after them.
     ranked: Vec<Term>,
 }
@@ -52,10 +62,15 @@ pub fn admit(terms: &Terms, structure: &mut Structure, ground: &GroundTerms, ter
     }
 }
 
-/// The axioms with one instance for each ground term, if those are not too many.
+/// The axioms with one instance for each ground term, if those are not too many. Over an uninterpreted sort most terms
+/// are equal in a model, so rounds need fewer.
 pub fn linear_schemes(problem: &Problem, ground: &GroundTerms) -> Vec<usize> {
     let schemes = &problem.extension.schemes;
-    let is_linear = |index: &usize| schemes[*index].axiom.pattern.is_empty() && schemes[*index].axiom.vars.len() == 1;
+    let is_linear = |index: &usize| {
+        let axiom = &schemes[*index].axiom;
+        axiom.pattern.is_empty()
+            && matches!(axiom.vars[..], [var] if !problem.terms.is_declared(problem.terms.sort(var)))
+    };
     let linear: Vec<usize> = (0..schemes.len()).filter(is_linear).collect();
     let eager = Eager::new(&problem.terms, &problem.extension, ground);
     if eager.total(linear.iter().map(|&index| &schemes[index])) <= limits::LINEAR_INSTANCES {
@@ -65,18 +80,18 @@ pub fn linear_schemes(problem: &Problem, ground: &GroundTerms) -> Vec<usize> {
     }
 }
 
-/// The problem's ground terms, less those that only a dummy assertion has: an atom of a predicate that nothing else speaks of.
-fn own_terms(problem: &Problem) -> FxHashSet<Term> {
-    let (terms, extension) = (&*problem.terms, &problem.extension);
-    let conjuncts = extension.ground.iter().flat_map(|&(_, formula)| terms.operands(Op::And, formula));
-    let (facts, mut others): (Vec<Term>, Vec<Term>) =
-        conjuncts.partition(|&formula| Symbol::of(terms, formula).is_some());
-    others.extend(extension.schemes.iter().flat_map(|scheme| [scheme.axiom.body, scheme.axiom.condition]));
-    let used: FxHashSet<Op> = terms.subterms(others.iter().copied()).iter().map(|&term| terms.op(term)).collect();
-    let (facts, dummies): (Vec<Term>, Vec<Term>) = facts.into_iter().partition(|&fact| used.contains(&terms.op(fact)));
-    let own = terms.subterms(others.into_iter().chain(facts));
-    let listed = dummies.into_iter().filter(|&dummy| terms.args(dummy).iter().all(|arg| own.contains(arg)));
-    listed.chain(own.iter().copied()).collect()
+/// By default these are the Psi-terms that may be new elements, and the terms above them. Most refutations need none,
+/// and each one multiplies the instances of the axioms that range over its sort.
+fn late_terms(problem: &Problem, staging: Option<bool>) -> FxHashSet<Term> {
+    let (terms, mut late) = (&*problem.terms, FxHashSet::default());
+    for &term in &problem.ground.all[problem.ground.original..] {
+        if staging.unwrap_or_else(|| {
+            terms.is_declared(terms.sort(term)) || terms.args(term).iter().any(|arg| late.contains(arg))
+        }) {
+            late.insert(term);
+        }
+    }
+    late
 }
 
 /// The ground terms, shallow and much-used ones first. An instance names an element by the first term that has it, and
@@ -118,7 +133,7 @@ impl Matcher {
                 });
             }
         }
-        Matcher { parts, tuning, own: tuning.staging.then(|| own_terms(problem)), ranked: ranked(problem) }
+        Matcher { parts, tuning, late: late_terms(problem, tuning.staging), ranked: ranked(problem) }
     }
 
     /// Formulas that make the numeric functions under costly axioms the identity, or its negation, at their ground
@@ -156,15 +171,29 @@ impl Matcher {
     ) -> Result<Violations, SolverError> {
         let terms = &*problem.terms;
         let mut found = Violations::default();
-        for own in self.own.iter().map(Some).chain([None]) {
+        let stages =
+            if self.late.is_empty() { &[Stage::Own][..] } else { &[Stage::Own, Stage::Matched, Stage::Ranged] };
+        for &stage in stages {
             let all = self.ranked.iter().chain(&ground.all[self.ranked.len()..]);
-            for &term in all.filter(|term| own.is_none_or(|own| own.contains(term))) {
-                admit(terms, &mut candidate.structure, ground, term);
+            for &term in all.filter(|term| self.late.contains(term) == (stage != Stage::Own)) {
+                match stage {
+                    Stage::Matched => Symbol::of(terms, term)
+                        .into_iter()
+                        .for_each(|application| candidate.structure.enter(term, application)),
+                    Stage::Own | Stage::Ranged => admit(terms, &mut candidate.structure, ground, term),
+                }
             }
             let search = Search { problem, solver, candidate, task, at_numbers };
             let has_special_cases = self.tuning.special_cases && self.parts.iter().any(|part| part.is_wide);
             for special in has_special_cases.then_some(true).into_iter().chain([false]) {
-                self.parts.iter().try_for_each(|part| search.part(part, special && part.is_wide, &mut found))?;
+                // A model that violates many narrow axioms will change, and most instances of the others would be for nothing.
+                for is_narrow in [true, false] {
+                    let mut parts =
+                        self.parts.iter().filter(|part| (part.query.vars.len() <= limits::NARROW_AXIOM) == is_narrow);
+                    if found.instances.len() < limits::ENOUGH_INSTANCES {
+                        parts.try_for_each(|part| search.part(part, special && part.is_wide, &mut found))?;
+                    }
+                }
                 if !found.instances.is_empty() {
                     return Ok(found);
                 }

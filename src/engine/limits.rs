@@ -21,6 +21,10 @@ pub const LARGE_AXIOMS: usize = 24;
 
 /// The most instances of one axiom in a round. A round costs the solver a whole model, so few large ones are best.
 pub const INSTANCES_PER_ROUND: usize = 500;
+/// The axioms with at most this many variables are matched first. A wider one has many more instances in a model.
+pub const NARROW_AXIOM: usize = 3;
+/// With this many instances from those, a round does without the others.
+pub const ENOUGH_INSTANCES: usize = 20;
 /// The most matches of an axiom over several numbers among which a round chooses.
 pub const POOL_CAPACITY: usize = 100_000;
 /// From this many variables of one sort on, an axiom has special cases.

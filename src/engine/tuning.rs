@@ -21,7 +21,8 @@ pub enum Switch {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Tuning {
-    pub staging: bool,
+    /// By default, only the Psi-terms of uninterpreted sorts wait.
+    pub staging: Option<bool>,
     pub splits: bool,
     pub special_cases: bool,
     pub cores: bool,
@@ -32,10 +33,10 @@ pub struct Tuning {
 impl Tuning {
     pub fn new(switches: &[Switch]) -> Tuning {
         let mut tuning =
-            Tuning { staging: false, splits: false, special_cases: false, cores: false, small_models: None };
+            Tuning { staging: None, splits: false, special_cases: false, cores: false, small_models: None };
         for &switch in switches {
             match switch {
-                Switch::Staging | Switch::NoStaging => tuning.staging = switch == Switch::Staging,
+                Switch::Staging | Switch::NoStaging => tuning.staging = Some(switch == Switch::Staging),
                 Switch::Splits | Switch::NoSplits => tuning.splits = switch == Switch::Splits,
                 Switch::SpecialCases | Switch::NoSpecialCases => tuning.special_cases = switch == Switch::SpecialCases,
                 Switch::Cores | Switch::NoCores => tuning.cores = switch == Switch::Cores,

@@ -199,9 +199,8 @@ pub fn find(terms: &Terms, axioms: &mut [Axiom]) -> Vec<Family> {
         |(_, axiom): &(usize, &Axiom)| !axiom.has_own_scheme() && has_maker(axiom) && axiom.is_universal(terms);
     let mut laws: OrderedMap<Sort, Vec<(usize, Axiom, Vec<Observer>)>> = OrderedMap::default();
     for (index, axiom) in axioms.iter().enumerate().filter(is_candidate) {
-        if let Some((law @ Axiom { role: Role::Law { maker, .. }, .. }, observers)) =
-            law(terms, &unflattened(terms, axiom))
-        {
+        let found = law(terms, &unflattened(terms, axiom)).or_else(|| law(terms, axiom));
+        if let Some((law @ Axiom { role: Role::Law { maker, .. }, .. }, observers)) = found {
             laws.entry(terms.sort(maker)).or_default().push((index, law, observers));
         }
     }

@@ -158,6 +158,13 @@ impl Context<'_> {
         group.is_some() && self.extension.group_of.get(&symbol).copied() == group
     }
 
+    /// Whether it is a predicate that counts as an extension symbol only as the observer of a family. Its atoms bind
+    /// the variables that nothing else binds, and no instance waits for one.
+    fn is_test(&self, atom: &Atom) -> bool {
+        atom.symbol.is_base_predicate(self.terms)
+            && self.extension.families.iter().any(|family| family.observation(self.terms, atom.term).is_some())
+    }
+
     fn atoms(&self, axiom: &Axiom, group: Option<usize>) -> Vec<Atom> {
         let terms = self.terms;
         let matchable = |term: &Term| !terms.open_subterms(*term).iter().any(|&part| is_skolem(terms, part));
@@ -169,14 +176,21 @@ impl Context<'_> {
         let mut given = atoms(terms.open_subterms(terms.note(Op::Pattern, &axiom.pattern)).into_iter().collect());
         given.retain(|atom| !matches!(atom.symbol, Symbol::Builtin(_)) && is_fixed(atom.symbol));
         if axiom.pattern.is_empty() {
-            given = open.iter().filter(|atom| self.is_own(atom.symbol, group)).cloned().collect();
+            let is_bound = |var: &Term| open.iter().any(|atom| !self.is_test(atom) && atom.args.contains(var));
+            let is_idle = |atom: &Atom| {
+                self.is_test(atom) && !axiom.named.contains(&atom.symbol) && terms.free(atom.term).iter().all(is_bound)
+            };
+            given = open.iter().filter(|atom| self.is_own(atom.symbol, group) && !is_idle(atom)).cloned().collect();
         }
         // Variables that these do not reach are bound by the terms of lower levels.
         let reached = |var: &Term| {
             let mut args = given.iter().flat_map(|atom| &atom.args);
             args.any(|&arg| arg == *var || offset_variable(terms, arg) == Some(*var))
         };
-        let more = open.iter().filter(|atom| !terms.free(atom.term).iter().all(reached));
+        let binds = |var: &Term| reached(var) || open.iter().any(|atom| !self.is_test(atom) && atom.args.contains(var));
+        let more = open.iter().filter(|atom| {
+            !terms.free(atom.term).iter().all(|var| if self.is_test(atom) { binds(var) } else { reached(var) })
+        });
         let all: OrderedSet<Term> = given.iter().chain(more).map(|atom| atom.term).collect();
         let ordered = terms.open_subterms(terms.note(Op::Pattern, &Vec::from_iter(all.iter().copied())));
         atoms(ordered.into_iter().filter(|term| all.contains(term)).collect())
@@ -208,7 +222,8 @@ impl Context<'_> {
             let arithmetic = atom.args.iter().any(|&arg| !terms.is_ground(arg) && !terms.is_var(arg) && !is_atom(arg));
             // A pattern says that only ground terms of this shape matter. For `f(f(x))` that is known to be wrong.
             let is_awaited = axiom.has_usual_pattern && !atom.is_iterated(terms);
-            let matched = is_atom(atom.term) && !arithmetic && (is_inverse || is_awaited || !axiom.pattern.is_empty());
+            let matched = self.is_test(&atom)
+                || (is_atom(atom.term) && !arithmetic && (is_inverse || is_awaited || !axiom.pattern.is_empty()));
             if self.is_own(atom.symbol, scheme.group) && !atom.is_flat(terms) && !matched && !has_rules {
                 let cause = format!("each instance needs the new term {}, at the axiom's own level", show(atom.term));
                 let is_order = |&part: &Term| {
