@@ -53,16 +53,16 @@ impl Model {
         let Some(unfoldings) = self.unfoldings(terms, closed, &vars, proof, as_datatypes) else {
             return Ok(Verdict::Unknown);
         };
-        let is_recursive = self.calls_recursion(terms, closed);
+        let is_folded = self.has_folded(terms, closed);
         let inside = vars.iter().map(|&var| self.membership(terms, var, as_datatypes));
         let negation = terms.and(inside.chain(unfoldings).chain([terms.not(closed)]));
         let witnesses: Vec<Term> = vars.iter().map(|&var| terms.auxiliary("at", var, terms.sort(var))).collect();
         Ok(match self.search(terms, prover, terms.substitute(negation, &vars, &witnesses), &witnesses)? {
             Search::NoModel => Verdict::Holds,
-            // The solver knows only some steps of a recursive function, so its counterexample may be none.
+            // The solver knows only some steps of a folded function, so its counterexample may be none.
             Search::Found(values) => match self.eval(terms, terms.substitute(claim, &vars, &values)) {
                 Term::TRUE => Verdict::Unknown,
-                value if is_recursive && value != Term::FALSE => Verdict::Unknown,
+                value if is_folded && value != Term::FALSE => Verdict::Unknown,
                 _ => fails(values),
             },
             Search::Unknown => Verdict::Unknown,
@@ -97,7 +97,7 @@ impl Model {
         if evaluator.guess.is_some() || (!self.open.is_empty() && terms.has_binder(term)) {
             return Ok(None);
         }
-        let is_settled = !self.calls_recursion(terms, evaluated)
+        let is_settled = !self.has_folded(terms, evaluated)
             && !terms.subterms([evaluated]).iter().any(|&part| is_underspecified(terms, part));
         let is_spelled = terms.as_array(terms.sort(term)).is_some()
             || terms.is_constructed(evaluated)
@@ -106,7 +106,7 @@ impl Model {
             return Ok(Some(evaluated));
         }
         let Some(closed) = self.close(terms, evaluated, prover.takes_domains()) else { return Ok(None) };
-        if self.calls_recursion(terms, closed) {
+        if self.has_folded(terms, closed) {
             return Ok(None);
         }
         let result = terms.auxiliary("value", Term::TRUE, terms.sort(term));

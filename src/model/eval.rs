@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 /// The most unfoldings of recursive definitions in one evaluation.
 const MAX_UNFOLDINGS: usize = 50_000;
 
-/// Puts the model's definition for each uninterpreted symbol, and simplifies. A recursive function stays as it is
+/// Puts the model's definition for each uninterpreted symbol, and simplifies. A folded function stays as it is
 /// where an argument has a variable.
 pub struct Evaluator<'a> {
     terms: &'a Terms,
@@ -120,7 +120,7 @@ impl<'a> Evaluator<'a> {
             return value;
         }
         self.guess = self.guess.or_else(|| model.open.contains(&symbol).then(|| symbol.apply(terms, args)));
-        if model.is_recursive(symbol) {
+        if model.is_folded(symbol) {
             let application = symbol.apply(terms, args);
             if let Some(&known) = self.memo.get(&application) {
                 return known;

@@ -16,17 +16,22 @@ impl Model {
         self.recursions.iter().any(|component| component.contains(&symbol))
     }
 
-    fn recursive_applications(&self, terms: &Terms, term: Term) -> Vec<Term> {
-        let is_recursive = |part: &Term| Symbol::of(terms, *part).is_some_and(|(symbol, _)| self.is_recursive(symbol));
-        if self.recursions.is_empty() {
+    /// Whether its applications to variables are left as they are.
+    pub fn is_folded(&self, symbol: Symbol) -> bool {
+        self.folded.contains(&symbol) || self.is_recursive(symbol)
+    }
+
+    fn folded_applications(&self, terms: &Terms, term: Term) -> Vec<Term> {
+        let is_folded = |part: &Term| Symbol::of(terms, *part).is_some_and(|(symbol, _)| self.is_folded(symbol));
+        if self.recursions.is_empty() && self.folded.is_empty() {
             Vec::new()
         } else {
-            terms.subterms([term]).into_iter().filter(is_recursive).collect()
+            terms.subterms([term]).into_iter().filter(is_folded).collect()
         }
     }
 
-    pub fn calls_recursion(&self, terms: &Terms, term: Term) -> bool {
-        !self.recursive_applications(terms, term).is_empty()
+    pub fn has_folded(&self, terms: &Terms, term: Term) -> bool {
+        !self.folded_applications(terms, term).is_empty()
     }
 
     /// Facts that may be assumed in a proof of `claim` for all values of `vars`.
@@ -51,7 +56,7 @@ impl Model {
 
     fn applications_over(&self, terms: &Terms, claim: Term, vars: &[Term]) -> Vec<Term> {
         let is_in_scope = |term: &Term| terms.free(*term).iter().all(|var| vars.contains(var));
-        self.recursive_applications(terms, claim).into_iter().filter(is_in_scope).collect()
+        self.folded_applications(terms, claim).into_iter().filter(is_in_scope).collect()
     }
 
     /// Hypotheses along two different recursions could justify each other, so this is along one.

@@ -16,12 +16,15 @@ use crate::instantiate::{GroundTerms, Structure};
 use crate::term::{Constructor, Domain, Domains, Fun, Op, OrderedMap, OrderedSet, Sort, SortKind, Term, Terms, deep};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+/// A definition that grows by more subterms than this, when the symbols in it are expanded, is folded.
+const MAX_EXPANSION: usize = 200;
+
 /// A function or an array: its values at the ground terms, and a term for all other arguments.
 #[derive(Clone, Debug)]
 pub struct Definition {
     pub params: Vec<Term>,
     pub table: OrderedMap<Vec<Term>, Term>,
-    /// Over `params`. Its only uninterpreted symbols are recursive functions, and observers if it is a constructor.
+    /// Over `params`. Its only uninterpreted symbols are folded or recursive functions, and observers if it is a constructor.
     pub otherwise: Term,
     /// For a recursive function, the calls that `otherwise` makes. They are well founded.
     pub calls: Vec<Call>,
@@ -38,6 +41,8 @@ pub struct Model {
     pub domains: Domains,
     /// The functions that call each other, callees first.
     pub recursions: Vec<Vec<Symbol>>,
+    /// The functions that are too large to be expanded in others. Like recursive ones, they are unfolded step by step.
+    pub folded: FxHashSet<Symbol>,
     /// The symbols whose values outside their tables may violate an axiom.
     pub open: FxHashSet<Symbol>,
     /// Whether the axioms were shown to hold everywhere, and not only at the ground terms.
@@ -180,11 +185,16 @@ impl Model {
         })
     }
 
-    /// Sets what a symbol is outside its table. `otherwise` is over `params`, and may use symbols that are complete.
-    pub fn complete(&mut self, terms: &Terms, symbol: Symbol, params: &[Term], otherwise: Term) {
-        let otherwise = self.eval(terms, otherwise);
+    /// Sets what a symbol is outside its table. `written` is over `params`, and may use symbols that are complete.
+    pub fn complete(&mut self, terms: &Terms, symbol: Symbol, params: &[Term], written: Term) {
+        let otherwise = self.eval(terms, written);
         if let Some(definition) = self.definitions.get_mut(&symbol) {
             definition.otherwise = terms.substitute(otherwise, params, &definition.params);
+            // Along a chain of definitions each would repeat all those below it.
+            let has_grown = terms.subterms([otherwise]).len() > terms.subterms([written]).len() + MAX_EXPANSION;
+            self.folded.extend(
+                (has_grown && matches!(symbol, Symbol::Fun(_)) && !terms.has_binder(otherwise)).then_some(symbol),
+            );
         }
     }
 

@@ -3,6 +3,8 @@
 mod settings;
 mod source;
 mod stack;
+#[cfg(test)]
+mod tests;
 
 pub use settings::{Setting, Settings};
 pub use source::{Event, Source};

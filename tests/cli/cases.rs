@@ -1,5 +1,6 @@
 //! The problems after the papers, the traps, and the unmarked ones.
 
+use rayon::prelude::*;
 use crate::common::*;
 
 fn assert_all(cases: &[Case], what: &str, verdict: impl Fn(&str) -> String) {
@@ -67,4 +68,39 @@ fn the_status_is_not_looked_at() {
     for solver in ["z3", "cvc5"] {
         assert_eq!(solve(&["--solver", solver], &script), "sat");
     }
+}
+
+#[test]
+fn containers_and_definitions_need_no_mark() {
+    let all: Vec<Case> = cases("constructors").into_iter().chain(cases("definitions")).collect();
+    all.par_iter().for_each(|case| {
+        for engine in ["lazy", "auto"] {
+            let run = run(LTE_PREP, &["solve", "--engine", engine, "--stats"], &case.text);
+            assert_eq!(run.out.trim(), case.status, "{} by {engine}: {}", case.name, run.err);
+            assert_eq!(stat(&run.err, "evidence"), if case.status == "sat" { "checked" } else { "none" }, "{}", case.name);
+        }
+    });
+}
+
+#[test]
+fn a_problem_that_fails_a_side_condition_gets_no_wrong_verdict() {
+    cases("conditions").par_iter().for_each(|case| {
+        for script in [&case.text, &padded(&case.text)] {
+            let verdict = solve(&["--engine", "lazy", "--timeout", "0.7"], script);
+            assert!(verdict == case.status || verdict == "unknown", "{}: {verdict}", case.name);
+        }
+    });
+}
+
+#[test]
+fn no_engine_repeats_a_known_fault() {
+    cases("faults").par_iter().for_each(|case| {
+        for engine in ["auto", "patterns", "hybrid", "lazy", "eager"] {
+            for strict in [&[][..], &["--strict"]] {
+                let out = run(LTE_PREP, &[&["solve", "--engine", engine, "--timeout", "0.7"], strict].concat(), &case.text).out;
+                let verdict = out.lines().find(|line| !line.starts_with("(error")).unwrap();
+                assert!(verdict == case.status || verdict == "unknown", "{} by {engine} {strict:?}: {out}", case.name);
+            }
+        }
+    });
 }

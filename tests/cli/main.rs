@@ -2,6 +2,7 @@
 
 mod bad_input;
 mod cases;
+mod certificates;
 mod classes;
 mod clients;
 mod common;
@@ -10,11 +11,13 @@ mod engines;
 mod faults;
 mod files;
 mod filter;
+mod hidden;
 mod limits;
 mod models;
 mod options;
 mod property;
 mod protocol;
 mod random;
+mod recognise;
 mod soundness;
 mod stand_in;

@@ -59,3 +59,54 @@ fn an_algebraic_value_is_not_taken_for_granted() {
     assert_eq!(solve(&["--engine", "lazy"], &script("(> (f a) (f 1.5))")), "unsat");
     assert_eq!(solve(&["--engine", "lazy"], &script("(> (f a) (f 1.4))")), "sat");
 }
+
+fn fault(name: &str) -> String {
+    cases("faults").into_iter().find(|case| case.name == name).unwrap().text
+}
+
+/// The value in each line of a response to `get-value`.
+fn values(answer: &str) -> Vec<&str> {
+    let pairs = expressions(&expressions(answer)[0][1..]);
+    pairs.into_iter().map(|pair| expressions(&pair[1..]).into_iter().find(|last| pair[..pair.len() - 1].ends_with(last)).unwrap_or_else(|| pair[..pair.len() - 1].rsplit(' ').next().unwrap())).collect()
+}
+
+#[test]
+fn all_values_come_from_one_model() {
+    for engine in ["auto", "patterns", "hybrid", "lazy", "eager"] {
+        let ask = |name: &str| solve(&["--engine", engine, "--strict"], &fault(name));
+        assert_eq!(values(&ask("value_of_division_by_zero")), ["7", "7", "true"], "{engine}");
+        assert_eq!(values(&ask("value_of_recursive")), ["4", "6", "10"], "{engine}");
+        let answer = ask("value_of_wrong_selector");
+        let [u, head, are_equal, is_only] = values(&answer)[..] else { panic!("{answer}") };
+        assert!(are_equal == (u == head).to_string() && (is_only == "false" || u == head) && !answer.contains("lte!"), "{answer}");
+    }
+}
+
+#[test]
+fn a_stand_in_gives_a_pairing_different_values() {
+    let answer = output(LTE_Z3, &["-in"], fault("stand_in_silent_partial"));
+    let [first, second] = values(&answer)[..] else { panic!("{answer}") };
+    assert_ne!(first, second);
+}
+
+#[test]
+fn an_array_from_yices_has_no_name_of_its_own() {
+    let answer = solve(&["--solver", "yices"], &fault("yices_array_value"));
+    let model = expressions(answer.strip_prefix("sat\n(").unwrap()).concat();
+    assert_eq!(z3(&format!("{model}(assert (distinct a b))(check-sat)")), "unsat", "{answer}");
+}
+
+#[test]
+fn a_container_has_a_value_at_any_term() {
+    let table = cases("constructors").into_iter().find(|case| case.name == "sorted_table").unwrap().text;
+    let asked = "(get-value ((get (put (put s 70 8) 71 9) 70) (<= (get s 100) (get s 200)) (= (put s 0 5) s)))";
+    assert_eq!(values(&solve(&["--engine", "lazy"], &(table + asked))), ["8", "true", "false"]);
+}
+
+#[test]
+fn a_recursive_definition_is_printed_as_one_and_evaluated_anywhere() {
+    let sum = cases("definitions").into_iter().find(|case| case.name == "sum_with_a_lemma").unwrap().text;
+    let answer = solve(&["--engine", "lazy"], &(sum + "(get-value (n (f 1000)))(get-model)"));
+    assert_eq!(values(&answer), ["4", "500500"]);
+    assert!(answer.contains("(define-fun-rec f "), "{answer}");
+}

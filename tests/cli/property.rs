@@ -4,7 +4,7 @@ use crate::common::*;
 use crate::random::{Problem, chain, relational};
 use rayon::prelude::*;
 
-fn seeds(default: u64) -> std::ops::Range<u64> {
+pub fn seeds(default: u64) -> std::ops::Range<u64> {
     0..std::env::var("PROPERTY_CASES").map_or(default, |cases| cases.parse().unwrap())
 }
 
@@ -96,7 +96,10 @@ fn wrong_marks_give_no_wrong_verdict_under_strict() {
                 verdict == "unknown" || expected.as_ref().is_none_or(|other| *other == verdict),
                 "seed {seed}: {verdict}\n{script}"
             );
-            let is_fooled = is_marked && (verdict == "unsat" || expected.as_deref() == Some("unsat"));
+            let through_pipe = crate::recognise::piped(&script);
+let known = expected.as_deref().or(Some(&*verdict).filter(|&verdict| verdict != "unknown"));
+assert!(through_pipe == "unknown" || known.is_none_or(|known| known == through_pipe), "seed {seed}: --recognise\n{script}");
+let is_fooled = is_marked && (verdict == "unsat" || expected.as_deref() == Some("unsat"));
             (verdict != "unknown", is_marked, is_fooled)
         })
         .collect();

@@ -82,11 +82,12 @@ impl Worker {
         if run.small_search.is_some() && evidence.is_err() {
             self.release(run)?;
         }
-        let trusts_marks = trusts_marks && evidence == Ok(Evidence::Marked);
-        if trusts_marks && extension.schemes.iter().all(|scheme| scheme.axiom.marked) {
-            run.best = Some((Evidence::Marked, None));
-            return Ok(Some(Outcome::Sat(Evidence::Marked)));
+        let is_marked = trusts_marks && !self.strict && extension.schemes.iter().all(|scheme| scheme.axiom.marked);
+        if let (true, &Ok(evidence)) = (is_marked, &evidence) {
+            run.best = Some((evidence, None));
+            return Ok(Some(Outcome::Sat(evidence)));
         }
+        let trusts_marks = trusts_marks && evidence == Ok(Evidence::Marked);
         if problem.scope.unreadable.is_some() {
             return Ok(evidence.err().map(Outcome::Unknown));
         }

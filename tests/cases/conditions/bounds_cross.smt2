@@ -1,0 +1,8 @@
+; Beyond 1000 the lower bound is above the upper one.
+(set-info :status unsat)
+(set-logic ALL)
+(declare-fun f (Int) Int)
+(assert (forall ((x Int)) (<= x (f x))))
+(assert (forall ((x Int)) (<= (f x) 1000)))
+(assert (= (f 0) 2))
+(check-sat)

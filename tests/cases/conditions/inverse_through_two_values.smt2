@@ -1,0 +1,8 @@
+; g gives back three integers at most, as f has two values.
+(set-info :status unsat)
+(set-logic ALL)
+(declare-fun f (Int) Bool)
+(declare-fun g (Bool) Int)
+(assert (forall ((x Int)) (= (g (f x)) x)))
+(assert (f 0))
+(check-sat)

@@ -1,0 +1,7 @@
+; f grows by 1 with each step and is positive everywhere, also far below 0.
+(set-info :status unsat)
+(set-logic ALL)
+(declare-fun f (Int) Int)
+(assert (forall ((x Int)) (= (f x) (+ (f (- x 1)) 1))))
+(assert (forall ((x Int)) (> (f x) 0)))
+(check-sat)
