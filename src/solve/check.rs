@@ -2,11 +2,14 @@
 
 use super::engines::{Engines, Progress, Search};
 use super::options::Options;
-use super::primary::{Flow, Primary};
+use super::output::SharedNotes;
+use super::primary::{Flow, Primary, Stop};
 use super::relay::Mode;
+use super::replay;
+use super::win::Win;
 use crate::engine::{Engine, Outcome, Problem, Reason};
 use crate::race::{Action, Cause, Conditions, Contestant, Event, Finish, History, Race, RunLimit};
-use crate::script::{Settings, Stack};
+use crate::script::{ScriptError, Settings, Stack};
 use crate::smtlib::{Command, has_marks, has_quantifier};
 use crate::solver::{Dialect, Effect, SolverError};
 use rustc_hash::FxBuildHasher;
@@ -46,8 +49,7 @@ pub struct Checked {
     pub deadline: Option<Instant>,
     /// What the solver printed, if it got so far.
     pub answer: Option<Vec<u8>>,
-    /// That of the engine that won.
-    pub verdict: Option<Outcome>,
+    pub win: Option<Box<Win>>,
     /// Why the engines have no verdict: the first one's reason, or else the earliest.
     pub reason: Option<Reason>,
     /// A fault of an engine's solver.
@@ -57,6 +59,7 @@ pub struct Checked {
 
 struct Check<'a> {
     options: &'a Options,
+    notes: &'a SharedNotes,
     primary: &'a mut Primary,
     engines: &'a mut Engines,
     command: &'a Command,
@@ -72,6 +75,7 @@ struct Check<'a> {
 /// Runs a check to its end. The solver is then ready for the next command, or gone.
 pub fn run(
     options: &Options,
+    notes: &SharedNotes,
     primary: &mut Primary,
     engines: &mut Engines,
     command: &Command,
@@ -83,13 +87,14 @@ pub fn run(
         time: Duration::ZERO,
         deadline: options.timeout.and_then(|timeout| start.checked_add(timeout)),
         answer: None,
-        verdict: None,
+        win: None,
         reason: None,
         failure: None,
         have_engines_run: false,
     };
     let mut check = Check {
         options,
+        notes,
         primary,
         engines,
         command,
@@ -200,7 +205,7 @@ impl Check<'_> {
                 self.result.reason = Some("an engine failed".to_owned().into());
                 Event::EnginesWithdrew
             }
-            Some(Progress::Ended(engine, search)) => self.take_search(engine, search),
+            Some(Progress::Ended(engine, search)) => self.take_search(engine, search)?,
             None => match self.primary.receive(tick)? {
                 Some(answer) if self.is_asked && self.primary.pending() == 0 => self.take_answer(answer)?,
                 Some(_) if self.primary.pending() == usize::from(self.is_asked) => Event::SolverCaughtUp,
@@ -226,23 +231,44 @@ impl Check<'_> {
         Ok(if has_given_up { Event::SolverGaveUp } else { Event::Decided(Contestant::Solver) })
     }
 
-    fn take_search(&mut self, engine: usize, search: Search) -> Event {
+    fn take_search(&mut self, engine: usize, search: Search) -> Flow<Event> {
         match search {
             Ok(Some(Outcome::Unknown(reason))) => {
                 let cause = if reason.is_doubt { Cause::Doubt } else { Cause::Reason };
                 if engine == 0 || self.result.reason.is_none() {
                     self.result.reason = Some(reason);
                 }
-                return Event::EngineGaveUp(engine, cause);
+                return Ok(Event::EngineGaveUp(engine, cause));
             }
-            Ok(Some(verdict)) => {
-                self.result.verdict = Some(verdict);
-                return Event::Decided(Contestant::Engine(engine));
-            }
+            Ok(Some(verdict)) => return self.take_verdict(Box::new(Win::new(engine, self.command, verdict))),
             Err(error @ SolverError::Failed(_)) => self.result.failure = Some(error),
             Ok(None) | Err(_) => {}
         }
-        Event::EngineGaveUp(engine, Cause::Silent)
+        Ok(Event::EngineGaveUp(engine, Cause::Silent))
+    }
+
+    /// A client that cannot get its questions about a `sat` answered is worse off than with the solver's `unknown`.
+    /// Where such questions are foreseen, a stand-in therefore keeps the verdict back until the solver agrees.
+    fn take_verdict(&mut self, mut win: Box<Win>) -> Flow<Event> {
+        let has_fallback = self.options.stand_in.is_some() && self.options.engine == Engine::Auto;
+        if has_fallback
+            && win.outcome != Outcome::Unsat
+            && replay::is_foreseen(self.options.dialect(), &self.primary.stack)
+        {
+            self.engines.cancel();
+            match replay::of(&mut win, self.primary, self.engines, self.notes) {
+                Ok(Some(_)) => {}
+                Ok(None) | Err(Stop::Failed(ScriptError::Solver(_))) => {
+                    self.engines.forget_check();
+                    return Ok(Event::EnginesWithdrew);
+                }
+                Err(stop) => return Err(stop),
+            }
+        }
+        win.has_solver_checked = self.result.answer.is_some();
+        let winner = Contestant::Engine(win.engine);
+        self.result.win = Some(win);
+        Ok(Event::Decided(winner))
     }
 
     /// Kills the solver if it is still busy.

@@ -7,7 +7,7 @@ use super::output::{Output, SharedNotes};
 use super::primary::{Flow, Primary, Stop};
 use super::queries::Queries;
 use super::report::{KeptModel, Report};
-use super::win::Last;
+use super::win::{Last, Replayed};
 use crate::engine::Outcome;
 use crate::race::History;
 use crate::script::{Notes, ScriptError, Source};
@@ -84,6 +84,9 @@ impl Driver {
     }
 
     fn command(&mut self, command: Command) -> Flow<()> {
+        if self.queries().inquire(&command)? {
+            return Ok(());
+        }
         match command.kind {
             Kind::Check => self.check(&command),
             Kind::Other if self.queries().answer(&command)? => Ok(()),
@@ -96,6 +99,12 @@ impl Driver {
                     || command.head().starts_with(b"check-")
                 {
                     self.last = Last::Solver;
+                }
+                if let (Last::Engine(win), Kind::Declare | Kind::SetOption) = (&mut self.last, command.kind)
+                    && let Replayed::Agrees(replay) = &mut win.replayed
+                    && command.arg(0) != b":print-success"
+                {
+                    replay.ask(command.text(), self.primary.question_deadline());
                 }
                 if self.options.dialect().takes_quantifiers() {
                     self.forward(command)
@@ -135,14 +144,14 @@ impl Driver {
             primary.started()?.send(&sent, 0);
             return Ok(());
         }
-        let checked = check::run(options, primary, engines, command, &mut self.history)?;
+        let checked = check::run(options, notes, primary, engines, command, &mut self.history)?;
         let mut report = Report { options, notes, primary, engines, command, checked };
         self.last = report.verdict()?;
-        if options.keep_model && report.evidence().is_some() {
+        if options.keep_model && report.evidence(&self.last).is_some() {
             self.model = report.model(&mut self.last)?;
         }
         if options.stats {
-            report.stats()?;
+            report.stats(&self.last)?;
         }
         engines.forget_check();
         let dumps: &[(&str, &str)] = match &self.last {

@@ -9,12 +9,14 @@ mod conversation;
 mod driver;
 mod engines;
 mod inbox;
+mod inquiry;
 mod lines;
 mod options;
 mod output;
 mod primary;
 mod queries;
 mod relay;
+mod replay;
 mod report;
 mod win;
 

@@ -74,6 +74,16 @@ impl Primary {
         }
     }
 
+    pub fn setup(&self) -> &Setup {
+        &self.setup
+    }
+
+    /// When to give up on a question outside a check.
+    pub fn question_deadline(&self) -> Option<Instant> {
+        let patience = self.patience.and_then(|patience| Instant::now().checked_add(patience));
+        patience.into_iter().chain(self.run_deadline).min()
+    }
+
     pub fn output(&self) -> &Output {
         &self.setup.output
     }

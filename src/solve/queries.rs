@@ -40,7 +40,9 @@ impl Queries<'_> {
             (b"get-info", b":reason-unknown") if is_ours => Self::reason,
             (b"get-model" | b"get-value" | b"eval" | b"get-assignment", _) if is_ours => Self::values,
             (b"get-unsat-core" | b"get-unsat-assumptions", _) if is_ours => Self::core,
-            (b"get-proof", _) if is_ours => |_, _| Ok(Err("no proof is available".to_owned())),
+            (b"get-proof", _) if is_ours && !(is_engines && self.options.dialect().takes_quantifiers()) => {
+                |_, _| Ok(Err("no proof is available".to_owned()))
+            }
             (b"get-assertions", _) if has_marks || !self.options.dialect().takes_quantifiers() => Self::assertions,
             _ => return Ok(false),
         };
@@ -198,10 +200,11 @@ impl Queries<'_> {
             worker.core(&candidates, &task)
         });
         let core = smaller.and_then(Result::ok).unwrap_or(candidates);
-        Ok(Ok(format!(
-            "({})",
-            core.into_iter().filter_map(|index| labels[index]).map(on_one_line).collect::<Vec<_>>().join(" ")
-        )))
+        let names = core.into_iter().filter_map(|index| labels[index]).map(on_one_line);
+        Ok(Ok(match self.options.dialect() {
+            Dialect::Cvc5 if of_names => format!("(\n{})", String::from_iter(names.map(|name| name + "\n"))),
+            _ => format!("({})", Vec::from_iter(names).join(" ")),
+        }))
     }
 }
 

@@ -5,7 +5,7 @@ use super::engines::Engines;
 use super::options::Options;
 use super::output::SharedNotes;
 use super::primary::{Flow, Primary};
-use super::win::{Last, Win};
+use super::win::Last;
 use crate::engine::{Engine, Evidence, Outcome, Problem, Stats, Worker};
 use crate::model::Model;
 use crate::race::{Contestant, Finish, RULES};
@@ -33,8 +33,9 @@ impl Report<'_> {
     /// Prints the answer to the check.
     pub fn verdict(&mut self) -> Flow<Last> {
         let (output, line) = (self.primary.output(), Some(self.command.line));
-        match (self.checked.finish, &self.checked.verdict) {
-            (Finish::Won(Contestant::Engine(engine)), Some(outcome)) => {
+        match (self.checked.finish, self.checked.win.take()) {
+            (Finish::Won(Contestant::Engine(_)), Some(win)) => {
+                let outcome = &win.outcome;
                 output.line(if *outcome == Outcome::Unsat { "unsat" } else { "sat" })?;
                 if *outcome == Outcome::Sat(Evidence::Marked) {
                     self.notes.tell(
@@ -42,7 +43,7 @@ impl Report<'_> {
                         "this sat rests on the marks alone: no total model was checked, and some axiom is in no class known to be local",
                     );
                 }
-                Ok(Last::Engine(Box::new(Win::new(engine, self.command, outcome.clone()))))
+                Ok(Last::Engine(win))
             }
             (Finish::Won(_), _) => {
                 output.write(self.checked.answer.as_deref().unwrap_or_default());
@@ -77,16 +78,22 @@ impl Report<'_> {
     }
 
     /// What the answer rests on, if it is `sat`.
-    pub fn evidence(&self) -> Option<Evidence> {
-        match (&self.checked.verdict, &self.checked.answer) {
-            (Some(Outcome::Sat(evidence)), _) => Some(*evidence),
-            (None, Some(answer)) if answer.starts_with(b"sat") => Some(Evidence::Checked),
+    pub fn evidence(&self, last: &Last) -> Option<Evidence> {
+        match (last, &self.checked.answer) {
+            (Last::Engine(win), _) => {
+                if let Outcome::Sat(evidence) = win.outcome {
+                    Some(evidence)
+                } else {
+                    None
+                }
+            }
+            (_, Some(answer)) if answer.starts_with(b"sat") => Some(Evidence::Checked),
             _ => None,
         }
     }
 
     /// The line of `--stats`.
-    pub fn stats(&mut self) -> Flow<()> {
+    pub fn stats(&mut self, last: &Last) -> Flow<()> {
         let (name, engine) = match self.checked.finish {
             Finish::Won(Contestant::Solver) => ("solver", None),
             Finish::Won(Contestant::Engine(engine)) => (self.engines.name(engine), Some(engine)),
@@ -95,7 +102,7 @@ impl Report<'_> {
         let of_solver = Stats { solver: self.checked.time, ..Stats::default() };
         let Stats { rounds, instances, own, solver } =
             engine.and_then(|engine| self.engines.worker(engine)).map_or(of_solver, |worker| worker.stats());
-        let (evidence, eager) = (self.evidence().map_or("none", Evidence::name), self.eager_count()?.unwrap_or(0));
+        let (evidence, eager) = (self.evidence(last).map_or("none", Evidence::name), self.eager_count()?.unwrap_or(0));
         let (own, solver) = (own.as_secs_f64(), solver.as_secs_f64());
         let text = format!(
             "engine={name} evidence={evidence} rounds={rounds} instances={instances} eager={eager} own={own:.3} solver={solver:.3}"

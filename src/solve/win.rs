@@ -3,10 +3,11 @@
 use super::engines::Engines;
 use super::output::SharedNotes;
 use super::primary::Flow;
+use super::replay::Replay;
 use crate::engine::Outcome;
 use crate::model::Model;
 use crate::smtlib::Command;
-use crate::solver::SolverError;
+use crate::solver::{SolverError, Task};
 use std::sync::Arc;
 
 pub enum Last {
@@ -26,19 +27,45 @@ pub struct Win {
     pub check: Command,
     pub outcome: Outcome,
     model: Option<Model>,
+    pub replayed: Replayed,
+    /// Whether the solver has been through the same check, by itself.
+    pub has_solver_checked: bool,
+}
+
+/// What came of bringing the solver to the same verdict.
+pub enum Replayed {
+    NotYet,
+    Agrees(Replay),
+    Failed,
 }
 
 impl Win {
     pub fn new(engine: usize, check: &Command, outcome: Outcome) -> Win {
-        Win { engine, check: check.clone(), outcome, model: None }
+        Win {
+            engine,
+            check: check.clone(),
+            outcome,
+            model: None,
+            replayed: Replayed::NotYet,
+            has_solver_checked: false,
+        }
     }
 
     /// The model of a `sat`. It is built when it is first needed.
     pub fn model(&mut self, engines: &mut Engines, notes: &SharedNotes) -> Flow<Option<&mut Model>> {
+        self.model_within(engines, notes, &Arc::default())
+    }
+
+    pub fn model_within(
+        &mut self,
+        engines: &mut Engines,
+        notes: &SharedNotes,
+        task: &Arc<Task>,
+    ) -> Flow<Option<&mut Model>> {
         if let (Outcome::Sat(evidence), None, Some(worker)) =
             (&mut self.outcome, &self.model, engines.worker(self.engine))
         {
-            let built = match worker.model(&Arc::default()) {
+            let built = match worker.model(task) {
                 Err(error @ SolverError::Failed(_)) => return Err(error.into()),
                 other => other.ok().flatten(),
             };

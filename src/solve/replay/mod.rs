@@ -1,0 +1,93 @@
+//! Brings a second process of the user's solver to an engine's verdict, so that it can answer questions in its own format.
+//!
+//! It gets all of the user's commands in scope, and help: for `sat` the model in place of the declarations, and for
+//! `unsat` the instances. It is believed only if it has taken them all and says the same as the engine.
+
+mod help;
+mod process;
+
+pub use process::Replay;
+
+use super::engines::Engines;
+use super::output::SharedNotes;
+use super::primary::{Flow, Primary};
+use super::win::{Replayed, Win};
+use crate::engine::Outcome;
+use crate::race::RULES;
+use crate::script::{Settings, Stack};
+use crate::smtlib::{Command, Kind, has_marks};
+use crate::solver::{Dialect, Effect, Task};
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+/// Whether an option says how models and values are printed.
+pub fn has_format(dialect: Dialect, settings: &Settings) -> bool {
+    settings.names().any(|name| dialect.effect(name) == Effect::Format)
+}
+
+/// Whether the script shows that only the solver will be able to answer its questions about a `sat`.
+pub fn is_foreseen(dialect: Dialect, stack: &Stack) -> bool {
+    let has_labels = |text: &[u8]| memchr::memmem::find(text, b":lbl").is_some();
+    has_format(dialect, &stack.settings) || stack.entries.iter().any(|entry| has_labels(entry.command.text()))
+}
+
+/// The replay of a check that an engine has won, which is made when it is first needed.
+pub fn of<'a>(
+    win: &'a mut Win,
+    primary: &mut Primary,
+    engines: &mut Engines,
+    notes: &SharedNotes,
+) -> Flow<Option<&'a mut Replay>> {
+    if matches!(win.replayed, Replayed::NotYet) {
+        win.replayed = attempt(win, primary, engines, notes)?.map_or(Replayed::Failed, Replayed::Agrees);
+    }
+    Ok(if let Replayed::Agrees(replay) = &mut win.replayed { Some(replay) } else { None })
+}
+
+fn attempt(win: &mut Win, primary: &mut Primary, engines: &mut Engines, notes: &SharedNotes) -> Flow<Option<Replay>> {
+    let limit = RULES.replay.min(primary.time_left().unwrap_or(Duration::MAX) / RULES.limit_divisor);
+    let (deadline, dialect, task) =
+        (Instant::now() + limit, primary.setup().program.dialect, Arc::new(Task::default()));
+    task.cancel_after(limit);
+    let model = win.model_within(engines, notes, &task)?.cloned();
+    let (script, Some(worker)) = engines.script_and_worker(primary, win.engine)? else { return Ok(None) };
+    let entries = script.entries.iter().filter(|entry| !entry.is_rejected);
+    let commands = Vec::from_iter(entries.map(|entry| primary.view(&entry.command, entry.is_marked)));
+    let (verdict, helped) = match (&win.outcome, model) {
+        (Outcome::Unsat, _) => ("unsat", help::with_instances(&commands, worker)),
+        (_, Some(model)) => ("sat", help::with_model(&commands, script, model, dialect)),
+        (_, None) => return Ok(None),
+    };
+    let (Some(helped), check) = (helped, primary.view(&win.check, has_marks(win.check.text()))) else {
+        return Ok(None);
+    };
+    // A model may need more than the script's logic has.
+    let logics = if primary.stack.logic.is_some() { &[None, Some("(set-logic ALL)")][..] } else { &[None] };
+    for &logic in logics {
+        let Ok(mut replay) = Replay::start(primary.setup()) else { break };
+        let settings = settings(&primary.stack.settings.commands(), logic, dialect, win.outcome != Outcome::Unsat);
+        let mut ask = |text: &[u8]| replay.ask(text, Some(deadline));
+        if ask(&settings).and_then(|_| ask(&helped)).is_some_and(|output| !process::has_error(&output)) {
+            let agrees = |output: Vec<u8>| output.split(|&byte| byte == b'\n').any(|line| line == verdict.as_bytes());
+            return Ok(ask(check.text()).is_some_and(agrees).then_some(replay));
+        }
+    }
+    Ok(None)
+}
+
+/// The user's options, and then ours. With a model, the solver has to decide the axioms and not only to match them.
+fn settings(commands: &[&Command], logic: Option<&str>, dialect: Dialect, has_model: bool) -> Vec<u8> {
+    let ours = match (dialect, has_model) {
+        (Dialect::Z3, true) => "(set-option :smt.mbqi true)",
+        (Dialect::Cvc5, true) => {
+            "(set-option :mbqi true)(set-option :macros-quant true)(set-option :macros-quant-mode all)"
+        }
+        _ => "",
+    };
+    let mut text = Vec::new();
+    for command in commands {
+        let other = logic.filter(|_| command.kind == Kind::SetLogic);
+        text.extend([other.map_or(command.text(), str::as_bytes), b"\n"].concat());
+    }
+    [&text, ours.as_bytes(), b"(set-option :print-success false)"].concat()
+}

@@ -1,0 +1,66 @@
+//! The process of a replay. Nothing that it prints reaches the user unless it is asked for.
+
+use super::help::ELEMENT;
+use crate::smtlib::Command;
+use crate::solve::lines::position_in;
+use crate::solve::relay::Setup;
+use crate::solver::{Process, SolverError};
+use memchr::memmem;
+use std::sync::mpsc::{Receiver, channel};
+use std::time::{Duration, Instant};
+
+const MARKER: &str = "lte!replayed";
+
+pub struct Replay {
+    process: Process,
+    output: Receiver<Vec<u8>>,
+    /// Whether a question went unanswered, so that its answer could be taken for the next one's.
+    is_broken: bool,
+}
+
+pub fn has_error(output: &[u8]) -> bool {
+    output.split(|&byte| byte == b'\n').any(|line| line.starts_with(b"(error"))
+}
+
+impl Replay {
+    pub fn start(setup: &Setup) -> Result<Replay, SolverError> {
+        let (sender, output) = channel();
+        let on_output = move |chunk: &[u8]| drop(sender.send(chunk.to_vec()));
+        Ok(Replay { process: Process::spawn(&setup.program, &setup.args, on_output, None)?, output, is_broken: false })
+    }
+
+    /// What the solver prints for some commands, unless it ends or the deadline passes first.
+    pub fn ask(&mut self, commands: &[u8], deadline: Option<Instant>) -> Option<Vec<u8>> {
+        if std::mem::replace(&mut self.is_broken, true) {
+            return None;
+        }
+        self.process.send([commands, format!("\n(echo \"{MARKER}\")\n").as_bytes()].concat());
+        let mut text = Vec::new();
+        loop {
+            let left = deadline.map_or(Duration::MAX, |deadline| deadline.saturating_duration_since(Instant::now()));
+            text.extend(self.output.recv_timeout(left).ok().filter(|chunk| !chunk.is_empty())?);
+            let Some(whole) = text.strip_suffix(b"\n") else { continue };
+            let last_line = memchr::memrchr(b'\n', whole).map_or(0, |at| at + 1);
+            if memmem::find(&whole[last_line..], MARKER.as_bytes()).is_some() {
+                text.truncate(last_line);
+                self.is_broken = false;
+                return Some(text);
+            }
+        }
+    }
+
+    /// The answer to a command of the user's, and whether it is an error. Our names and our lines do not show in it.
+    pub fn answer(&mut self, command: &Command, deadline: Option<Instant>) -> Option<Result<Vec<u8>, Vec<u8>>> {
+        let mut text = self.ask(command.text(), deadline)?;
+        if has_error(&text) {
+            if let Some((range, ..)) = position_in(&text) {
+                text.splice(range, command.line.to_string().into_bytes());
+            }
+            return Some(Err(text));
+        }
+        let ours = format!("(define-fun {ELEMENT}");
+        let lines = text.split_inclusive(|&byte| byte == b'\n').filter(|line| !line.starts_with(ours.as_bytes()));
+        let text = lines.collect::<Vec<&[u8]>>().concat();
+        memmem::find(&text, ELEMENT.as_bytes()).is_none().then_some(Ok(text))
+    }
+}
