@@ -27,6 +27,7 @@ pub use api::{Error, Options};
 #[doc(hidden)]
 pub mod binaries {
     use crate::solver::Dialect;
+    pub use crate::solver::resources::Allocator;
     use std::process::ExitCode;
 
     pub fn lte_prep() -> ExitCode {

@@ -6,7 +6,7 @@ use super::{Failure, notes, tell};
 use crate::engine::{Engine, Switch, Tuning};
 use crate::plot::plot;
 use crate::solve::{Driver, Options, Output};
-use crate::solver::Program;
+use crate::solver::{Program, resources};
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -89,7 +89,7 @@ fn end_with_reader() {
 
 pub fn run(args: Args) -> Result<ExitCode, Failure> {
     if args.end_with_reader {
-        std::thread::spawn(end_with_reader);
+        resources::spawn_small(end_with_reader)?;
     }
     let (name, source) = (args.input.name(), args.input.open()?);
     args.plot.iter().try_for_each(|path| refuse_overwrite(args.input.path(), path))?;

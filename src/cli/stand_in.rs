@@ -6,17 +6,21 @@ use super::{Failure, exit_code, input};
 use crate::script::{ScriptError, Source};
 use crate::smtlib::{decode_stream, has_marks, has_quantifier, quote_string};
 use crate::solve::{Driver, MAX_PATTERNED, Options, Output};
-use crate::solver::{CHAIN_VARIABLE, Dialect, Program};
+use crate::solver::{CHAIN_VARIABLE, Dialect, Program, SolverError, guard, resources};
 use clap::Parser;
 use std::ffi::OsString;
 use std::io::Read;
 use std::os::unix::process::{CommandExt, ExitStatusExt};
+use std::panic::{self, AssertUnwindSafe};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::{env, fs};
 
 /// The variable that holds our options, written as for `lte-prep solve`.
 const OPTIONS_VARIABLE: &str = "LTE_PREP_OPTIONS";
+
+/// A file is left to the solver if the memory limit is not this many times its size. We keep several copies of it.
+const MEMORY_PER_BYTE: u64 = 32;
 
 #[derive(Debug, Parser)]
 #[command(name = OPTIONS_VARIABLE, no_binary_name = true, disable_help_flag = true)]
@@ -39,7 +43,8 @@ fn run(dialect: Dialect, args: &[OsString]) -> Result<ExitCode, Failure> {
         None => Program::on_path(dialect)?,
     };
     let become_solver = || {
-        Failure::Message(format!("cannot start {}: {}", program.path.display(), program.command().args(args).exec()))
+        guard::dismiss();
+        Failure::from(program.cannot_start(&program.command().args(args).exec()))
     };
     let call = if dialect == Dialect::Z3 { Invocation::of_z3(args) } else { Invocation::of_cvc5(args) };
     if call.is_other || is_nested {
@@ -53,13 +58,22 @@ fn run(dialect: Dialect, args: &[OsString]) -> Result<ExitCode, Failure> {
         Some(path) if path.is_file() => worth_reading(path, assume_local).ok_or_else(become_solver)?,
         path => input::open(path.map(PathBuf::as_path)).map_err(|_| become_solver())?,
     };
+    let is_rereadable = matches!(source, Source::Text(_));
     let options = Options {
         file: name.clone(),
         stand_in: Some(call.stand_in),
-        ..settings.options(vec![program], assume_local, 2)
+        ..settings.options(vec![program.clone()], assume_local, 2)
     };
     let output = Output::new(std::io::stdout());
-    match Driver::new(options, output.clone(), Box::new(|_, _| {})).run(source) {
+    // The solver answers for work that panics, and some clients take any line on stderr as fatal.
+    panic::set_hook(Box::new(|_| {}));
+    let mut driver = Driver::new(options, output.clone(), Box::new(|_, _| {}));
+    if driver.start(source).is_err() {
+        drop(driver);
+        return Err(become_solver());
+    }
+    let ending = panic::catch_unwind(AssertUnwindSafe(|| driver.run_to_end()));
+    match ending.unwrap_or_else(|_| Err(SolverError::Failed("lte-prep has failed".to_owned()).into())) {
         Ok(ending) => {
             if let Some(signal) = ending.status.and_then(|status| status.signal()) {
                 // SAFETY: neither call takes a pointer.
@@ -76,7 +90,8 @@ fn run(dialect: Dialect, args: &[OsString]) -> Result<ExitCode, Failure> {
             }))
         }
         Err(ScriptError::Write(error)) => Err(Failure::of_output(error)),
-        // A solver reports its errors on stdout, and some clients take any line on stderr as fatal.
+        Err(_) if is_rereadable && output.is_untouched() => Err(become_solver()),
+        // A solver reports its errors on stdout.
         Err(error) => {
             let message = if let ScriptError::Input { line, cause } = error {
                 format!("line {line} column 1: {cause}")
@@ -94,7 +109,11 @@ fn worth_reading(path: &Path, assume_local: bool) -> Option<Source> {
     let is_other_format = path.extension().is_some_and(|end| {
         ["cnf", "dimacs", "wcnf", "opb", "lp", "dl", "datalog", "log", "p", "sy", "sl"].iter().any(|e| end == *e)
     });
-    let raw = fs::read(path).ok().filter(|_| !is_other_format)?;
+    let size = path.metadata().ok()?.len();
+    if is_other_format || resources::memory_limit().is_some_and(|limit| limit / MEMORY_PER_BYTE < size) {
+        return None;
+    }
+    let raw = fs::read(path).ok()?;
     let mut text = Vec::with_capacity(raw.len());
     decode_stream(&raw[..]).ok()?.read_to_end(&mut text).ok()?;
     let is_marked = memchr::memmem::find(&text, b":local")

@@ -129,6 +129,11 @@ impl Race {
         [self.head_start_end, self.deadline, self.schedule.next_turn()].into_iter().flatten().min()
     }
 
+    /// When the race has to be over, as things stand.
+    pub fn end(&self) -> Option<Duration> {
+        self.deadline.into_iter().chain(self.conditions.check_limit).min()
+    }
+
     fn solver_caught_up(&mut self, now: Duration) {
         let Conditions { has_marks, is_stand_in, jobs, .. } = self.conditions;
         match self.solver {
@@ -222,7 +227,12 @@ impl Race {
     fn end_head_start(&mut self, now: Duration, actions: &mut Vec<Action>) {
         let is_over = self.head_start_end.take_if(|end| *end <= now).is_some();
         match (self.solver, self.engines) {
-            (Solver::Idle | Solver::GaveUp, Engines::Waiting) => self.read_script(actions),
+            (Solver::GaveUp, Engines::Waiting) => self.read_script(actions),
+            (Solver::Idle, Engines::Waiting) => {
+                self.read_script(actions);
+                // The reading may be slow, or wait for a cancelled engine. That must not hold the solver back.
+                self.head_start_end = self.conditions.solver_enters.then(|| now + RULES.favourite_head_start);
+            }
             (Solver::Checking, Engines::Waiting) if is_over => self.read_script(actions),
             (Solver::Idle, engines) if is_over || engines == Engines::Ended => {
                 (self.solver, self.head_start_end) = (Solver::Behind { is_asked: true }, None);

@@ -99,6 +99,12 @@ fn the_favourite_goes_first_and_has_no_handicap() {
 }
 
 #[test]
+fn the_solver_does_not_wait_for_a_favourite_that_cannot_start() {
+    let table = [(0, SolverCaughtUp, &[ReadScript][..]), (99, Tick, &[]), (100, Tick, &[AskSolver])];
+    play(Conditions { history: won_by(0), ..plain() }, AwaitSolver, &table);
+}
+
+#[test]
 fn either_side_can_run_alone() {
     let undecided = &[Report(Finish::Undecided)][..];
     let conditions = Conditions { engines: Vec::new(), history: won_by(0), ..plain() };

@@ -1,22 +1,30 @@
 //! Our own work runs beside the main thread, which can then keep every deadline and relay the solver's answer at once.
 
 use super::inbox::Waker;
-use crate::solver::Task;
+use crate::race::RULES;
+use crate::solver::{Task, resources};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
-use std::sync::mpsc::{Receiver, TryRecvError, channel};
+use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
+use std::time::{Duration, Instant};
 
 /// A value that can be sent to work on a thread, and comes back with a result.
 pub enum Background<T, R> {
     Idle(T),
     Busy(Arc<Task>, Receiver<(T, R)>),
-    /// The work panicked, or there was no thread for it.
+    /// The work panicked, or there was no thread or no memory for it.
     Lost,
 }
 
 impl<T: Send + 'static, R: Send + 'static> Background<T, R> {
     pub fn idle(&mut self) -> Option<&mut T> {
         if let Background::Idle(value) = self { Some(value) } else { None }
+    }
+
+    /// Takes the value if it is idle, which leaves it lost.
+    pub fn take(&mut self) -> Option<T> {
+        self.idle()?;
+        if let Background::Idle(value) = std::mem::replace(self, Background::Lost) { Some(value) } else { None }
     }
 
     pub fn task(&self) -> Option<&Arc<Task>> {
@@ -30,12 +38,15 @@ impl<T: Send + 'static, R: Send + 'static> Background<T, R> {
     /// Starts the work. A value that is not idle is lost.
     pub fn start(&mut self, waker: &Waker, task: Task, work: impl FnOnce(&mut T, &Arc<Task>) -> R + Send + 'static) {
         let Background::Idle(mut value) = std::mem::replace(self, Background::Lost) else { return };
+        if resources::are_exhausted() {
+            return;
+        }
         let ((sender, results), task, waker) = (channel(), Arc::new(task), waker.clone());
         let own_task = Arc::clone(&task);
         let run = move || {
             // Nobody may want the result any more. After a panic the sender is dropped, which tells of it.
             let _ = catch_unwind(AssertUnwindSafe(move || {
-                let result = work(&mut value, &own_task);
+                let result = resources::expendable(|| work(&mut value, &own_task));
                 drop(sender.send((value, result)));
             }));
             waker.wake();
@@ -47,14 +58,38 @@ impl<T: Send + 'static, R: Send + 'static> Background<T, R> {
 
     /// Takes the value back if the work has ended, and returns the result.
     pub fn collect(&mut self) -> Option<R> {
-        let Background::Busy(_, results) = self else { return None };
-        match results.try_recv() {
+        self.collect_within(Duration::ZERO)
+    }
+
+    fn collect_within(&mut self, limit: Duration) -> Option<R> {
+        let Background::Busy(task, results) = self else { return None };
+        match results.recv_timeout(limit) {
             Ok((value, result)) => {
+                // The value may keep the task, and use it again.
+                task.set_running(true);
                 *self = Background::Idle(value);
                 return Some(result);
             }
-            Err(TryRecvError::Disconnected) => *self = Background::Lost,
-            Err(TryRecvError::Empty) => {}
+            Err(RecvTimeoutError::Timeout) if !resources::are_exhausted() => {}
+            Err(_) => {
+                task.cancel();
+                *self = Background::Lost;
+            }
+        }
+        None
+    }
+
+    /// Waits for the result. Work that misses the deadline is cancelled, and has a moment more to hand in what it has.
+    pub fn finish(&mut self, deadline: Option<Instant>) -> Option<R> {
+        while let Some(task) = self.task() {
+            let left = deadline.map_or(Duration::MAX, |deadline| deadline.saturating_duration_since(Instant::now()));
+            if left.is_zero() {
+                task.cancel();
+                return self.collect_within(RULES.last_call);
+            }
+            if let Some(result) = self.collect_within(left.min(resources::WATCH_INTERVAL)) {
+                return Some(result);
+            }
         }
         None
     }
@@ -74,5 +109,16 @@ mod tests {
         counter.start(&inbox.waker(), Task::default(), |_, _| panic!("on purpose"));
         inbox.receive(None);
         assert_eq!((counter.collect(), counter.is_lost()), (None, true));
+    }
+
+    #[test]
+    fn work_that_ignores_its_deadline_is_not_waited_for() {
+        let ((release, gate), mut job) = (channel::<()>(), Background::Idle(()));
+        job.start(&Inbox::new().waker(), Task::default(), move |(), task| {
+            gate.recv().is_ok() && task.checkpoint().is_err()
+        });
+        assert_eq!(job.finish(Some(Instant::now())), None);
+        release.send(()).unwrap();
+        assert_eq!(job.finish(None), Some(true));
     }
 }

@@ -1,15 +1,15 @@
 //! One `check-sat`: tells the race what the solver and the engines do, and does to them what the race asks.
 
-use super::engines::{Engines, Progress, Search};
+use super::engines::{self, Engines, Progress, Search};
 use super::options::Options;
 use super::output::SharedNotes;
-use super::primary::{Flow, Primary, Stop};
+use super::primary::{Flow, Primary};
 use super::relay::Mode;
 use super::replay;
 use super::win::Win;
 use crate::engine::{Engine, Outcome, Problem, Reason};
 use crate::race::{Action, Cause, Conditions, Contestant, Event, Finish, History, Race, RunLimit};
-use crate::script::{ScriptError, Settings, Stack};
+use crate::script::{Settings, Stack};
 use crate::smtlib::{Command, has_marks, has_quantifier};
 use crate::solver::{Dialect, Effect, SolverError};
 use rustc_hash::FxBuildHasher;
@@ -66,6 +66,8 @@ struct Check<'a> {
     /// Events that the race has yet to hear.
     events: VecDeque<Event>,
     start: Instant,
+    /// When the race ends at the latest, as things stand.
+    end: Option<Instant>,
     is_asked: bool,
     /// Whether the solver has answered the commands before the check.
     has_caught_up: bool,
@@ -100,6 +102,7 @@ pub fn run(
         command,
         events: VecDeque::new(),
         start,
+        end: None,
         is_asked: false,
         has_caught_up: false,
         result,
@@ -159,6 +162,7 @@ impl Check<'_> {
                     return Ok(finish);
                 }
             }
+            self.end = race.end().and_then(|end| self.start.checked_add(end));
             let event = self.next_event(race.next_tick().and_then(|tick| self.start.checked_add(tick)))?;
             self.has_caught_up |= event == Event::SolverCaughtUp;
             actions = race.step(self.start.elapsed(), event);
@@ -202,11 +206,11 @@ impl Check<'_> {
         Ok(match self.engines.poll(&self.primary.stack)? {
             Some(Progress::ScriptRead) => Event::ScriptRead,
             Some(Progress::Failed) => {
-                self.result.reason = Some("an engine failed".to_owned().into());
+                self.result.reason = Some(engines::failure());
                 Event::EnginesWithdrew
             }
             Some(Progress::Ended(engine, search)) => self.take_search(engine, search)?,
-            None => match self.primary.receive(tick)? {
+            None => match self.primary.watch(tick)? {
                 Some(answer) if self.is_asked && self.primary.pending() == 0 => self.take_answer(answer)?,
                 Some(_) if self.primary.pending() == usize::from(self.is_asked) => Event::SolverCaughtUp,
                 _ => Event::Tick,
@@ -247,22 +251,17 @@ impl Check<'_> {
         Ok(Event::EngineGaveUp(engine, Cause::Silent))
     }
 
-    /// A client that cannot get its questions about a `sat` answered is worse off than with the solver's `unknown`.
+    /// A client that cannot get its questions about a verdict answered is worse off than with the solver's answer.
     /// Where such questions are foreseen, a stand-in therefore keeps the verdict back until the solver agrees.
     fn take_verdict(&mut self, mut win: Box<Win>) -> Flow<Event> {
         let has_fallback = self.options.stand_in.is_some() && self.options.engine == Engine::Auto;
-        if has_fallback
-            && win.outcome != Outcome::Unsat
-            && replay::is_foreseen(self.options.dialect(), &self.primary.stack)
-        {
+        if has_fallback && replay::is_foreseen(self.options.dialect(), &self.primary.stack, &win.outcome) {
             self.engines.cancel();
-            match replay::of(&mut win, self.primary, self.engines, self.notes) {
-                Ok(Some(_)) => {}
-                Ok(None) | Err(Stop::Failed(ScriptError::Solver(_))) => {
-                    self.engines.forget_check();
-                    return Ok(Event::EnginesWithdrew);
-                }
-                Err(stop) => return Err(stop),
+            // The solver goes on meanwhile, in case it is needed after all.
+            self.primary.set_running(true);
+            if replay::of(&mut win, self.primary, self.engines, self.notes, self.end)?.is_none() {
+                self.engines.forget_check();
+                return Ok(Event::EnginesWithdrew);
             }
         }
         win.has_solver_checked = self.result.answer.is_some();

@@ -8,6 +8,7 @@ use crate::smtlib::{Command, Kind};
 use crate::solver::{Dialect, Process, SolverError};
 use crate::term::lock;
 use std::io::Write;
+use std::sync::mpsc::Sender;
 use std::sync::{Arc, Mutex};
 
 /// How much of a solver's stderr `solve` passes on.
@@ -15,6 +16,8 @@ const MAX_STDERR: usize = 16 * 1024;
 
 pub struct Conversation {
     pub process: Process,
+    /// None, once the input is closed.
+    input: Option<Sender<Vec<u8>>>,
     pub log: Arc<Mutex<Log>>,
     dialect: Dialect,
     is_stand_in: bool,
@@ -28,7 +31,6 @@ pub struct Conversation {
     has_news: bool,
     /// Whether a question has been sent since the solver was last caught up with.
     pub owes_answers: bool,
-    pub is_closed: bool,
 }
 
 impl Conversation {
@@ -43,14 +45,16 @@ impl Conversation {
         let marker = format!("lte!{:x}!", std::hash::BuildHasher::hash_one(&std::hash::RandomState::new(), 0));
         let mut relay = Relay::new(setup, &log, &marker, is_restart, signal);
         let (stderr_log, mut room) = (Arc::clone(&log), if setup.is_stand_in { usize::MAX } else { MAX_STDERR });
-        let on_stderr = Box::new(move |chunk: &[u8]| {
+        let on_stderr = move |chunk: &[u8]| {
             let shown = &chunk[..if lock(&stderr_log).is_quiet { 0 } else { chunk.len().min(room) }];
             room -= shown.len();
             // A closed stderr is no reason to stop.
             let _ = std::io::stderr().write_all(shown);
-        });
-        let process = Process::spawn(&setup.program, &setup.args, move |chunk| relay.take(chunk), Some(on_stderr))?;
+        };
+        let (process, pipes) = Process::spawn(&setup.program, &setup.args)?;
+        let input = pipes.into_background(move |chunk| relay.take(chunk), on_stderr);
         let mut conversation = Conversation {
+            input: Some(input.map_err(|error| setup.program.cannot_start(&error))?),
             process,
             log,
             dialect: setup.program.dialect,
@@ -61,7 +65,6 @@ impl Conversation {
             pending: 0,
             has_news: false,
             owes_answers: false,
-            is_closed: false,
         };
         for (command, serial) in earlier.into_iter().flatten() {
             conversation.send(&command, serial);
@@ -118,16 +121,27 @@ impl Conversation {
         self.pending == 0 && !self.has_news && !prints_success
     }
 
+    /// A solver that is gone shows by the end of its output.
+    fn send_queued(&mut self) {
+        let queued = std::mem::take(&mut self.queued);
+        if let Some(input) = self.input.as_ref().filter(|_| !queued.is_empty()) {
+            let _ = input.send(queued);
+        }
+    }
+
     pub fn close(&mut self) {
-        self.process.send(std::mem::take(&mut self.queued));
-        self.process.close_input();
-        self.is_closed = true;
+        self.send_queued();
+        self.input = None;
+    }
+
+    pub fn is_closed(&self) -> bool {
+        self.input.is_none()
     }
 
     /// Keeps the solver busy while a long script is read.
     pub fn flush_if_full(&mut self) {
         if self.queued.len() > 1 << 13 {
-            self.process.send(std::mem::take(&mut self.queued));
+            self.send_queued();
         }
     }
 
@@ -137,9 +151,7 @@ impl Conversation {
         if !self.is_stand_in {
             self.end_line();
         }
-        if !self.queued.is_empty() {
-            self.process.send(std::mem::take(&mut self.queued));
-        }
+        self.send_queued();
     }
 }
 

@@ -41,9 +41,22 @@ impl Driver {
     }
 
     pub fn run(mut self, source: Source) -> Result<Ending, ScriptError> {
+        self.start(source)?;
+        self.run_to_end()
+    }
+
+    /// Gets the process and the threads without which no script can be run. If it fails, no input has been read.
+    pub fn start(&mut self, source: Source) -> Result<(), ScriptError> {
+        if self.options.dialect().takes_quantifiers() {
+            self.primary.started()?.flush();
+        }
         // A fault anywhere in a file is reported before any verdict.
         let in_one_batch = !source.is_stream() && self.options.stand_in.is_none();
-        self.primary.inbox.read(source, in_one_batch);
+        self.primary.inbox.read(source, in_one_batch)
+    }
+
+    /// Follows `start`.
+    pub fn run_to_end(mut self) -> Result<Ending, ScriptError> {
         let result = self.serve();
         self.engines.forget_check();
         if let Err(Stop::Failed(error)) = result {
@@ -54,9 +67,6 @@ impl Driver {
     }
 
     fn serve(&mut self) -> Flow<()> {
-        if self.options.dialect().takes_quantifiers() {
-            self.primary.started()?.flush();
-        }
         loop {
             match self.primary.inbox.next_piece()? {
                 Some(Piece::Command(command)) => self.command(command)?,

@@ -6,11 +6,11 @@ use super::inbox::Waker;
 use super::options::Options;
 use super::output::SharedNotes;
 use super::primary::{Flow, Primary};
-use crate::engine::{Engine, Outcome, Scope, SharedProblem, SmallModels, Worker};
+use crate::engine::{Engine, Outcome, Reason, Scope, SharedProblem, SmallModels, Worker};
 use crate::race::{RULES, Share};
 use crate::script::{ScriptError, Settings, Stack};
 use crate::smtlib::Command;
-use crate::solver::{Effect, Program, SolverError, Task};
+use crate::solver::{Effect, Program, SolverError, Task, resources};
 use crate::term::Terms;
 use std::sync::Arc;
 use std::time::Instant;
@@ -32,6 +32,12 @@ pub enum Progress {
     /// The script could not be read, through no fault of its own.
     Failed,
     Ended(usize, Search),
+}
+
+/// Why work in the background was lost.
+pub fn failure() -> Reason {
+    let is_exhausted = resources::are_exhausted();
+    if is_exhausted { "the engines ran out of memory or processor time" } else { "an engine failed" }.to_owned().into()
 }
 
 struct Slot {
@@ -61,6 +67,8 @@ pub struct Engines {
     terms: Arc<Terms>,
     slots: Vec<Slot>,
     phase: Phase,
+    /// Whether the script was made after the resources ran out, so that no stopped thread holds a lock on its terms.
+    is_after_exhaustion: bool,
 }
 
 impl Engines {
@@ -87,7 +95,16 @@ impl Engines {
             (engine, _) => vec![slot(engine, first, SmallModels::Never, RULES.lazy)],
         };
         let (script, terms) = (Background::Lost, Arc::default());
-        Engines { options: options.clone(), notes, waker, script, terms, slots, phase: Phase::Idle }
+        Engines {
+            options: options.clone(),
+            notes,
+            waker,
+            script,
+            terms,
+            slots,
+            phase: Phase::Idle,
+            is_after_exhaustion: false,
+        }
     }
 
     pub fn shares(&self) -> Vec<Share> {
@@ -111,6 +128,9 @@ impl Engines {
     /// Makes anew what is lost, or was never made. Workers hold terms, so they go with the script.
     fn renew(&mut self) {
         let Options { assume_local, tuning, strict, .. } = self.options;
+        if resources::are_exhausted() && !std::mem::replace(&mut self.is_after_exhaustion, true) {
+            self.script = Background::Lost;
+        }
         if self.script.is_lost() {
             self.terms = Arc::default();
             let mut script = Stack::new(Arc::clone(&self.terms), assume_local);
@@ -138,14 +158,6 @@ impl Engines {
 
     /// The script, read to its end on this thread.
     pub fn script(&mut self, primary: &mut Primary) -> Flow<&mut Stack> {
-        Ok(self.script_and_worker(primary, 0)?.0)
-    }
-
-    pub fn script_and_worker(
-        &mut self,
-        primary: &mut Primary,
-        engine: usize,
-    ) -> Flow<(&mut Stack, Option<&mut Worker>)> {
         primary.wait_until(None, |_| {
             self.script.collect().transpose()?;
             Ok(self.script.task().is_none().then_some(()))
@@ -154,9 +166,31 @@ impl Engines {
         let script = self.script.idle().ok_or(SolverError::Cancelled)?;
         script.follow(&primary.stack);
         match script.read_all(&mut self.notes.boxed()) {
-            Ok(()) => Ok((script, self.slots[engine].worker.idle().map(Box::as_mut))),
+            Ok(()) => Ok(script),
             Err(error) => primary.refuse(error),
         }
+    }
+
+    /// Lends the script, brought up to `stack`, and the worker of an engine that has won to some work in the
+    /// background. If that fails or is not back by the deadline, there is no result, and both are lost.
+    pub fn consult<R: Send + 'static>(
+        &mut self,
+        stack: &Stack,
+        engine: usize,
+        deadline: Option<Instant>,
+        work: impl FnOnce(&mut Stack, &mut Worker, &Arc<Task>) -> R + Send + 'static,
+    ) -> Option<R> {
+        self.script.idle()?.follow(stack);
+        let worker = self.slots[engine].worker.take()?;
+        let (mut job, mut notes) = (Background::Idle((self.script.take()?, worker)), self.notes.boxed());
+        job.start(&self.waker, Task::default(), move |(script, worker), task| {
+            worker.prover.task = Arc::clone(task);
+            script.read_all(&mut notes).ok().map(|()| work(script, worker, task))
+        });
+        let result = job.finish(deadline)?;
+        let (script, worker) = job.take()?;
+        (self.script, self.slots[engine].worker) = (Background::Idle(script), Background::Idle(worker));
+        result
     }
 
     /// Reads the script in the background, and waits for it up to a deadline.
@@ -187,7 +221,7 @@ impl Engines {
     /// Moves the work on, and returns the next thing that has happened. An error is a fault in a marked command.
     pub fn poll(&mut self, stack: &Stack) -> Result<Option<Progress>, ScriptError> {
         for (engine, slot) in self.slots.iter_mut().enumerate() {
-            let failed = || Ok(Some(Outcome::Unknown("an engine failed".to_owned().into())));
+            let failed = || Ok(Some(Outcome::Unknown(failure())));
             if let Some(search) = slot.worker.collect().or(slot.worker.is_lost().then(failed))
                 && std::mem::take(&mut slot.is_wanted)
             {

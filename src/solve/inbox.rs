@@ -3,6 +3,7 @@
 use super::relay::Signal;
 use crate::script::{Event, ScriptError, Source};
 use crate::smtlib::{Kind, Piece};
+use crate::solver::resources;
 use std::collections::VecDeque;
 use std::sync::mpsc::{Receiver, Sender, channel};
 use std::time::Instant;
@@ -45,9 +46,9 @@ impl Inbox {
     }
 
     /// Starts to read the input. With `in_one_batch`, a fault anywhere in it comes before any command.
-    pub fn read(&self, source: Source, in_one_batch: bool) {
+    pub fn read(&self, source: Source, in_one_batch: bool) -> Result<(), ScriptError> {
         let sender = self.sender.clone();
-        std::thread::spawn(move || read_input(source, &sender, in_one_batch));
+        resources::spawn_small(move || read_input(source, &sender, in_one_batch)).map_err(ScriptError::Read)
     }
 
     /// Where a new solver process sends its signals. Those of the earlier ones are dropped from now on.

@@ -6,7 +6,7 @@ use super::queries::Queries;
 use super::relay::Mode;
 use super::replay;
 use super::win::{Last, Win};
-use crate::smtlib::{Command, has_marks};
+use crate::smtlib::{Command, has_marks, to_text};
 
 /// What a command needs of the last check. A replay has another problem than the user's, so a command that is not
 /// listed never goes there: `simplify`, for one, would give values in place of symbols.
@@ -44,7 +44,7 @@ impl Queries<'_> {
             return Ok(false);
         }
         primary.catch_up()?;
-        let replay = if need == Need::Search { None } else { replay::of(win, primary, engines, notes)? };
+        let replay = if need == Need::Search { None } else { replay::of(win, primary, engines, notes, None)? };
         match (replay.and_then(|replay| replay.answer(command, primary.question_deadline())), need) {
             (Some(Ok(answer)), _) => drop(primary.output().write(&answer)),
             (_, Need::Values) => return Ok(false),
@@ -65,5 +65,14 @@ impl Queries<'_> {
             }
         }
         Ok(true)
+    }
+
+    /// A replay's answer to a question that we cannot read.
+    pub(super) fn ask_replay(&mut self, command: &Command) -> Flow<Option<String>> {
+        let Queries { options, notes, primary, engines, last } = self;
+        let (Last::Engine(win), true) = (&mut **last, options.dialect().takes_quantifiers()) else { return Ok(None) };
+        let replay = replay::of(win, primary, engines, notes, None)?;
+        let answer = replay.and_then(|replay| replay.answer(command, primary.question_deadline())?.ok());
+        Ok(answer.map(|answer| to_text(answer.trim_ascii_end()).into_owned()))
     }
 }

@@ -18,6 +18,7 @@ mod queries;
 mod relay;
 mod replay;
 mod report;
+mod values;
 mod win;
 
 pub use check::MAX_PATTERNED;

@@ -9,12 +9,15 @@ use super::output::Output;
 use super::relay::{Mode, Setup, Signal};
 use crate::script::{ScriptError, Setting, Stack};
 use crate::smtlib::{Command, Kind, Strip, strip};
-use crate::solver::{Dialect, Effect, SolverError, Task};
+use crate::solver::{Dialect, Effect, SolverError, Task, resources};
 use crate::term::lock;
 use std::ffi::OsString;
 use std::process::ExitStatus;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
+
+/// How long it is tried to replace the solver's process.
+const RESTART_PATIENCE: Duration = Duration::from_secs(2);
 
 /// Why a script stops before the end of its input.
 pub enum Stop {
@@ -94,15 +97,24 @@ impl Primary {
     }
 
     /// The process, which is started if there is none.
-    pub fn started(&mut self) -> Flow<&mut Conversation> {
+    pub fn started(&mut self) -> Result<&mut Conversation, SolverError> {
         let conversation = match self.conversation.take() {
             Some(conversation) => conversation,
-            None => {
-                let earlier = (self.stack.serial > 0).then(|| self.commands_in_scope());
-                Conversation::start(&self.setup, earlier, self.inbox.connect())?
-            }
+            None if self.stack.serial == 0 => Conversation::start(&self.setup, None, self.inbox.connect())?,
+            None => self.restart()?,
         };
         Ok(self.conversation.insert(conversation))
+    }
+
+    /// Under a limit on processes, the threads of the last process and of cancelled engines may have yet to end.
+    fn restart(&mut self) -> Result<Conversation, SolverError> {
+        let start = Instant::now();
+        loop {
+            match Conversation::start(&self.setup, Some(self.commands_in_scope()), self.inbox.connect()) {
+                Err(_) if start.elapsed() < RESTART_PATIENCE => std::thread::sleep(resources::WATCH_INTERVAL),
+                result => return result,
+            }
+        }
     }
 
     fn commands_in_scope(&self) -> Vec<(Command, usize)> {
@@ -245,6 +257,11 @@ impl Primary {
         }
     }
 
+    /// `receive`, for one who waits for work in the background too. That may stop without a word.
+    pub fn watch(&mut self, deadline: Option<Instant>) -> Flow<Option<Vec<u8>>> {
+        self.receive(deadline.into_iter().chain([Instant::now() + resources::WATCH_INTERVAL]).min())
+    }
+
     fn take_signal(&mut self, signal: Signal) -> Flow<Option<Vec<u8>>> {
         if matches!(signal, Signal::Ended(_)) {
             self.release();
@@ -261,7 +278,7 @@ impl Primary {
             Signal::Garbage(text) => Err(conversation.process.garbage(&text).into()),
             Signal::Ended(captured) => {
                 self.status = conversation.process.finish();
-                let is_regular = conversation.is_closed
+                let is_regular = conversation.is_closed()
                     && conversation.pending == 0
                     && self.status.is_some_and(|status| status.code().is_some_and(|code| code < 2));
                 // cvc5 stops at its first error, which it has printed.
@@ -310,7 +327,7 @@ impl Primary {
             if result.is_some() || deadline.is_some_and(|deadline| deadline <= Instant::now()) {
                 return Ok(result);
             }
-            self.receive(deadline)?;
+            self.watch(deadline)?;
         }
     }
 

@@ -5,15 +5,13 @@ use super::engines::Engines;
 use super::options::Options;
 use super::output::SharedNotes;
 use super::primary::{Flow, Primary};
+use super::values::{self, Unanswered, on_one_line};
 use super::win::Last;
 use crate::engine::{Evidence, Outcome};
-use crate::model::{Model, ModelPrinter};
+use crate::model::Model;
 use crate::script::{State, assumptions};
-use crate::smtlib::token::{Tokens, members};
 use crate::smtlib::{Command, Kind, quote_string, to_text};
-use crate::solver::{Dialect, Task, option_name};
-use crate::term::{Sort, Term};
-use std::sync::Arc;
+use crate::solver::{Dialect, SolverError, option_name};
 
 /// A response, or the message of an error.
 type Response = Result<String, String>;
@@ -101,7 +99,7 @@ impl Queries<'_> {
     /// The model of the last check, if an engine said `sat`.
     fn model(&mut self) -> Flow<Option<&mut Model>> {
         let Last::Engine(win) = self.last else { return Ok(None) };
-        win.model(self.engines, self.notes)
+        win.model(self.primary, self.engines, self.notes, self.primary.question_deadline())
     }
 
     fn evidence(&mut self, _: &Command) -> Flow<Response> {
@@ -129,53 +127,22 @@ impl Queries<'_> {
     }
 
     fn values(&mut self, command: &Command) -> Flow<Response> {
-        let (Some(mut model), Last::Engine(win)) = (self.model()?.cloned(), &*self.last) else {
+        let (Some(model), Last::Engine(win)) = (self.model()?.cloned(), &*self.last) else {
             return Ok(Err("model is not available".to_owned()));
         };
-        let (script, Some(worker)) = self.engines.script_and_worker(self.primary, win.engine)? else {
-            return Ok(Err("model is not available".to_owned()));
-        };
-        let (terms, dialect) = (Arc::clone(script.terms()), self.options.dialect());
-        let declared = script.declared();
-        declared.iter().for_each(|&fun| model.declare(&terms, fun));
-        let mut printer = ModelPrinter::new(&terms, &model, dialect);
-        let asked: Vec<Vec<u8>> = match command.head() {
-            b"get-model" => {
-                return Ok(Ok(printer.model(&declared)));
+        let (question, dialect, deadline) = (command.clone(), self.options.dialect(), self.primary.question_deadline());
+        let response = self.engines.consult(&self.primary.stack, win.engine, deadline, move |script, worker, _| {
+            values::respond(&question, script, worker, model, dialect)
+        });
+        Ok(match response {
+            Some(Ok(text)) => Ok(text),
+            Some(Err(Unanswered::Unreadable(cause))) => self.ask_replay(command)?.ok_or(cause),
+            Some(Err(Unanswered::NoValue(cause))) => Err(cause),
+            Some(Err(Unanswered::Solver(error @ SolverError::Failed(_)))) if self.options.stand_in.is_none() => {
+                return Err(error.into());
             }
-            b"get-value" => members(command.arg(0)).into_iter().map(<[u8]>::to_vec).collect(),
-            b"eval" => vec![command.arg(0).to_vec()],
-            _ => {
-                let words = script.assertions().flat_map(|(entry, _)| Tokens::new(entry.command.text()).words());
-                words
-                    .collect::<Vec<&[u8]>>()
-                    .windows(2)
-                    .filter(|pair| pair[0] == b":named")
-                    .map(|pair| pair[1].to_vec())
-                    .collect()
-            }
-        };
-        if asked.is_empty() && command.head() == b"get-value" {
-            return Ok(Err("get-value takes a list of terms".to_owned()));
-        }
-        let mut pairs = Vec::new();
-        for text in asked {
-            let term = match script.term(&text, command.line) {
-                Ok(term) if command.head() == b"get-assignment" && terms.sort(term) != Sort::BOOL => continue,
-                Ok(term) => term,
-                Err(error) => return Ok(Err(error.cause)),
-            };
-            let is_asserted = script.assertions().any(|(_, assertion)| assertion.original == term);
-            let value = if is_asserted { Some(Term::TRUE) } else { worker.value(term, &declared)? };
-            let Some(value) = value else {
-                let cause = if model.open.is_empty() { "" } else { ", as the model is partial" };
-                return Ok(Err(format!("the value of {} could not be worked out{cause}", on_one_line(&text))));
-            };
-            let value = printer.value(value);
-            pairs.push(if command.head() == b"eval" { value } else { format!("({} {value})", on_one_line(&text)) });
-        }
-        let joined = pairs.join(if dialect == Dialect::Cvc5 { " " } else { "\n " });
-        Ok(Ok(if command.head() == b"eval" { joined } else { format!("({joined})") }))
+            Some(Err(Unanswered::Solver(_))) | None => Err("the values could not be worked out".to_owned()),
+        })
     }
 
     fn core(&mut self, command: &Command) -> Flow<Response> {
@@ -183,37 +150,27 @@ impl Queries<'_> {
             Last::Engine(win) if win.outcome == Outcome::Unsat => win,
             _ => return Ok(Err("unsat core is not available".to_owned())),
         };
-        let (script, worker) = self.engines.script_and_worker(self.primary, win.engine)?;
         // z3 lists the assumptions in a core too.
-        let of_names = command.head() == b"get-unsat-core";
-        let names = script.assertions().map(|(entry, _)| entry.name().filter(|_| of_names));
-        let assumed = assumptions(&win.check)
-            .into_iter()
-            .map(|text| Some(text).filter(|_| !of_names || self.options.dialect() == Dialect::Z3));
+        let (of_names, dialect) = (command.head() == b"get-unsat-core", self.options.dialect());
+        let entries = self.primary.stack.entries.iter().filter(|entry| !entry.is_rejected);
+        let names =
+            entries.filter(|entry| entry.command.kind == Kind::Assert).map(|entry| entry.name().filter(|_| of_names));
+        let assumed =
+            assumptions(&win.check).into_iter().map(|text| (!of_names || dialect == Dialect::Z3).then_some(text));
         let labels: Vec<Option<&[u8]>> = names.chain(assumed).collect();
-        let count = worker.as_ref().and_then(|worker| worker.problem()).map_or(0, |p| p.scope.asserted);
-        let candidates: Vec<usize> = (0..labels.len()).filter(|&index| labels[index].is_some()).collect();
-        // Without a smaller one, all of them are a core.
-        let smaller = worker.filter(|_| count == labels.len()).map(|worker| {
-            let task = Arc::new(Task::default());
-            self.options.timeout.iter().for_each(|&limit| task.cancel_after(limit));
-            worker.core(&candidates, &task)
+        let candidates = Vec::from_iter((0..labels.len()).filter(|&index| labels[index].is_some()));
+        let (tried, count, deadline) = (candidates.clone(), labels.len(), self.primary.question_deadline());
+        let smaller = self.engines.consult(&self.primary.stack, win.engine, deadline, move |_, worker, task| {
+            // The indices agree only if the engine has read every assertion.
+            worker.problem().filter(|problem| problem.scope.asserted == count)?;
+            worker.core(&tried, task).ok()
         });
-        let core = smaller.and_then(Result::ok).unwrap_or(candidates);
+        // Without a smaller one, all of them are a core.
+        let core = smaller.flatten().unwrap_or(candidates);
         let names = core.into_iter().filter_map(|index| labels[index]).map(on_one_line);
-        Ok(Ok(match self.options.dialect() {
+        Ok(Ok(match dialect {
             Dialect::Cvc5 if of_names => format!("(\n{})", String::from_iter(names.map(|name| name + "\n"))),
             _ => format!("({})", Vec::from_iter(names).join(" ")),
         }))
     }
-}
-
-/// An expression without its comments and line breaks.
-fn on_one_line(text: &[u8]) -> String {
-    let mut line = Vec::new();
-    for word in Tokens::new(text).words() {
-        line.extend_from_slice(&b" "[..usize::from(word != b")" && line.last().is_some_and(|&last| last != b'('))]);
-        line.extend_from_slice(word);
-    }
-    to_text(&line).into_owned()
 }

@@ -129,7 +129,7 @@ impl Report<'_> {
         let Some(posed) = self.engines.pose(self.primary, Some(self.command), deadline)? else { return Ok(None) };
         let (terms, declared) = (Arc::clone(&posed.terms), posed.scope.declared.clone());
         let model = if let Last::Engine(win) = last {
-            win.model(self.engines, self.notes)?.cloned()
+            win.model(self.primary, self.engines, self.notes, self.primary.question_deadline())?.cloned()
         } else {
             let mut worker = Worker::new(&terms, &self.options.solvers[0], Engine::Lazy, self.options.tuning, false);
             let model = self.primary.wait_for(deadline, move |task| {

@@ -2,13 +2,13 @@
 
 use super::engines::Engines;
 use super::output::SharedNotes;
-use super::primary::Flow;
+use super::primary::{Flow, Primary};
 use super::replay::Replay;
 use crate::engine::Outcome;
 use crate::model::Model;
 use crate::smtlib::Command;
-use crate::solver::{SolverError, Task};
-use std::sync::Arc;
+use crate::solver::SolverError;
+use std::time::Instant;
 
 pub enum Last {
     /// The solver, or nobody since the assertions changed.
@@ -52,22 +52,19 @@ impl Win {
     }
 
     /// The model of a `sat`. It is built when it is first needed.
-    pub fn model(&mut self, engines: &mut Engines, notes: &SharedNotes) -> Flow<Option<&mut Model>> {
-        self.model_within(engines, notes, &Arc::default())
-    }
-
-    pub fn model_within(
+    pub fn model(
         &mut self,
+        primary: &Primary,
         engines: &mut Engines,
         notes: &SharedNotes,
-        task: &Arc<Task>,
+        deadline: Option<Instant>,
     ) -> Flow<Option<&mut Model>> {
-        if let (Outcome::Sat(evidence), None, Some(worker)) =
-            (&mut self.outcome, &self.model, engines.worker(self.engine))
-        {
-            let built = match worker.model(task) {
-                Err(error @ SolverError::Failed(_)) => return Err(error.into()),
-                other => other.ok().flatten(),
+        if let (Outcome::Sat(evidence), None) = (&mut self.outcome, &self.model) {
+            let built = match engines
+                .consult(&primary.stack, self.engine, deadline, |_, worker, task| worker.model(task))
+            {
+                Some(Err(error @ SolverError::Failed(_))) if !primary.setup().is_stand_in => return Err(error.into()),
+                other => other.and_then(Result::ok).flatten(),
             };
             let Some((better, built)) = built else { return Ok(None) };
             if !built.total {

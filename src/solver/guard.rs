@@ -3,13 +3,20 @@
 //! A small forked process holds the read end of a pipe and a list of process groups. When the pipe
 //! closes, which the kernel sees to, it kills the groups and exits.
 
-use std::io::{PipeWriter, Write};
+use super::resources;
+use crate::term::lock;
+use std::io::{self, PipeWriter, Write};
 use std::os::fd::{AsRawFd, RawFd};
-use std::sync::OnceLock;
+use std::sync::Mutex;
 
 const MAX_GROUPS: usize = 4096;
 
-static PIPE: OnceLock<Option<PipeWriter>> = OnceLock::new();
+struct Guard {
+    id: libc::pid_t,
+    pipe: PipeWriter,
+}
+
+static GUARD: Mutex<Option<Guard>> = Mutex::new(None);
 
 /// Has the process group killed if this process ends before `release`.
 pub fn watch(group: u32) {
@@ -28,19 +35,34 @@ pub fn signal(group: u32, signal: i32) {
 }
 
 fn send(message: i32) {
-    if let Some(mut pipe) = PIPE.get_or_init(start).as_ref() {
-        // Without the guard, solvers still end on every exit that runs destructors.
-        let _ = pipe.write_all(&message.to_ne_bytes());
-    }
+    // Without the guard, solvers still end on every exit that runs destructors.
+    let _ = start()
+        .and_then(|()| lock(&GUARD).iter_mut().try_for_each(|guard| guard.pipe.write_all(&message.to_ne_bytes())));
 }
 
-fn start() -> Option<PipeWriter> {
-    let (reader, writer) = std::io::pipe().ok()?;
-    // SAFETY: the child calls only async-signal-safe functions, and never returns.
-    match unsafe { libc::fork() } {
-        0 => unsafe { run(reader.as_raw_fd()) },
-        -1 => None,
-        _ => Some(writer),
+/// Starts the guard, unless it runs.
+pub fn start() -> io::Result<()> {
+    resources::essential(|| {
+        let mut guard = lock(&GUARD);
+        if guard.is_none() {
+            let (reader, pipe) = io::pipe()?;
+            // SAFETY: the child calls only async-signal-safe functions, and never returns.
+            match unsafe { libc::fork() } {
+                0 => unsafe { run(reader.as_raw_fd()) },
+                -1 => return Err(io::Error::last_os_error()),
+                id => *guard = Some(Guard { id, pipe }),
+            }
+        }
+        Ok(())
+    })
+}
+
+/// Ends the guard and every solver. A program that replaces this one then has the whole of a limit on processes.
+pub fn dismiss() {
+    if let Some(Guard { id, pipe }) = lock(&GUARD).take() {
+        drop(pipe);
+        // SAFETY: the status may be null.
+        unsafe { libc::waitpid(id, std::ptr::null_mut(), 0) };
     }
 }
 

@@ -2,9 +2,11 @@
 
 pub mod guard;
 mod options;
+mod pipes;
 mod process;
 mod program;
 mod prover;
+pub mod resources;
 mod response;
 mod session;
 mod tables;
@@ -12,6 +14,7 @@ mod task;
 mod values;
 
 pub use options::{Effect, option_name};
+pub use pipes::{Pipes, Received};
 pub use process::Process;
 pub use program::{CHAIN_VARIABLE, Dialect, Program};
 pub use prover::{Prover, Search};

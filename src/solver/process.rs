@@ -1,65 +1,32 @@
-//! A solver process. Each of its pipes has a thread, so a solver that floods or stops reading blocks nobody.
+//! A solver process.
 
+use super::pipes::{Pipes, Tail};
 use super::{Program, SolverError, guard};
 use crate::term::lock;
 use std::ffi::OsStr;
-use std::io::{ErrorKind, Read, Write};
 use std::os::unix::process::CommandExt;
 use std::process::{Child, ExitStatus, Stdio};
-use std::sync::mpsc::{Sender, channel};
-use std::sync::{Arc, Mutex};
-use std::thread::{self, JoinHandle};
+use std::thread;
 use std::time::{Duration, Instant};
-
-/// How much of the solver's stderr an error message quotes.
-const STDERR_TAIL: usize = 400;
-
-/// Receives output as it comes, and an empty chunk at its end.
-pub type Listener = Box<dyn FnMut(&[u8]) + Send>;
 
 pub struct Process {
     child: Child,
     name: String,
-    input: Option<Sender<Vec<u8>>>,
-    stderr: Arc<Mutex<Vec<u8>>>,
-    stderr_reader: JoinHandle<()>,
+    stderr: Tail,
     status: Option<ExitStatus>,
 }
 
 impl Process {
     /// Starts the solver in a process group of its own.
-    pub fn spawn(
-        program: &Program,
-        args: &[impl AsRef<OsStr>],
-        on_output: impl FnMut(&[u8]) + Send + 'static,
-        mut on_stderr: Option<Listener>,
-    ) -> Result<Process, SolverError> {
-        let name = program.path.display().to_string();
+    pub fn spawn(program: &Program, args: &[impl AsRef<OsStr>]) -> Result<(Process, Pipes), SolverError> {
         let mut command = program.command();
         command.args(args).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).process_group(0);
-        let mut child =
-            command.spawn().map_err(|error| SolverError::Failed(format!("cannot start {name}: {error}")))?;
+        // A solver without the guard could outlive us, and run for ever.
+        let mut child = guard::start().and_then(|()| command.spawn()).map_err(|error| program.cannot_start(&error))?;
         guard::watch(child.id());
-        let (Some(mut stdin), Some(stdout), Some(errors)) =
-            (child.stdin.take(), child.stdout.take(), child.stderr.take())
-        else {
-            return Err(SolverError::Failed(format!("cannot connect to {name}")));
-        };
-        let (input, chunks) = channel::<Vec<u8>>();
-        thread::spawn(move || chunks.iter().try_for_each(|chunk| stdin.write_all(&chunk)));
-        thread::spawn(move || drain(stdout, on_output));
-        let stderr = Arc::new(Mutex::new(Vec::new()));
-        let tail = Arc::clone(&stderr);
-        let stderr_reader = thread::spawn(move || {
-            drain(errors, |chunk| {
-                on_stderr.iter_mut().for_each(|listener| listener(chunk));
-                let mut tail = lock(&tail);
-                tail.extend_from_slice(chunk);
-                let excess = tail.len().saturating_sub(STDERR_TAIL);
-                tail.drain(..excess);
-            });
-        });
-        Ok(Process { child, name, input: Some(input), stderr, stderr_reader, status: None })
+        let stderr = Tail::default();
+        let pipes = Pipes::of(&mut child, stderr.clone());
+        Ok((Process { child, name: program.path.display().to_string(), stderr, status: None }, pipes))
     }
 
     /// The id of the process and of its group.
@@ -67,21 +34,10 @@ impl Process {
         self.child.id()
     }
 
-    /// Queues input. A solver that is gone shows by the end of its output.
-    pub fn send(&self, bytes: Vec<u8>) {
-        if let Some(input) = &self.input {
-            let _ = input.send(bytes);
-        }
-    }
-
-    pub fn close_input(&mut self) {
-        self.input = None;
-    }
-
     /// Waits briefly for a process whose output has ended, and kills it if it stays.
     pub fn finish(&mut self) -> Option<ExitStatus> {
         let start = Instant::now();
-        while !(self.has_exited() && self.stderr_reader.is_finished()) && start.elapsed() < Duration::from_secs(2) {
+        while !self.has_exited() && start.elapsed() < Duration::from_secs(2) {
             thread::sleep(Duration::from_micros(100).max(start.elapsed() / 8));
         }
         self.kill()
@@ -129,16 +85,5 @@ impl Process {
 impl Drop for Process {
     fn drop(&mut self) {
         self.kill();
-    }
-}
-
-fn drain(mut pipe: impl Read, mut listener: impl FnMut(&[u8])) {
-    let mut buffer = vec![0; 1 << 16];
-    loop {
-        match pipe.read(&mut buffer) {
-            Err(error) if error.kind() == ErrorKind::Interrupted => {}
-            Ok(0) | Err(_) => return listener(&[]),
-            Ok(count) => listener(&buffer[..count]),
-        }
     }
 }

@@ -1,10 +1,10 @@
 //! Finds a solver, and knows how to start it.
 
-use super::{Process, SolverError};
+use super::{Process, Received, SolverError};
 use std::path::{Path, PathBuf};
 use std::process::Command;
-use std::time::Duration;
-use std::{env, fs, sync::mpsc};
+use std::time::{Duration, Instant};
+use std::{env, fs, io};
 
 /// Lists the solvers that were started on the way to this process. A stand-in that a wrapper script
 /// named `z3` starts learns from it not to start that script again.
@@ -141,6 +141,10 @@ impl Program {
         command
     }
 
+    pub fn cannot_start(&self, error: &io::Error) -> SolverError {
+        SolverError::Failed(format!("cannot start {}: {error}", self.path.display()))
+    }
+
     /// The first line of the answer to `--version`.
     pub fn version(&self) -> Option<String> {
         self.first_line(&["--version"], "")
@@ -148,14 +152,16 @@ impl Program {
 
     /// The first line of the answer to a script.
     pub fn first_line(&self, args: &[&str], script: &str) -> Option<String> {
-        let (sender, chunks) = mpsc::sync_channel(16);
-        let on_output = move |chunk: &[u8]| drop(sender.send(chunk.to_vec()));
-        let mut process = Process::spawn(self, args, on_output, None).ok()?;
-        process.send(script.into());
-        process.close_input();
-        let mut text = Vec::new();
+        let (_process, mut pipes) = Process::spawn(self, args).ok()?;
+        pipes.send(script.into());
+        pipes.close_input();
+        let (mut text, start) = (Vec::new(), Instant::now());
         while !text.contains(&b'\n') && text.len() < 4096 {
-            text.extend(chunks.recv_timeout(Duration::from_secs(2)).ok().filter(|chunk| !chunk.is_empty())?);
+            match pipes.receive(Duration::from_secs(2).checked_sub(start.elapsed())?) {
+                Received::Output(chunk) => text.extend(chunk),
+                Received::Nothing => {}
+                Received::Ended => return None,
+            }
         }
         String::from_utf8_lossy(&text).lines().next().map(str::to_owned)
     }

@@ -2,13 +2,12 @@
 
 use super::tables::{self, Interpretation};
 use super::values::Values;
-use super::{Dialect, Process, Program, Responses, SolverError, Task};
+use super::{Dialect, Pipes, Process, Program, Received, Responses, SolverError, Task};
 use crate::smtlib::token::{Tokens, members};
 use crate::smtlib::{Declarations, Features, Printer, Style, to_bytes, to_text};
 use crate::term::{Domains, Fun, Op, Term, Terms};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::sync::Arc;
-use std::sync::mpsc::{Receiver, RecvTimeoutError, sync_channel};
 use std::time::Duration;
 
 /// The longest response that is read.
@@ -25,7 +24,7 @@ pub struct Session {
     terms: Arc<Terms>,
     program: Program,
     process: Process,
-    output: Receiver<Vec<u8>>,
+    pipes: Pipes,
     responses: Responses,
 
     queued: Vec<u8>,
@@ -46,13 +45,12 @@ type Reply<T> = Result<T, SolverError>;
 impl Session {
     pub fn start(terms: &Arc<Terms>, program: &Program, task: &Arc<Task>) -> Reply<Session> {
         task.checkpoint()?;
-        let (sender, output) = sync_channel(64);
-        let on_output = move |chunk: &[u8]| drop(sender.send(chunk.to_vec()));
+        let (process, pipes) = Process::spawn(program, program.dialect.interactive_flags())?;
         Ok(Session {
             terms: Arc::clone(terms),
             program: program.clone(),
-            process: Process::spawn(program, program.dialect.interactive_flags(), on_output, None)?,
-            output,
+            process,
+            pipes,
             responses: Responses::default(),
 
             queued: Vec::new(),
@@ -227,7 +225,7 @@ impl Session {
         self.task.checkpoint()?;
         self.command(question);
         self.task.begin_wait(self.process.id());
-        self.process.send(std::mem::take(&mut self.queued));
+        self.pipes.send(std::mem::take(&mut self.queued));
         let response = self.receive();
         let cancelled = self.task.end_wait();
         let response = match response {
@@ -266,10 +264,10 @@ impl Session {
             if left.is_zero() {
                 return Err(SolverError::OutOfTime);
             }
-            match self.output.recv_timeout(left.clamp(Duration::from_millis(5), Duration::from_secs(60))) {
-                Ok(chunk) if !chunk.is_empty() => self.responses.feed(&chunk),
-                Err(RecvTimeoutError::Timeout) => {}
-                _ => return Ok(None),
+            match self.pipes.receive(left.max(Duration::from_millis(5))) {
+                Received::Output(chunk) => self.responses.feed(chunk),
+                Received::Nothing => {}
+                Received::Ended => return Ok(None),
             }
         }
     }

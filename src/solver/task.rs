@@ -1,6 +1,6 @@
 //! Lets a race pause, resume and cancel one engine together with the solver that it waits for.
 
-use super::{SolverError, guard};
+use super::{SolverError, guard, resources};
 use crate::term::lock;
 use std::sync::{Arc, Condvar, Mutex, PoisonError};
 use std::time::{Duration, Instant};
@@ -60,13 +60,17 @@ impl Task {
         self.changed.notify_all();
     }
 
-    /// Cancels the task once this much time has passed, if it is still in use.
+    /// Cancels the task once this much time has passed, if it is still in use. Without a thread to wait on, it does so
+    /// at once.
     pub fn cancel_after(self: &Arc<Task>, limit: Duration) {
         let task = Arc::downgrade(self);
-        std::thread::spawn(move || {
+        let timer = resources::spawn_small(move || {
             std::thread::sleep(limit);
             task.upgrade().iter().for_each(|task| task.cancel());
         });
+        if timer.is_err() {
+            self.cancel();
+        }
     }
 
     /// Blocks while the task is paused, and fails once it is cancelled.

@@ -1,6 +1,7 @@
 //! Two clients by other authors drive the stand-ins.
 
 use crate::common::*;
+use assert_cmd::Command;
 use easy_smt::{ContextBuilder, Response};
 
 const STAND_INS: [(&str, &[&str]); 2] =
@@ -37,7 +38,10 @@ fn easy_smt() -> std::io::Result<()> {
 #[test]
 fn pysmt() {
     let client = root().join("tests/cli/pysmt_client.py");
+    // pySMT sets `:diagnostic-output-channel "stdout"`, which cvc5 1.0.3 takes for the name of a file.
+    let folder = tempfile::tempdir().unwrap();
     for (program, args) in STAND_INS {
-        assert_eq!(output("python3", &[&[client.to_str().unwrap(), program], args].concat(), ""), "False\nTrue\n1/2\n");
+        let run = finish(Command::new("python3").arg(&client).arg(program).args(args).current_dir(folder.path()), "");
+        assert_eq!((&*run.out, run.code), ("False\nTrue\n1/2\n", Some(0)), "{}", run.err);
     }
 }

@@ -13,11 +13,11 @@ use super::output::SharedNotes;
 use super::primary::{Flow, Primary};
 use super::win::{Replayed, Win};
 use crate::engine::Outcome;
+use crate::model::Model;
 use crate::race::RULES;
 use crate::script::{Settings, Stack};
 use crate::smtlib::{Command, Kind, has_marks};
-use crate::solver::{Dialect, Effect, Task};
-use std::sync::Arc;
+use crate::solver::{Dialect, Effect};
 use std::time::{Duration, Instant};
 
 /// Whether an option says how models and values are printed.
@@ -25,54 +25,63 @@ pub fn has_format(dialect: Dialect, settings: &Settings) -> bool {
     settings.names().any(|name| dialect.effect(name) == Effect::Format)
 }
 
-/// Whether the script shows that only the solver will be able to answer its questions about a `sat`.
-pub fn is_foreseen(dialect: Dialect, stack: &Stack) -> bool {
+/// Whether the script shows that only the solver will be able to answer its questions about a verdict.
+pub fn is_foreseen(dialect: Dialect, stack: &Stack, outcome: &Outcome) -> bool {
+    if *outcome == Outcome::Unsat {
+        return ["produce-proofs", "proof", "dump-proofs"].iter().any(|name| stack.settings.is_set(name));
+    }
     let has_labels = |text: &[u8]| memchr::memmem::find(text, b":lbl").is_some();
     has_format(dialect, &stack.settings) || stack.entries.iter().any(|entry| has_labels(entry.command.text()))
 }
 
-/// The replay of a check that an engine has won, which is made when it is first needed.
+/// The replay of a check that an engine has won, which is made when it is first needed. `deadline` is that of a race
+/// which is not over yet.
 pub fn of<'a>(
     win: &'a mut Win,
-    primary: &mut Primary,
+    primary: &Primary,
     engines: &mut Engines,
     notes: &SharedNotes,
+    deadline: Option<Instant>,
 ) -> Flow<Option<&'a mut Replay>> {
     if matches!(win.replayed, Replayed::NotYet) {
-        win.replayed = attempt(win, primary, engines, notes)?.map_or(Replayed::Failed, Replayed::Agrees);
+        let limit = RULES.replay.min(primary.time_left().unwrap_or(Duration::MAX) / RULES.limit_divisor);
+        let deadline =
+            deadline.into_iter().chain(primary.question_deadline()).fold(Instant::now() + limit, Instant::min);
+        let model = win.model(primary, engines, notes, Some(deadline))?.cloned();
+        win.replayed = attempt(win, model, primary, engines, deadline).map_or(Replayed::Failed, Replayed::Agrees);
     }
     Ok(if let Replayed::Agrees(replay) = &mut win.replayed { Some(replay) } else { None })
 }
 
-fn attempt(win: &mut Win, primary: &mut Primary, engines: &mut Engines, notes: &SharedNotes) -> Flow<Option<Replay>> {
-    let limit = RULES.replay.min(primary.time_left().unwrap_or(Duration::MAX) / RULES.limit_divisor);
-    let (deadline, dialect, task) =
-        (Instant::now() + limit, primary.setup().program.dialect, Arc::new(Task::default()));
-    task.cancel_after(limit);
-    let model = win.model_within(engines, notes, &task)?.cloned();
-    let (script, Some(worker)) = engines.script_and_worker(primary, win.engine)? else { return Ok(None) };
-    let entries = script.entries.iter().filter(|entry| !entry.is_rejected);
+fn attempt(
+    win: &Win,
+    model: Option<Model>,
+    primary: &Primary,
+    engines: &mut Engines,
+    deadline: Instant,
+) -> Option<Replay> {
+    let (dialect, is_sat) = (primary.setup().program.dialect, win.outcome != Outcome::Unsat);
+    let entries = primary.stack.entries.iter().filter(|entry| !entry.is_rejected);
     let commands = Vec::from_iter(entries.map(|entry| primary.view(&entry.command, entry.is_marked)));
-    let (verdict, helped) = match (&win.outcome, model) {
-        (Outcome::Unsat, _) => ("unsat", help::with_instances(&commands, worker)),
-        (_, Some(model)) => ("sat", help::with_model(&commands, script, model, dialect)),
-        (_, None) => return Ok(None),
-    };
-    let (Some(helped), check) = (helped, primary.view(&win.check, has_marks(win.check.text()))) else {
-        return Ok(None);
-    };
+    let helped =
+        engines.consult(&primary.stack, win.engine, Some(deadline), move |script, worker, _| match is_sat {
+            true => help::with_model(&commands, script, model?, dialect),
+            false => help::with_instances(&commands, worker),
+        })??;
+    let (check, verdict) =
+        (primary.view(&win.check, has_marks(win.check.text())), if is_sat { "sat" } else { "unsat" });
     // A model may need more than the script's logic has.
     let logics = if primary.stack.logic.is_some() { &[None, Some("(set-logic ALL)")][..] } else { &[None] };
     for &logic in logics {
-        let Ok(mut replay) = Replay::start(primary.setup()) else { break };
+        let mut replay = Replay::start(primary.setup()).ok()?;
         let settings = settings(&primary.stack.settings.commands(), logic, dialect, win.outcome != Outcome::Unsat);
         let mut ask = |text: &[u8]| replay.ask(text, Some(deadline));
         if ask(&settings).and_then(|_| ask(&helped)).is_some_and(|output| !process::has_error(&output)) {
             let agrees = |output: Vec<u8>| output.split(|&byte| byte == b'\n').any(|line| line == verdict.as_bytes());
-            return Ok(ask(check.text()).is_some_and(agrees).then_some(replay));
+            return ask(check.text()).is_some_and(agrees).then_some(replay);
         }
     }
-    Ok(None)
+    None
 }
 
 /// The user's options, and then ours. With a model, the solver has to decide the axioms and not only to match them.
@@ -85,7 +94,8 @@ fn settings(commands: &[&Command], logic: Option<&str>, dialect: Dialect, has_mo
         _ => "",
     };
     let mut text = Vec::new();
-    for command in commands {
+    // The first process has opened that file.
+    for command in commands.iter().filter(|command| command.arg(0) != b":diagnostic-output-channel") {
         let other = logic.filter(|_| command.kind == Kind::SetLogic);
         text.extend([other.map_or(command.text(), str::as_bytes), b"\n"].concat());
     }

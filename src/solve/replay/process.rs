@@ -4,16 +4,16 @@ use super::help::ELEMENT;
 use crate::smtlib::Command;
 use crate::solve::lines::position_in;
 use crate::solve::relay::Setup;
-use crate::solver::{Process, SolverError};
+use crate::solver::{Pipes, Process, Received, SolverError};
 use memchr::memmem;
-use std::sync::mpsc::{Receiver, channel};
 use std::time::{Duration, Instant};
 
 const MARKER: &str = "lte!replayed";
 
 pub struct Replay {
-    process: Process,
-    output: Receiver<Vec<u8>>,
+    /// It ends when it is dropped.
+    _process: Process,
+    pipes: Pipes,
     /// Whether a question went unanswered, so that its answer could be taken for the next one's.
     is_broken: bool,
 }
@@ -24,9 +24,8 @@ pub fn has_error(output: &[u8]) -> bool {
 
 impl Replay {
     pub fn start(setup: &Setup) -> Result<Replay, SolverError> {
-        let (sender, output) = channel();
-        let on_output = move |chunk: &[u8]| drop(sender.send(chunk.to_vec()));
-        Ok(Replay { process: Process::spawn(&setup.program, &setup.args, on_output, None)?, output, is_broken: false })
+        let (process, pipes) = Process::spawn(&setup.program, &setup.args)?;
+        Ok(Replay { _process: process, pipes, is_broken: false })
     }
 
     /// What the solver prints for some commands, unless it ends or the deadline passes first.
@@ -34,11 +33,15 @@ impl Replay {
         if std::mem::replace(&mut self.is_broken, true) {
             return None;
         }
-        self.process.send([commands, format!("\n(echo \"{MARKER}\")\n").as_bytes()].concat());
+        self.pipes.send([commands, format!("\n(echo \"{MARKER}\")\n").as_bytes()].concat());
         let mut text = Vec::new();
         loop {
-            let left = deadline.map_or(Duration::MAX, |deadline| deadline.saturating_duration_since(Instant::now()));
-            text.extend(self.output.recv_timeout(left).ok().filter(|chunk| !chunk.is_empty())?);
+            let left = deadline.map_or(Some(Duration::MAX), |end| end.checked_duration_since(Instant::now()))?;
+            match self.pipes.receive(left) {
+                Received::Output(chunk) => text.extend(chunk),
+                Received::Nothing => continue,
+                Received::Ended => return None,
+            }
             let Some(whole) = text.strip_suffix(b"\n") else { continue };
             let last_line = memchr::memrchr(b'\n', whole).map_or(0, |at| at + 1);
             if memmem::find(&whole[last_line..], MARKER.as_bytes()).is_some() {
