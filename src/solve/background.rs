@@ -79,19 +79,23 @@ impl<T: Send + 'static, R: Send + 'static> Background<T, R> {
         None
     }
 
-    /// Waits for the result. Work that misses the deadline is cancelled, and has a moment more to hand in what it has.
-    pub fn finish(&mut self, deadline: Option<Instant>) -> Option<R> {
-        while let Some(task) = self.task() {
+    /// Waits for the result, up to a deadline.
+    pub fn wait(&mut self, deadline: Option<Instant>) -> Option<R> {
+        loop {
             let left = deadline.map_or(Duration::MAX, |deadline| deadline.saturating_duration_since(Instant::now()));
-            if left.is_zero() {
-                task.cancel();
-                return self.collect_within(RULES.last_call);
-            }
-            if let Some(result) = self.collect_within(left.min(resources::WATCH_INTERVAL)) {
-                return Some(result);
+            let result = self.collect_within(left.min(resources::WATCH_INTERVAL));
+            if self.task().is_none() || left.is_zero() {
+                return result;
             }
         }
-        None
+    }
+
+    /// `wait`, but work that misses the deadline is cancelled, and has a moment more to hand in what it has.
+    pub fn finish(&mut self, deadline: Option<Instant>) -> Option<R> {
+        self.wait(deadline).or_else(|| {
+            self.task()?.cancel();
+            self.collect_within(RULES.last_call)
+        })
     }
 }
 

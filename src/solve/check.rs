@@ -6,40 +6,16 @@ use super::output::SharedNotes;
 use super::primary::{Flow, Primary};
 use super::relay::Mode;
 use super::replay;
+use super::suitability::suits_engines;
 use super::win::Win;
 use crate::engine::{Engine, Outcome, Problem, Reason};
 use crate::race::{Action, Cause, Conditions, Contestant, Event, Finish, History, Race, RunLimit};
-use crate::script::{Settings, Stack};
-use crate::smtlib::{Command, has_marks, has_quantifier};
-use crate::solver::{Dialect, Effect, SolverError};
+use crate::smtlib::{Command, has_marks};
+use crate::solver::SolverError;
 use rustc_hash::FxBuildHasher;
 use std::collections::VecDeque;
 use std::hash::BuildHasher;
 use std::time::{Duration, Instant};
-
-/// A script without marks and with more patterns than this has an instantiation strategy of its own, and is left to it.
-pub const MAX_PATTERNED: usize = 16;
-
-/// An option that leaves the check to the solver alone. One that was set back may have acted on earlier commands.
-pub fn obstructing_option(dialect: Dialect, settings: &Settings) -> Option<&str> {
-    settings.names().find(|name| match dialect.effect(name) {
-        Effect::SolverAlone { neutral } => neutral.is_none_or(|neutral| settings.has_differed(name, neutral)),
-        // cvc5 1.0.3 takes `--global-declarations` and ignores it, so there is no telling what is in scope.
-        Effect::Scoping => settings.flags.iter().any(|flag| flag.name == *name && flag.value != "false"),
-        _ => false,
-    })
-}
-
-/// Whether the engines have anything to offer.
-pub fn suits_engines(options: &Options, stack: &Stack, check: &Command) -> bool {
-    let census = stack.census;
-    let is_plain = || obstructing_option(options.dialect(), &stack.settings).is_none();
-    let is_wanted = census.marked > 0 || census.patterned <= MAX_PATTERNED || options.engine != Engine::Auto;
-    let has_axioms = census.quantified > 0 || has_quantifier(check.text());
-    let is_horn = stack.logic.as_ref().is_some_and(|logic| logic.0 == "HORN");
-    !options.dialect().takes_quantifiers()
-        || (has_axioms && census.unsupported == 0 && is_wanted && !is_horn && is_plain())
-}
 
 /// What came of a check.
 pub struct Checked {
@@ -82,12 +58,13 @@ pub fn run(
     engines: &mut Engines,
     command: &Command,
     history: &mut History,
+    timeout: Option<Duration>,
 ) -> Flow<Checked> {
     let start = Instant::now();
     let result = Checked {
         finish: Finish::Undecided,
         time: Duration::ZERO,
-        deadline: options.timeout.and_then(|timeout| start.checked_add(timeout)),
+        deadline: timeout.and_then(|timeout| start.checked_add(timeout)),
         answer: None,
         win: None,
         reason: None,
@@ -136,7 +113,7 @@ impl Check<'_> {
             solver_enters: options.dialect().takes_quantifiers() && (!has_engines || options.engine == Engine::Auto),
             engines: if has_engines { self.engines.shares() } else { Vec::new() },
             history: history.clone(),
-            timeout: options.timeout,
+            timeout: self.result.deadline.map(|deadline| deadline - self.start),
             check_limit: limit,
             run_limit: stand_in
                 .and_then(|stand_in| Some(RunLimit { whole: stand_in.run_limit?, left: self.primary.time_left()? })),
@@ -186,7 +163,10 @@ impl Check<'_> {
             Action::ReadScript if self.engines.posed().is_some() => self.events.push_back(Event::ScriptRead),
             Action::ReadScript => self.engines.read(Some(self.command)),
             Action::Start(engine) => {
-                self.engines.start(engine);
+                // On a busy machine, a client that never asked for the engines must not lose a verdict to them.
+                let is_solver_busy = self.is_asked && self.result.answer.is_none();
+                let is_unasked = self.options.stand_in.is_some() && self.primary.stack.census.marked == 0;
+                self.engines.start(engine, is_solver_busy && is_unasked);
                 self.result.have_engines_run = true;
             }
             Action::Resume(Contestant::Solver) => self.primary.set_running(true),

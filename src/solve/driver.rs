@@ -1,18 +1,20 @@
 //! Runs a script as a solver would. The solver itself answers every command, except where an engine can do better.
 
-use super::check::{self, suits_engines};
+use super::check;
 use super::engines::Engines;
 use super::options::Options;
 use super::output::{Output, SharedNotes};
 use super::primary::{Flow, Primary, Stop};
 use super::queries::Queries;
 use super::report::{KeptModel, Report};
+use super::suitability::suits_engines;
 use super::win::{Last, Replayed};
 use crate::engine::Outcome;
 use crate::race::History;
 use crate::script::{Notes, ScriptError, Source};
 use crate::smtlib::{Command, Kind, Piece, has_marks};
 use std::process::ExitStatus;
+use std::time::{Duration, Instant};
 
 pub struct Ending {
     /// Whether a command was answered with an error.
@@ -30,6 +32,8 @@ pub struct Driver {
     engines: Engines,
     history: History,
     last: Last,
+    /// How long marked commands have been waited for since the last check. It counts against the next one's limit.
+    reading: Duration,
     model: Option<KeptModel>,
 }
 
@@ -37,7 +41,16 @@ impl Driver {
     pub fn new(options: Options, output: Output, notes: Notes) -> Driver {
         let (primary, notes) = (Primary::new(&options, output), SharedNotes::new(notes));
         let engines = Engines::new(&options, notes.clone(), primary.inbox.waker());
-        Driver { options, notes, primary, engines, history: History::default(), last: Last::Solver, model: None }
+        Driver {
+            options,
+            notes,
+            primary,
+            engines,
+            history: History::default(),
+            last: Last::Solver,
+            reading: Duration::ZERO,
+            model: None,
+        }
     }
 
     pub fn run(mut self, source: Source) -> Result<Ending, ScriptError> {
@@ -136,13 +149,25 @@ impl Driver {
         self.primary.stack.apply(command);
         // A fault in a marked command ends the script there. A stand-in leaves such a command to the solver.
         if is_marked && self.options.stand_in.is_none() {
-            self.engines.script(&mut self.primary)?;
+            self.read_marked()?;
         }
         let serial = self.primary.stack.serial;
         let conversation = self.primary.started()?;
         conversation.send(&sent, serial);
         conversation.flush_if_full();
         if sent.kind == Kind::Exit { self.finish().and(Err(Stop::Finished)) } else { Ok(()) }
+    }
+
+    /// One command can take seconds to read. Half of a time limit is kept for the check, which the solver may win alone.
+    fn read_marked(&mut self) -> Flow<()> {
+        let start = Instant::now();
+        let left = self.options.timeout.map(|timeout| (timeout / 2).saturating_sub(self.reading));
+        let (Some(left), Some(deadline)) = (left, left.and_then(|left| start.checked_add(left))) else {
+            return self.engines.script(&mut self.primary).map(drop);
+        };
+        self.engines.read_ahead(&mut self.primary, deadline)?;
+        self.reading += start.elapsed().min(left);
+        Ok(())
     }
 
     fn check(&mut self, command: &Command) -> Flow<()> {
@@ -154,7 +179,8 @@ impl Driver {
             primary.started()?.send(&sent, 0);
             return Ok(());
         }
-        let checked = check::run(options, notes, primary, engines, command, &mut self.history)?;
+        let timeout = options.timeout.map(|timeout| timeout.saturating_sub(std::mem::take(&mut self.reading)));
+        let checked = check::run(options, notes, primary, engines, command, &mut self.history, timeout)?;
         let mut report = Report { options, notes, primary, engines, command, checked };
         self.last = report.verdict()?;
         if options.keep_model && report.evidence(&self.last).is_some() {

@@ -171,6 +171,16 @@ impl Engines {
         }
     }
 
+    /// Reads the script so far, to report a fault in it now. What is not read by the deadline goes on in the background.
+    pub fn read_ahead(&mut self, primary: &mut Primary, deadline: Instant) -> Flow<()> {
+        let mut result = self.script.wait(Some(deadline));
+        if self.script.task().is_none() && !matches!(result, Some(Err(_))) {
+            self.start_reading(&primary.stack, |_| None);
+            result = self.script.wait(Some(deadline));
+        }
+        if let Some(Err(error)) = result { primary.refuse(error) } else { Ok(()) }
+    }
+
     /// Lends the script, brought up to `stack`, and the worker of an engine that has won to some work in the
     /// background. If that fails or is not back by the deadline, there is no result, and both are lost.
     pub fn consult<R: Send + 'static>(
@@ -180,6 +190,7 @@ impl Engines {
         deadline: Option<Instant>,
         work: impl FnOnce(&mut Stack, &mut Worker, &Arc<Task>) -> R + Send + 'static,
     ) -> Option<R> {
+        self.script.wait(deadline).transpose().ok()?;
         self.script.idle()?.follow(stack);
         let worker = self.slots[engine].worker.take()?;
         let (mut job, mut notes) = (Background::Idle((self.script.take()?, worker)), self.notes.boxed());
@@ -231,7 +242,12 @@ impl Engines {
         let scope = self.script.collect().transpose()?.flatten();
         let is_busy = self.script.task().is_some() || self.slots.iter().any(|slot| slot.worker.task().is_some());
         match (&self.phase, scope) {
-            (Phase::Due(check), _) if !is_busy => self.start_reading(stack, check.clone()),
+            (Phase::Due(check), _) if !is_busy => {
+                let check = check.clone();
+                self.forward_options(&stack.settings);
+                self.start_reading(stack, move |script| Some(script.scope(check.as_ref())));
+                self.phase = Phase::Reading;
+            }
             (Phase::Reading, Some(scope)) => {
                 self.phase = Phase::Posed(Posed { terms: Arc::clone(&self.terms), scope, problem: Arc::default() });
                 return Ok(Some(Progress::ScriptRead));
@@ -245,29 +261,30 @@ impl Engines {
         Ok(None)
     }
 
-    fn start_reading(&mut self, stack: &Stack, check: Option<Command>) {
-        self.forward_options(&stack.settings);
+    fn start_reading(&mut self, stack: &Stack, at_end: impl FnOnce(&mut Stack) -> Option<Scope> + Send + 'static) {
         self.renew();
         self.script.idle().into_iter().for_each(|script| script.follow(stack));
         let mut notes = self.notes.boxed();
         self.script.start(&self.waker, Task::default(), move |script, task| {
             while task.checkpoint().is_ok() {
                 if !script.read_next(&mut notes)? {
-                    return Ok(Some(script.scope(check.as_ref())));
+                    return Ok(at_end(script));
                 }
             }
             Ok(None)
         });
-        self.phase = Phase::Reading;
     }
 
-    /// Starts an engine on the check that was read. It is paused.
-    pub fn start(&mut self, engine: usize) {
+    /// Starts an engine on the check that was read. It is paused. With `gives_way`, it runs at a low priority.
+    pub fn start(&mut self, engine: usize, gives_way: bool) {
         let Some(Posed { terms, scope, problem }) = self.posed().cloned() else { return };
         let (slot, task) = (&mut self.slots[engine], Task::default());
         task.set_running(false);
         slot.is_wanted = true;
         slot.worker.start(&self.waker, task, move |worker, task| {
+            if gives_way {
+                resources::give_way();
+            }
             if !worker.takes_part(&terms, &scope) {
                 return Ok(None);
             }

@@ -4,9 +4,9 @@
 use super::primary::Flow;
 use super::queries::Queries;
 use super::relay::Mode;
-use super::replay;
+use super::replay::{self, Answer};
 use super::win::{Last, Win};
-use crate::smtlib::{Command, has_marks, to_text};
+use crate::smtlib::{Command, has_marks};
 
 /// What a command needs of the last check. A replay has another problem than the user's, so a command that is not
 /// listed never goes there: `simplify`, for one, would give values in place of symbols.
@@ -46,12 +46,8 @@ impl Queries<'_> {
         primary.catch_up()?;
         let replay = if need == Need::Search { None } else { replay::of(win, primary, engines, notes, None)? };
         match (replay.and_then(|replay| replay.answer(command, primary.question_deadline())), need) {
-            (Some(Ok(answer)), _) => drop(primary.output().write(&answer)),
-            (_, Need::Values) => return Ok(false),
-            (Some(Err(error)), _) => {
-                primary.note_error();
-                primary.output().write(&error);
-            }
+            (Some(Answer { is_error: true, .. }) | None, Need::Values) => return Ok(false),
+            (Some(answer), _) => answer.relay(primary),
             (None, _) => {
                 let Win { check, has_solver_checked, .. } = &mut **win;
                 if !std::mem::replace(has_solver_checked, true) {
@@ -68,11 +64,10 @@ impl Queries<'_> {
     }
 
     /// A replay's answer to a question that we cannot read.
-    pub(super) fn ask_replay(&mut self, command: &Command) -> Flow<Option<String>> {
+    pub(super) fn ask_replay(&mut self, command: &Command) -> Flow<Option<Answer>> {
         let Queries { options, notes, primary, engines, last } = self;
         let (Last::Engine(win), true) = (&mut **last, options.dialect().takes_quantifiers()) else { return Ok(None) };
         let replay = replay::of(win, primary, engines, notes, None)?;
-        let answer = replay.and_then(|replay| replay.answer(command, primary.question_deadline())?.ok());
-        Ok(answer.map(|answer| to_text(answer.trim_ascii_end()).into_owned()))
+        Ok(replay.and_then(|replay| replay.answer(command, primary.question_deadline())))
     }
 }

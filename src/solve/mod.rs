@@ -18,10 +18,11 @@ mod queries;
 mod relay;
 mod replay;
 mod report;
+mod suitability;
 mod values;
 mod win;
 
-pub use check::MAX_PATTERNED;
 pub use driver::Driver;
 pub use options::{Options, StandIn};
 pub use output::Output;
+pub use suitability::MAX_PATTERNED;

@@ -120,7 +120,11 @@ impl Primary {
     fn commands_in_scope(&self) -> Vec<(Command, usize)> {
         let settings = self.stack.settings.commands().into_iter().map(|command| (command.clone(), 0));
         let entries = self.stack.entries.iter().map(|entry| (self.view(&entry.command, entry.is_marked), entry.serial));
-        settings.chain(entries).collect()
+        // z3 changes to its incremental core for good at a `push`, or an assertion after a check. The two decide
+        // different problems, and only that one has labels.
+        let is_incremental = self.setup.is_stand_in && self.setup.program.dialect == Dialect::Z3;
+        let switch = ["(push 1)", "(pop 1)"].into_iter().filter(|_| is_incremental);
+        settings.chain(switch.map(|text| (Command::from_text(text, 1), 0))).chain(entries).collect()
     }
 
     /// A command as the solver gets it. Marks never reach it. Under `solve` neither does `:status`, and the patterns of

@@ -5,6 +5,7 @@ use super::engines::Engines;
 use super::options::Options;
 use super::output::SharedNotes;
 use super::primary::{Flow, Primary};
+use super::replay::Answer;
 use super::values::{self, Unanswered, on_one_line};
 use super::win::Last;
 use crate::engine::{Evidence, Outcome};
@@ -13,8 +14,19 @@ use crate::script::{State, assumptions};
 use crate::smtlib::{Command, Kind, quote_string, to_text};
 use crate::solver::{Dialect, SolverError, option_name};
 
-/// A response, or the message of an error.
-type Response = Result<String, String>;
+enum Response {
+    Text(String),
+    /// The message of an error.
+    Error(String),
+    /// What a replay has printed.
+    Relayed(Answer),
+}
+
+impl Response {
+    fn error(message: &str) -> Response {
+        Response::Error(message.to_owned())
+    }
+}
 
 pub struct Queries<'a> {
     pub options: &'a Options,
@@ -39,7 +51,7 @@ impl Queries<'_> {
             (b"get-model" | b"get-value" | b"eval" | b"get-assignment", _) if is_ours => Self::values,
             (b"get-unsat-core" | b"get-unsat-assumptions", _) if is_ours => Self::core,
             (b"get-proof", _) if is_ours && !(is_engines && self.options.dialect().takes_quantifiers()) => {
-                |_, _| Ok(Err("no proof is available".to_owned()))
+                |_, _| Ok(Response::error("no proof is available"))
             }
             (b"get-assertions", _) if has_marks || !self.options.dialect().takes_quantifiers() => Self::assertions,
             _ => return Ok(false),
@@ -50,13 +62,18 @@ impl Queries<'_> {
     }
 
     fn respond(&mut self, command: &Command, response: Response) -> Flow<()> {
-        if response.is_err() {
-            self.primary.note_error();
-        }
-        let error = |message: String| {
-            format!("(error {})", quote_string(&format!("line {} column 1: {message}", command.line)))
+        let text = match response {
+            Response::Relayed(answer) => {
+                answer.relay(self.primary);
+                return Ok(());
+            }
+            Response::Text(text) => text,
+            Response::Error(message) => {
+                self.primary.note_error();
+                format!("(error {})", quote_string(&format!("line {} column 1: {message}", command.line)))
+            }
         };
-        Ok(self.primary.output().line(&response.unwrap_or_else(error))?)
+        Ok(self.primary.output().line(&text)?)
     }
 
     pub fn acknowledge(&mut self) -> Flow<()> {
@@ -66,27 +83,29 @@ impl Queries<'_> {
     /// Stands in for the solver on a command that is no check and no question about one.
     pub fn answer_alone(&mut self, command: Command) -> Flow<()> {
         let response = match (command.kind, command.head(), command.arg(0)) {
-            (Kind::Other, b"echo", [b'"', text @ .., b'"']) => Some(Ok(to_text(text).replace("\"\"", "\""))),
-            (Kind::Other, b"get-info", b":name") => Some(Ok("(:name \"lte-prep\")".to_owned())),
+            (Kind::Other, b"echo", [b'"', text @ .., b'"']) => {
+                Some(Response::Text(to_text(text).replace("\"\"", "\"")))
+            }
+            (Kind::Other, b"get-info", b":name") => Some(Response::Text("(:name \"lte-prep\")".to_owned())),
             (Kind::Other, b"get-info", b":version") => {
-                Some(Ok(format!("(:version \"{}\")", env!("CARGO_PKG_VERSION"))))
+                Some(Response::Text(format!("(:version \"{}\")", env!("CARGO_PKG_VERSION"))))
             }
             (Kind::Other, b"get-info", b":error-behavior") => {
-                Some(Ok("(:error-behavior continued-execution)".to_owned()))
+                Some(Response::Text("(:error-behavior continued-execution)".to_owned()))
             }
-            (Kind::Other, b"get-option", key) => {
-                Some(Ok(to_text(self.primary.stack.settings.written(&option_name(&to_text(key))).unwrap_or(b"false"))
-                    .into_owned()))
-            }
-            (Kind::Other, ..) => Some(Ok("unsupported".to_owned())),
+            (Kind::Other, b"get-option", key) => Some(Response::Text(
+                to_text(self.primary.stack.settings.written(&option_name(&to_text(key))).unwrap_or(b"false"))
+                    .into_owned(),
+            )),
+            (Kind::Other, ..) => Some(Response::Text("unsupported".to_owned())),
             (kind, ..) => {
                 let is_applied = self.primary.stack.apply(command.clone());
                 match self.engines.script(self.primary)?.entries.last().map(|entry| &entry.state) {
                     Some(State::Unreadable(error)) if matches!(kind, Kind::Assert | Kind::Declare) => {
-                        Some(Err(error.cause.clone()))
+                        Some(Response::Error(error.cause.clone()))
                     }
-                    _ if kind == Kind::Unsupported => Some(Ok("unsupported".to_owned())),
-                    _ => (!is_applied).then(|| Err("there are not so many scopes".to_owned())),
+                    _ if kind == Kind::Unsupported => Some(Response::Text("unsupported".to_owned())),
+                    _ => (!is_applied).then(|| Response::error("there are not so many scopes")),
                 }
             }
         };
@@ -104,7 +123,7 @@ impl Queries<'_> {
 
     fn evidence(&mut self, _: &Command) -> Flow<Response> {
         let partial = if self.model()?.is_some_and(|model| model.total) { "" } else { " :lte-model partial" };
-        Ok(Ok(match &*self.last {
+        Ok(Response::Text(match &*self.last {
             Last::Engine(win) => match win.outcome {
                 Outcome::Sat(evidence) => format!("(:lte-evidence {}{partial})", evidence.name()),
                 _ => "(:lte-evidence none)".to_owned(),
@@ -116,39 +135,41 @@ impl Queries<'_> {
 
     fn reason(&mut self, _: &Command) -> Flow<Response> {
         let reason = if let Last::Unknown { reason, .. } = &self.last { reason.as_str() } else { "" };
-        Ok(Ok(format!("(:reason-unknown {})", quote_string(reason))))
+        Ok(Response::Text(format!("(:reason-unknown {})", quote_string(reason))))
     }
 
     fn assertions(&mut self, _: &Command) -> Flow<Response> {
         let asserted =
             self.primary.stack.entries.iter().filter(|entry| entry.command.kind == Kind::Assert && !entry.is_rejected);
         let texts: Vec<String> = asserted.map(|entry| to_text(entry.command.arg(0)).into_owned()).collect();
-        Ok(Ok(format!("({})", texts.join("\n "))))
+        Ok(Response::Text(format!("({})", texts.join("\n "))))
     }
 
     fn values(&mut self, command: &Command) -> Flow<Response> {
         let (Some(model), Last::Engine(win)) = (self.model()?.cloned(), &*self.last) else {
-            return Ok(Err("model is not available".to_owned()));
+            return Ok(Response::error("model is not available"));
         };
         let (question, dialect, deadline) = (command.clone(), self.options.dialect(), self.primary.question_deadline());
         let response = self.engines.consult(&self.primary.stack, win.engine, deadline, move |script, worker, _| {
             values::respond(&question, script, worker, model, dialect)
         });
         Ok(match response {
-            Some(Ok(text)) => Ok(text),
-            Some(Err(Unanswered::Unreadable(cause))) => self.ask_replay(command)?.ok_or(cause),
-            Some(Err(Unanswered::NoValue(cause))) => Err(cause),
+            Some(Ok(text)) => Response::Text(text),
+            Some(Err(Unanswered::Unreadable(cause))) => {
+                self.ask_replay(command)?.map_or(Response::Error(cause), Response::Relayed)
+            }
+            Some(Err(Unanswered::NoValue(cause))) => Response::Error(cause),
             Some(Err(Unanswered::Solver(error @ SolverError::Failed(_)))) if self.options.stand_in.is_none() => {
                 return Err(error.into());
             }
-            Some(Err(Unanswered::Solver(_))) | None => Err("the values could not be worked out".to_owned()),
+            Some(Err(Unanswered::Solver(_))) | None => Response::error("the values could not be worked out"),
         })
     }
 
     fn core(&mut self, command: &Command) -> Flow<Response> {
         let win = match &*self.last {
             Last::Engine(win) if win.outcome == Outcome::Unsat => win,
-            _ => return Ok(Err("unsat core is not available".to_owned())),
+            _ => return Ok(Response::error("unsat core is not available")),
         };
         // z3 lists the assumptions in a core too.
         let (of_names, dialect) = (command.head() == b"get-unsat-core", self.options.dialect());
@@ -168,7 +189,7 @@ impl Queries<'_> {
         // Without a smaller one, all of them are a core.
         let core = smaller.flatten().unwrap_or(candidates);
         let names = core.into_iter().filter_map(|index| labels[index]).map(on_one_line);
-        Ok(Ok(match dialect {
+        Ok(Response::Text(match dialect {
             Dialect::Cvc5 if of_names => format!("(\n{})", String::from_iter(names.map(|name| name + "\n"))),
             _ => format!("({})", Vec::from_iter(names).join(" ")),
         }))

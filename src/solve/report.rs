@@ -1,10 +1,11 @@
 //! Prints the result of a check, with its notes and statistics.
 
-use super::check::{Checked, obstructing_option, suits_engines};
+use super::check::Checked;
 use super::engines::Engines;
 use super::options::Options;
 use super::output::SharedNotes;
 use super::primary::{Flow, Primary};
+use super::suitability::{exclusion, has_axioms, suits_engines};
 use super::win::Last;
 use crate::engine::{Engine, Evidence, Outcome, Problem, Stats, Worker};
 use crate::model::Model;
@@ -71,9 +72,13 @@ impl Report<'_> {
 
     /// What was in the engines' way, as far as that is known without further work.
     fn obstacle(&self) -> Option<String> {
-        match obstructing_option(self.options.dialect(), &self.primary.stack.settings) {
-            Some(name) => Some(format!("the option :{name} leaves the check to the solver alone")),
-            None => self.engines.posed()?.problem.get()?.as_ref().ok()?.obstacle(),
+        let stack = &self.primary.stack;
+        if !suits_engines(self.options, stack, self.command) {
+            return exclusion(self.options, stack).filter(|_| has_axioms(stack, self.command));
+        }
+        match self.engines.posed().and_then(|posed| posed.problem.get()) {
+            Some(problem) => problem.as_ref().ok()?.obstacle(),
+            None => Some("the time ran out before the axioms were analysed".to_owned()),
         }
     }
 

@@ -68,6 +68,11 @@ impl Dialect {
         if self == Dialect::Cvc5 { "(set-option :mbqi true)" } else { "" }
     }
 
+    /// From 1.2.1 on, cvc5 takes no constant array without it.
+    pub fn constant_array_option(self) -> &'static str {
+        if self == Dialect::Cvc5 { "(set-option :arrays-exp true)" } else { "" }
+    }
+
     fn mentioned_in(text: &str) -> Option<Dialect> {
         let text = text.to_lowercase();
         Dialect::ALL.into_iter().find(|dialect| text.contains(dialect.name()))

@@ -61,6 +61,16 @@ pub fn are_exhausted() -> bool {
     IS_EXHAUSTED.load(Relaxed)
 }
 
+/// Lets this thread, and the processes that it starts, have only about a tenth of a core that another needs. Elsewhere
+/// than on Linux, a priority is that of the whole process.
+pub fn give_way() {
+    #[cfg(target_os = "linux")]
+    // SAFETY: the call takes no pointer.
+    unsafe {
+        libc::nice(10);
+    }
+}
+
 /// In bytes.
 pub fn memory_limit() -> Option<u64> {
     [Resource::AddressSpace, Resource::Data].into_iter().filter_map(limit).min()

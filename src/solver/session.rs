@@ -82,9 +82,8 @@ impl Session {
         self.forget(None);
         self.command("(set-option :produce-models true)");
         self.command(options);
-        if self.dialect() == Dialect::Cvc5 && (features.arrays || features.other) {
-            // From 1.2.1 on, constant arrays need it.
-            self.command("(set-option :arrays-exp true)");
+        if features.arrays || features.other {
+            self.command(self.dialect().constant_array_option());
         }
         if features.quantifiers {
             self.command(self.dialect().guard_options());

@@ -34,15 +34,21 @@ pub fn with_instances(commands: &[Command], worker: &Worker) -> Option<Vec<u8>> 
 pub fn with_model(commands: &[Command], script: &Stack, mut model: Model, dialect: Dialect) -> Option<Vec<u8>> {
     let (terms, declared) = (script.terms(), script.declared());
     declared.iter().for_each(|&fun| model.declare(terms, fun));
-    match dialect {
-        Dialect::Cvc5 => Some([&joined(commands), &*to_bytes(&as_equations(terms, &model, &declared)?)].concat()),
-        _ => Some(as_definitions(commands, terms, &model, &declared)),
+    let mut printer = ModelPrinter::new(terms, &model, Dialect::Z3);
+    let mut text = match dialect {
+        Dialect::Cvc5 => [&joined(commands), &*to_bytes(&for_cvc5(&mut printer, &model, &declared)?)].concat(),
+        _ => for_z3(&mut printer, commands, terms, &model, &declared),
+    };
+    // The solver has to make the same choices where a theory leaves a value open.
+    for &commitment in &model.commitments {
+        text.extend(&*to_bytes(&format!("(assert {})\n", printer.value(commitment))));
     }
+    Some(text)
 }
 
-/// For z3, which lists defined symbols in its models: sorts become datatypes, and symbols are defined.
-fn as_definitions(commands: &[Command], terms: &Terms, model: &Model, declared: &[Fun]) -> Vec<u8> {
-    let mut printer = ModelPrinter::new(terms, model, Dialect::Z3);
+/// Sorts become datatypes, and constants are defined. z3 4.8.12 would leave a defined function out of its model, so a
+/// function gets an equation, which z3 takes as a macro.
+fn for_z3(printer: &mut ModelPrinter, commands: &[Command], terms: &Terms, model: &Model, declared: &[Fun]) -> Vec<u8> {
     let mut declarations = Declarations::over(Some(model.domains.clone()));
     let constructors = model.domains.values().flat_map(|domain| &domain.constructors);
     let fields = constructors.flat_map(|constructor| &terms.fun(constructor.fun).params);
@@ -64,12 +70,19 @@ fn as_definitions(commands: &[Command], terms: &Terms, model: &Model, declared: 
             _ => rest.push(command),
         }
     }
-    [&*to_bytes(&(sorts + &printer.definitions(declared))), &joined(rest)].concat()
+    let mut text = to_bytes(&sorts).into_owned();
+    for definition in members(&definitions(printer, declared)) {
+        match Equation::of(definition).filter(|equation| !equation.params.is_empty()) {
+            Some(equation) => text.extend([equation.declaration(), equation.assertion()].concat()),
+            None => text.extend(definition),
+        }
+    }
+    [text, joined(rest)].concat()
 }
 
-/// For cvc5, which lists only declared symbols: an equation for each, which it takes as a macro.
-fn as_equations(terms: &Terms, model: &Model, declared: &[Fun]) -> Option<String> {
-    let (mut printer, mut text) = (ModelPrinter::new(terms, model, Dialect::Z3), String::new());
+/// cvc5 lists only declared symbols, so each gets an equation, which it takes as a macro.
+fn for_cvc5(printer: &mut ModelPrinter, model: &Model, declared: &[Fun]) -> Option<String> {
+    let mut text = String::new();
     for (&sort, domain) in &model.domains {
         let (sort, mut names) = (printer.printer.sort(sort), Vec::new());
         for &element in domain.is_listed().then_some(&domain.elements)? {
@@ -84,14 +97,45 @@ fn as_equations(terms: &Terms, model: &Model, declared: &[Fun]) -> Option<String
         let cases = String::from_iter(names.iter().map(|name| format!(" (= lte!x {name})")));
         let _ = writeln!(text, "(assert (forall ((lte!x {sort})) (or false{cases})))");
     }
-    for definition in members(&to_bytes(&format!("({})", printer.definitions(declared)))) {
-        let [b"define-fun", name, params, _, body] = members(definition)[..] else { return None };
-        let vars = Vec::from_iter(members(params).into_iter().filter_map(|param| members(param).first().copied()));
-        let [name, params, vars, body] = [name, params, &vars.join(&b' '), body].map(|part| to_text(part).into_owned());
-        let _ = match vars.is_empty() {
-            true => writeln!(text, "(assert (= {name} {body}))"),
-            false => writeln!(text, "(assert (forall {params} (= ({name} {vars}) {body})))"),
-        };
+    for definition in members(&definitions(printer, declared)) {
+        text.push_str(&to_text(&Equation::of(definition)?.assertion()));
     }
     Some(text)
+}
+
+/// The model's definitions, as one list.
+fn definitions(printer: &mut ModelPrinter, declared: &[Fun]) -> Vec<u8> {
+    to_bytes(&format!("({})", printer.definitions(declared))).into_owned()
+}
+
+/// The parts of a `define-fun`.
+struct Equation<'a> {
+    name: &'a [u8],
+    params: Vec<&'a [u8]>,
+    result: &'a [u8],
+    body: &'a [u8],
+}
+
+impl Equation<'_> {
+    fn of(definition: &[u8]) -> Option<Equation<'_>> {
+        let [b"define-fun", name, params, result, body] = members(definition)[..] else { return None };
+        Some(Equation { name, params: members(params), result, body })
+    }
+
+    /// The parameters' names, or their sorts.
+    fn column(&self, index: usize) -> Vec<u8> {
+        Vec::from_iter(self.params.iter().filter_map(|param| members(param).get(index).copied())).join(&b' ')
+    }
+
+    fn declaration(&self) -> Vec<u8> {
+        [b"(declare-fun ", self.name, b" (", &self.column(1), b") ", self.result, b")\n"].concat()
+    }
+
+    fn assertion(&self) -> Vec<u8> {
+        if self.params.is_empty() {
+            return [b"(assert (= ", self.name, b" ", self.body, b"))\n"].concat();
+        }
+        let (params, vars) = (self.params.concat(), self.column(0));
+        [&b"(assert (forall ("[..], &params, b") (= (", self.name, b" ", &vars, b") ", self.body, b")))\n"].concat()
+    }
 }

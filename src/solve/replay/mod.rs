@@ -6,7 +6,7 @@
 mod help;
 mod process;
 
-pub use process::Replay;
+pub use process::{Answer, Replay};
 
 use super::engines::Engines;
 use super::output::SharedNotes;
@@ -16,7 +16,7 @@ use crate::engine::Outcome;
 use crate::model::Model;
 use crate::race::RULES;
 use crate::script::{Settings, Stack};
-use crate::smtlib::{Command, Kind, has_marks};
+use crate::smtlib::{Kind, has_marks};
 use crate::solver::{Dialect, Effect};
 use std::time::{Duration, Instant};
 
@@ -25,13 +25,16 @@ pub fn has_format(dialect: Dialect, settings: &Settings) -> bool {
     settings.names().any(|name| dialect.effect(name) == Effect::Format)
 }
 
+fn has_labels(stack: &Stack) -> bool {
+    stack.entries.iter().any(|entry| memchr::memmem::find(entry.command.text(), b":lbl").is_some())
+}
+
 /// Whether the script shows that only the solver will be able to answer its questions about a verdict.
 pub fn is_foreseen(dialect: Dialect, stack: &Stack, outcome: &Outcome) -> bool {
     if *outcome == Outcome::Unsat {
         return ["produce-proofs", "proof", "dump-proofs"].iter().any(|name| stack.settings.is_set(name));
     }
-    let has_labels = |text: &[u8]| memchr::memmem::find(text, b":lbl").is_some();
-    has_format(dialect, &stack.settings) || stack.entries.iter().any(|entry| has_labels(entry.command.text()))
+    has_format(dialect, &stack.settings) || has_labels(stack)
 }
 
 /// The replay of a check that an engine has won, which is made when it is first needed. `deadline` is that of a race
@@ -74,7 +77,7 @@ fn attempt(
     let logics = if primary.stack.logic.is_some() { &[None, Some("(set-logic ALL)")][..] } else { &[None] };
     for &logic in logics {
         let mut replay = Replay::start(primary.setup()).ok()?;
-        let settings = settings(&primary.stack.settings.commands(), logic, dialect, win.outcome != Outcome::Unsat);
+        let settings = settings(&primary.stack, logic, dialect, win.outcome != Outcome::Unsat);
         let mut ask = |text: &[u8]| replay.ask(text, Some(deadline));
         if ask(&settings).and_then(|_| ask(&helped)).is_some_and(|output| !process::has_error(&output)) {
             let agrees = |output: Vec<u8>| output.split(|&byte| byte == b'\n').any(|line| line == verdict.as_bytes());
@@ -85,9 +88,9 @@ fn attempt(
 }
 
 /// The user's options, and then ours. With a model, the solver has to decide the axioms and not only to match them.
-fn settings(commands: &[&Command], logic: Option<&str>, dialect: Dialect, has_model: bool) -> Vec<u8> {
+fn settings(stack: &Stack, logic: Option<&str>, dialect: Dialect, has_model: bool) -> Vec<u8> {
     let ours = match (dialect, has_model) {
-        (Dialect::Z3, true) => "(set-option :smt.mbqi true)",
+        (Dialect::Z3, true) => "(set-option :smt.mbqi true)(set-option :smt.macro_finder true)",
         (Dialect::Cvc5, true) => {
             "(set-option :mbqi true)(set-option :macros-quant true)(set-option :macros-quant-mode all)"
         }
@@ -95,9 +98,12 @@ fn settings(commands: &[&Command], logic: Option<&str>, dialect: Dialect, has_mo
     };
     let mut text = Vec::new();
     // The first process has opened that file.
-    for command in commands.iter().filter(|command| command.arg(0) != b":diagnostic-output-channel") {
+    for command in stack.settings.commands().iter().filter(|command| command.arg(0) != b":diagnostic-output-channel") {
         let other = logic.filter(|_| command.kind == Kind::SetLogic);
         text.extend([other.map_or(command.text(), str::as_bytes), b"\n"].concat());
     }
-    [&text, ours.as_bytes(), b"(set-option :print-success false)"].concat()
+    // z3 has labels only in its incremental core.
+    let push = if dialect == Dialect::Z3 && has_labels(stack) { "(push 1)(pop 1)" } else { "" };
+    let quiet = "(set-option :print-success false)";
+    [&text, [ours, dialect.constant_array_option(), quiet, push].concat().as_bytes()].concat()
 }

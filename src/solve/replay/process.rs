@@ -3,6 +3,7 @@
 use super::help::ELEMENT;
 use crate::smtlib::Command;
 use crate::solve::lines::position_in;
+use crate::solve::primary::Primary;
 use crate::solve::relay::Setup;
 use crate::solver::{Pipes, Process, Received, SolverError};
 use memchr::memmem;
@@ -16,6 +17,21 @@ pub struct Replay {
     pipes: Pipes,
     /// Whether a question went unanswered, so that its answer could be taken for the next one's.
     is_broken: bool,
+}
+
+/// What a replay says to a command of the user's.
+pub struct Answer {
+    text: Vec<u8>,
+    pub is_error: bool,
+}
+
+impl Answer {
+    pub fn relay(&self, primary: &mut Primary) {
+        if self.is_error {
+            primary.note_error();
+        }
+        primary.output().write(&self.text);
+    }
 }
 
 pub fn has_error(output: &[u8]) -> bool {
@@ -52,18 +68,18 @@ impl Replay {
         }
     }
 
-    /// The answer to a command of the user's, and whether it is an error. Our names and our lines do not show in it.
-    pub fn answer(&mut self, command: &Command, deadline: Option<Instant>) -> Option<Result<Vec<u8>, Vec<u8>>> {
+    /// Our names and our lines do not show in the answer.
+    pub fn answer(&mut self, command: &Command, deadline: Option<Instant>) -> Option<Answer> {
         let mut text = self.ask(command.text(), deadline)?;
         if has_error(&text) {
             if let Some((range, ..)) = position_in(&text) {
                 text.splice(range, command.line.to_string().into_bytes());
             }
-            return Some(Err(text));
+            return Some(Answer { text, is_error: true });
         }
         let ours = format!("(define-fun {ELEMENT}");
         let lines = text.split_inclusive(|&byte| byte == b'\n').filter(|line| !line.starts_with(ours.as_bytes()));
         let text = lines.collect::<Vec<&[u8]>>().concat();
-        memmem::find(&text, ELEMENT.as_bytes()).is_none().then_some(Ok(text))
+        memmem::find(&text, ELEMENT.as_bytes()).is_none().then_some(Answer { text, is_error: false })
     }
 }
