@@ -2,11 +2,12 @@
 
 use super::check;
 use super::engines::Engines;
+use super::grounds::{Grounds, NoGrounds};
 use super::options::Options;
 use super::output::{Output, SharedNotes};
 use super::primary::{Flow, Primary, Stop};
 use super::queries::Queries;
-use super::report::{KeptModel, Report};
+use super::report::Report;
 use super::suitability::suits_engines;
 use super::win::{Last, Replayed};
 use crate::engine::Outcome;
@@ -22,7 +23,9 @@ pub struct Ending {
     /// The solver's exit status, if it ran to its end.
     pub status: Option<ExitStatus>,
     /// That of the last `sat`, if `Options::keep_model` asks for it.
-    pub model: Option<KeptModel>,
+    pub model: Option<Grounds>,
+    /// Those of the last check, if `Options::keep_grounds` asks for them.
+    pub grounds: Result<Grounds, NoGrounds>,
 }
 
 pub struct Driver {
@@ -34,7 +37,8 @@ pub struct Driver {
     last: Last,
     /// How long marked commands have been waited for since the last check. It counts against the next one's limit.
     reading: Duration,
-    model: Option<KeptModel>,
+    model: Option<Grounds>,
+    grounds: Result<Grounds, NoGrounds>,
 }
 
 impl Driver {
@@ -50,6 +54,7 @@ impl Driver {
             last: Last::Solver,
             reading: Duration::ZERO,
             model: None,
+            grounds: Err(NoGrounds::NoCheck),
         }
     }
 
@@ -76,7 +81,12 @@ impl Driver {
             return Err(error);
         }
         self.primary.output().check()?;
-        Ok(Ending { has_error: self.primary.has_error(), status: self.primary.status, model: self.model })
+        Ok(Ending {
+            has_error: self.primary.has_error(),
+            status: self.primary.status,
+            model: self.model,
+            grounds: self.grounds,
+        })
     }
 
     fn serve(&mut self) -> Flow<()> {
@@ -175,6 +185,7 @@ impl Driver {
         self.last = Last::Solver;
         let needs_no_answer = primary.is_redirected() || (options.stand_in.is_some() && options.timeout.is_none());
         if needs_no_answer && !suits_engines(options, &primary.stack, command) {
+            self.grounds = Err(NoGrounds::SolverAlone);
             let sent = primary.view(command, has_marks(command.text()));
             primary.started()?.send(&sent, 0);
             return Ok(());
@@ -183,8 +194,16 @@ impl Driver {
         let checked = check::run(options, notes, primary, engines, command, &mut self.history, timeout)?;
         let mut report = Report { options, notes, primary, engines, command, checked };
         self.last = report.verdict()?;
-        if options.keep_model && report.evidence(&self.last).is_some() {
-            self.model = report.model(&mut self.last)?;
+        let is_sat = report.evidence(&self.last).is_some();
+        if (options.keep_model && is_sat)
+            || (options.keep_grounds && suits_engines(options, &report.primary.stack, command))
+        {
+            self.grounds = report.grounds(&mut self.last)?;
+            if is_sat {
+                self.model = self.grounds.clone().ok();
+            }
+        } else {
+            self.grounds = Err(NoGrounds::SolverAlone);
         }
         if options.stats {
             report.stats(&self.last)?;

@@ -8,6 +8,7 @@ mod check;
 mod conversation;
 mod driver;
 mod engines;
+mod grounds;
 mod inbox;
 mod inquiry;
 mod lines;
@@ -23,6 +24,7 @@ mod values;
 mod win;
 
 pub use driver::Driver;
+pub use grounds::{Basis, Grounds};
 pub use options::{Options, StandIn};
 pub use output::Output;
 pub use suitability::MAX_PATTERNED;
