@@ -18,8 +18,9 @@ from pathlib import Path
 
 FLAGS = {"z3": ["-smt2", "-in"], "cvc5": ["--lang=smt2", "--incremental"]}
 VERDICT = re.compile(rb"^(sat|unsat|unknown)$", re.MULTILINE)
+ERROR = re.compile(rb"^\(error ", re.MULTILINE)
 TIMING = re.compile(rb"(:[\w-]*(?:time|memory|allocs)[\w-]*\s+)[\d.]+")
-FAULTS = ("contradiction", "lost verdict", "panic", "other output without quantifiers", "changed by the filter")
+FAULTS = ("contradiction", "lost verdict", "added error", "crash", "other output without quantifiers", "changed by the filter")
 
 
 @dataclass
@@ -41,6 +42,10 @@ def run(command: list[str], script: bytes, limit: float) -> Run:
         return Run(done.stdout, done.stderr, done.returncode, time.perf_counter() - start)
 
 
+def error_lines(done: Run) -> Counter[bytes]:
+    return Counter(line for line in (done.out + done.err).splitlines() if ERROR.match(line))
+
+
 def compare(path: Path, solver: str, limit: float) -> tuple[list[str], float | None]:
     """What there is to say about one script, and the ratio of the times if the solver ends."""
     script = path.read_bytes()
@@ -55,8 +60,14 @@ def compare(path: Path, solver: str, limit: float) -> tuple[list[str], float | N
         elif verdict != answer and alone.code is not None:
             found.append("lost verdict" if answer == b"unknown" else "gained verdict")
     found += ["gained verdict" for answer in answers[len(theirs) :] if answer != b"unknown" and alone.code is None]
-    if b"panicked" in ours.err:
-        found.append("panic")
+    # After a verdict that the solver lacks, the script's questions have other answers.
+    if "gained verdict" in found:
+        if len(ERROR.findall(ours.out)) > len(ERROR.findall(alone.out)):
+            found.append("error after a gained verdict")
+    elif alone.code is not None and error_lines(ours) - error_lines(alone):
+        found.append("added error")
+    if ours.code is not None and ours.code < 0 and ours.code != alone.code:
+        found.append("crash")
     if not re.search(rb"forall|exists", script):
         found.append("scripts without quantifiers")
         if alone.code is not None and (TIMING.sub(rb"\1", alone.out), alone.code) != (TIMING.sub(rb"\1", ours.out), ours.code):
@@ -79,7 +90,7 @@ def main() -> None:
         results = list(pool.map(lambda path: compare(path, args.solver, args.limit), paths))
     counts = Counter(word for found, _ in results for word in found)
     for path, (found, _) in zip(paths, results, strict=True):
-        for word in sorted(set(found) & {*FAULTS, "refused by the filter"}):
+        for word in sorted(set(found) & {*FAULTS, "refused by the filter", "error after a gained verdict"}):
             print(f"{path}: {word}")
     for word in dict.fromkeys([*counts, *FAULTS]):
         print(f"{word}: {counts[word]}")

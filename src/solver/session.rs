@@ -98,7 +98,7 @@ impl Session {
         let mut logic = features.logic().0;
         if self.dialect() == Dialect::Yices && features.nonlinear && logic == "ALL" {
             // Under `ALL`, Yices takes linear arithmetic only.
-            "QF_UFNIRA".clone_into(&mut logic);
+            logic = if features.arrays { "QF_AUFNIRA" } else { "QF_UFNIRA" }.to_owned();
         }
         self.command(&format!("(set-logic {logic})"));
     }
@@ -166,6 +166,10 @@ impl Session {
         }
         question.push_str("))");
         let response = self.ask(&question)?;
+        if self.dialect() == Dialect::Yices && response.contains(&b'.') {
+            // It writes a rational as a fraction, and our names have no dot.
+            return Err(SolverError::Rejected("yices gives an irrational value only as a rounded decimal".to_owned()));
+        }
         let mut tokens = Tokens::new(&response);
         tokens.next();
         let mut value_of = |term: Term| {

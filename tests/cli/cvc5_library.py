@@ -1,5 +1,8 @@
 #!/usr/bin/env python3
-"""A command line for PyPI's cvc5, which is newer than Debian's but has only the library. It reads standard input."""
+"""A command line for PyPI's cvc5, which is newer than Debian's but has only the library. It reads standard input.
+
+A `reset` has to end its line.
+"""
 
 import re
 import sys
@@ -19,17 +22,22 @@ def batches() -> Iterator[str]:
             text = ""
 
 
-def main() -> int:
-    if "--version" in sys.argv:
-        print(f"This is cvc5 version {cvc5.__version__}")
-        return 0
+def start() -> tuple[cvc5.Solver, cvc5.SymbolManager]:
     manager = cvc5.TermManager()
-    solver, symbols = cvc5.Solver(manager), cvc5.SymbolManager(manager)
+    solver = cvc5.Solver(manager)
     solver.setOption("quiet", "true")
     for flag in sys.argv[1:]:
         name, _, value = flag.removeprefix("--").partition("=")
         if name != "no-interactive":
             solver.setOption(name, value or "true")
+    return solver, cvc5.SymbolManager(manager)
+
+
+def main() -> int:
+    if "--version" in sys.argv:
+        print(f"This is cvc5 version {cvc5.__version__}")
+        return 0
+    solver, symbols = start()
     try:
         for text in batches():
             parser = cvc5.InputParser(solver, symbols)
@@ -37,6 +45,9 @@ def main() -> int:
             while not (command := parser.nextCommand()).isNull():
                 if command.getCommandName() == "exit":
                     return 0
+                if command.getCommandName() == "reset":
+                    solver, symbols = start()
+                    break
                 print(command.invoke(solver, symbols), end="", flush=True)
     except RuntimeError as error:
         print(f'(error "Parse Error: {error}")')
