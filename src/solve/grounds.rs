@@ -55,9 +55,9 @@ impl Report<'_> {
         };
         let (terms, scope, program) = (Arc::clone(&posed.terms), posed.scope.clone(), self.options.solvers[0].clone());
         let basis = match last {
-            Last::Engine(win) if is_sat => {
-                win.model(self.primary, self.engines, self.notes, self.primary.question_deadline())?.map(|model| Basis::Model(Box::new(model.clone())))
-            }
+            Last::Engine(win) if is_sat => win
+                .model(self.primary, self.engines, self.notes, self.primary.question_deadline())?
+                .map(|model| Basis::Model(Box::new(model.clone()))),
             _ => {
                 let tuning = self.options.tuning;
                 let repeat = move |task: &_| {

@@ -1,5 +1,6 @@
 //! The product as its users run it, against the real solvers. The statuses in `tests/cases` are model-labelled.
 
+mod after_a_win;
 mod bad_input;
 mod cases;
 mod classes;
@@ -11,10 +12,12 @@ mod faults;
 mod files;
 mod filter;
 mod limits;
+mod mismatches;
 mod models;
 mod options;
 mod property;
 mod protocol;
 mod random;
+mod resources;
 mod soundness;
 mod stand_in;
