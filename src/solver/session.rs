@@ -166,22 +166,24 @@ impl Session {
         }
         question.push_str("))");
         let response = self.ask(&question)?;
-        if self.dialect() == Dialect::Yices && response.contains(&b'.') {
-            // It writes a rational as a fraction, and our names have no dot.
-            return Err(SolverError::Rejected("yices gives an irrational value only as a rounded decimal".to_owned()));
-        }
+        let (is_yices, mut is_rounded) = (self.dialect() == Dialect::Yices, false);
         let mut tokens = Tokens::new(&response);
         tokens.next();
         let mut value_of = |term: Term| {
             tokens.next().and_then(|_| tokens.expression())?;
             let value = tokens.expression()?;
+            // Yices writes a rational as a fraction.
+            is_rounded |= is_yices && response[value.clone()].contains(&b'.');
             tokens.next().map(|_| self.values.read(&response[value], terms.sort(term)))
         };
         let values: Option<Vec<Term>> = asked.iter().map(|&term| value_of(term)).collect();
         let mut values = values.ok_or_else(|| self.garbage(&response))?;
+        if is_rounded {
+            return Err(SolverError::Rejected("yices gives an irrational value only as a rounded decimal".to_owned()));
+        }
         let is_named =
             |value: &Term| matches!(terms.op(*value), Op::Opaque(name) if terms.text(name).starts_with("@fun_"));
-        if self.dialect() == Dialect::Yices && values.iter().any(is_named) {
+        if is_yices && values.iter().any(is_named) {
             // Yices gives an array a name, which only its model explains.
             let model = self.ask_all("(get-model)")?;
             for value in values.iter_mut().filter(|value| is_named(value)) {

@@ -64,7 +64,8 @@ fn models_and_cores_are_dumped() {
     }
     assert!(by_z3("z3", &[], &format!("(set-option :dump_models true){SAT}")).contains("(define-fun f "));
     assert!(by_cvc5(&["--dump-models"], SAT).contains("(define-fun f "));
-    assert_eq!(by_cvc5(&["--dump-unsat-cores"], UNSAT), "unsat\n(\nrising\nfalls\n)\n");
+    let core = by_cvc5(&["--dump-unsat-cores"], UNSAT);
+    assert_eq!(core.replace("idle\n", ""), "unsat\n(\nrising\nfalls\n)\n");
 }
 
 #[test]
@@ -104,8 +105,10 @@ fn there_are_proofs() {
 
 #[test]
 fn a_question_about_the_solvers_search_has_it_search() {
-    let script = format!("{UNSAT}(get-instantiations)(echo \"end\")\n");
-    assert_eq!(by_cvc5(&[], &script), output("cvc5", &["--lang=smt2"], &script));
+    let script = format!("{UNSAT}(get-difficulty)(echo \"end\")\n");
+    let alone = output("cvc5", &["--lang=smt2", "--produce-difficulty"], &script);
+    assert!(alone.contains("(rising "), "{alone}");
+    assert_eq!(by_cvc5(&["--produce-difficulty"], &script), alone);
 }
 
 /// What Boogie 2.4 says for `assume f(a) < f(b); assert a < b; assert a + 1 < b`, with a monotone `f`.

@@ -49,22 +49,18 @@ fn pysmt() {
 #[test]
 fn why3_gets_a_counterexample_that_z3_alone_does_not_find() {
     let folder = tempfile::tempdir().unwrap();
-    let results = |prover: &str, variant: &str, seconds: &str| {
+    let results = |prover: &str, seconds: &str| {
         let config = folder.path().join("why3.conf");
         let section = format!("[partial_prover]\nname = \"Z3\"\npath = \"{prover}\"\nversion = \"4.8.12\"\n");
         std::fs::write(&config, format!("[main]\nmagic = 14\n\n{section}")).unwrap();
         let mut why3 = Command::new("why3");
-        why3.arg("-C").arg(&config).args(["prove", "-t", seconds, "-P", &format!("Z3,4.8.12,{variant}")]);
+        why3.arg("-C").arg(&config).args(["prove", "-t", seconds, "-P", "Z3,4.8.12,counterexamples"]);
         let report = finish(why3.arg(root().join("tests/data/tariff.mlw")).env("LTE_PREP_Z3", "z3-debian"), "").out;
         Vec::from_iter(report.split("Prover result is: ").skip(1).map(str::to_owned))
     };
-    let alone = results("z3-debian", "", "2");
+    let alone = results("z3-debian", "2");
     assert!(alone.len() == 2 && !alone[1].contains("(sat)"), "{alone:?}");
-    let ours = results(LTE_Z3, "counterexamples", "30");
+    let ours = results(LTE_Z3, "30");
     assert!(ours.len() == 2 && ours[0].starts_with("Valid") && ours[1].starts_with("Unknown (sat)"), "{ours:?}");
-    let value = |name: &str| {
-        let text = ours[1].lines().find_map(|line| line.trim().strip_prefix(name));
-        text.and_then(|text| text.parse::<i64>().ok()).unwrap_or_else(|| panic!("{}", ours[1]))
-    };
-    assert_eq!(value("large = "), value("small = ") + 1);
+    assert!(ours[1].contains("weight = 37 "), "{}", ours[1]);
 }

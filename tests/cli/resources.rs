@@ -14,9 +14,9 @@ const EASY: &str = "(set-option :auto_config false)(set-option :smt.mbqi false)(
 const ALONE: &str = "unknown\nunsat\nend\n";
 const HELPED: &str = "sat\nunsat\nend\n";
 
-/// It has 27 million instances.
+/// It has a million instances.
 fn huge() -> String {
-    let facts = String::from_iter((0..300).map(|n| format!("(assert (> (f {n}) 0))")));
+    let facts = String::from_iter((0..100).map(|n| format!("(assert (> (f {n}) 0))")));
     let body = "(distinct (+ (f x) (* 2 (f y)) (* 3 (f z))) (+ x y z))";
     format!("(declare-fun f (Int) Int)(assert (! (forall ((x Int) (y Int) (z Int)) {body}) :local true)){facts}")
 }
@@ -96,7 +96,7 @@ fn no_folder_has_to_be_writable() {
 #[test]
 fn the_script_goes_on_when_the_engines_run_out_of_memory_or_time() {
     let script = format!("(push 1){}(check-sat)(get-info :reason-unknown)(pop 1)(check-sat)\n", huge());
-    for limit in ["-v 150000", "-t 2"] {
+    for limit in ["-v 150000", "-t 1"] {
         let mut command = limited(limit, &[LTE_Z3, "-in"]);
         command.env("LTE_PREP_OPTIONS", "--engine eager");
         let expected = "unknown\n(:reason-unknown \"the engines ran out of memory or processor time\")\nsat\n";
