@@ -1,15 +1,23 @@
 """A model has the right value for every term, or says why it has none."""
 
 import copy
+from pathlib import Path
 
 import pytest
 import z3
 from z3 import And, Const, Consts, ForAll, Function, If, Int, IntSort, Z3Exception, sat, unsat
 
 from lte_prep._process import MAX_WAITING
-from problems import PROBLEMS, STRICT, cost, hi, i, j, linked_list, lo
+from problems import PROBLEMS, STRICT, cost, hi, i, j, linked_list, lo, size
 
 POSITIVE = ForAll(i, cost(i) > 0)
+CASES = Path(__file__).parents[2] / "tests" / "cases"
+SAT_CASES = [
+    path
+    for folder in ("constructors", "definitions")
+    for path in sorted((CASES / folder).glob("*.smt2"))
+    if ":status sat" in path.read_text()
+]
 
 
 def model_of(solver, *ground, axiom=POSITIVE):
@@ -130,6 +138,11 @@ def test_division_by_zero_and_selectors_on_the_wrong_constructor(either):
         model.eval(lo / hi + Int("newer"))
     with pytest.raises(Z3Exception, match="cannot be copied"):
         copy.copy(model)
+    with pytest.raises(Z3Exception, match="cannot be changed"):
+        model.update_value(hi, z3.IntVal(1))
+    for project in (model.project, model.project_with_witness):
+        with pytest.raises(Z3Exception, match="projection"):
+            project([lo], lo / hi == 17)
 
 
 def test_recursive_functions(solver):
@@ -182,3 +195,67 @@ def test_an_injection_into_a_declared_sort(solver):
         model[pack]
     with pytest.raises(Z3Exception, match="has infinitely many"):
         model[box]
+
+
+def test_a_function_that_the_model_defines_by_recursion(solver):
+    total = Function("total", IntSort(), IntSort())
+    axiom = ForAll(i, total(i) == If(i <= 0, 0, total(i - 1) + cost(i)))
+    model = model_of(solver, cost(1) == 2, cost(2) == -5, total(3) == 10, axiom=axiom)
+    assert model.eval(cost(3)) == 13
+    assert model.eval(total(40)) == sum(model.eval(cost(n)).as_long() for n in range(1, 41))
+    with pytest.raises(Z3Exception, match="eval\\(total"):
+        model[total]
+
+
+def test_maps_on_a_declared_sort(solver):
+    table = z3.DeclareSort("Table")
+    get, put = Function("get", table, IntSort(), IntSort()), Function("put", table, IntSort(), IntSort(), table)
+    t, first, second = Consts("t first second", table)
+    axiom = ForAll([t, i, j, size], get(put(t, i, size), j) == If(i == j, size, get(t, j)))
+    model = model_of(solver, second == put(first, lo, 7), get(first, lo) == 3, get(second, hi) == 4, axiom=axiom)
+    assert not model[first].eq(model[second]) and model.eval(put(first, lo, 7)).eq(model[second])
+    far = model.eval(put(put(second, hi, -1), lo + hi * hi + 1000, 9))
+    assert far.sort() == table and not far.eq(model[second])
+    assert [model.eval(get(far, key)).as_long() for key in (lo, hi, lo + hi * hi + 1000)] == [7, -1, 9]
+    with pytest.raises(Z3Exception, match="eval\\(get"):
+        model[get]
+    with pytest.raises(Z3Exception, match="has infinitely many"):
+        model[table]
+
+
+def test_sets_with_extensionality(solver):
+    group = z3.DeclareSort("Group")
+    has, merge = Function("has", group, IntSort(), z3.BoolSort()), Function("merge", group, group, group)
+    s, t, a, b = Consts("s t a b", group)
+    axiom = And(
+        ForAll([s, t, i], has(merge(s, t), i) == z3.Or(has(s, i), has(t, i))),
+        ForAll([s, t], z3.Implies(ForAll(i, has(s, i) == has(t, i)), s == t)),
+    )
+    model = model_of(solver, has(a, 1), z3.Not(has(a, 2)), has(b, 2), z3.Not(has(b, 1)), axiom=axiom)
+    both = model.eval(merge(a, b))
+    assert both.eq(model.eval(merge(b, a))) and not both.eq(model[a])
+    assert model.eval(merge(a, a)).eq(model[a]) and model.eval(merge(both, b)).eq(both)
+    assert z3.is_true(model.eval(And(has(both, 1), has(both, 2))))
+
+
+def test_completion_in_a_sort_that_has_no_constant(either):
+    shelf, slot = z3.DeclareSort("Shelf"), z3.DeclareSort("Slot")
+    peek, poke = Function("peek", shelf, slot, IntSort()), Function("poke", shelf, slot, IntSort(), shelf)
+    t, s = Const("t", shelf), Const("s", slot)
+    model = model_of(either, lo == hi, axiom=ForAll([t, s, i], peek(poke(t, s, i), s) == i))
+    assert model.eval(peek(poke(t, s, 12), s), model_completion=True) == 12
+    assert model.eval(peek(poke(model[t], model[s], 13), s)) == 13
+
+
+@pytest.mark.parametrize("path", SAT_CASES, ids=lambda path: path.stem)
+def test_instances_hold_far_from_the_ground_terms(solver, path):
+    ctx = z3.Context()
+    solver = type(solver)(ctx=ctx)
+    solver.add(z3.parse_smt2_file(str(path), ctx=ctx))
+    assert solver.check() == sat
+    for formula in solver.assertions():
+        if z3.is_quantifier(formula):
+            sorts = [formula.var_sort(n) for n in reversed(range(formula.num_vars()))]
+            args = [sort.cast(17 + n) if sort == IntSort(ctx) else z3.FreshConst(sort) for n, sort in enumerate(sorts)]
+            formula = z3.substitute_vars(formula.body(), *args)
+        assert z3.is_true(solver.model().eval(formula, model_completion=True)), formula

@@ -8,6 +8,7 @@ use crate::solver::Program;
 use std::fs;
 use std::io::IsTerminal;
 use std::io::{self, Write};
+use std::mem::ManuallyDrop;
 use std::os::unix::fs::{MetadataExt, PermissionsExt};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
@@ -53,7 +54,8 @@ pub fn run(args: Args) -> Result<ExitCode, Failure> {
     let prover =
         args.recognise.then(|| args.solver.as_deref().map_or_else(Program::first, Program::named)).transpose()?;
     let rewrite = |sink: &mut dyn Write| {
-        let mut filter = Filter::new(options, sink, notes(&name, "warning"));
+        // The process is about to end, and freeing millions of terms takes time.
+        let mut filter = ManuallyDrop::new(Filter::new(options, sink, notes(&name, "warning")));
         prover.iter().for_each(|program| filter.recognise_with(program));
         filter.hints = !args.recognise && io::stderr().is_terminal();
         filter.run(source).map_err(|e| Failure::in_file(&name, e))

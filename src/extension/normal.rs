@@ -14,14 +14,14 @@ pub struct Assertion {
     /// The same formula with its quantifiers under `and` and `or` only, each with variables of its own.
     pub normal: Term,
     pub ground: Term,
-    pub axioms: Vec<Axiom>,
+    pub axioms: Box<[Axiom]>,
     pub has_skolems: bool,
 }
 
 impl Assertion {
     pub fn new(terms: &Terms, original: Term, assume_local: bool) -> Assertion {
         if !terms.has_binder(original) {
-            return Assertion { original, normal: original, ground: original, axioms: Vec::new(), has_skolems: false };
+            return Assertion { original, normal: original, ground: original, axioms: [].into(), has_skolems: false };
         }
         let mut pass = Negation { terms, memo: FxHashMap::default(), bound: FxHashSet::default(), named: Vec::new() };
         let mut parts = vec![pass.run(original, true)];
@@ -46,7 +46,7 @@ impl Assertion {
             original,
             normal,
             ground: terms.and(ground),
-            axioms: split.axioms,
+            axioms: split.axioms.into(),
             has_skolems: universal != normal,
         }
     }

@@ -2,7 +2,7 @@
 
 use super::{Columns, Query, Structure};
 use crate::extension::{Extension, Fragment, MayEqual, Range, Rule, RuleKind, Symbol};
-use crate::term::{OrderedMap, OrderedSet, Sort, Substitution, Term, Terms};
+use crate::term::{OrderedMap, OrderedSet, Sort, Substitution, Term, TermSet, Terms};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::ops::ControlFlow;
 use std::sync::Arc;
@@ -25,7 +25,7 @@ pub struct ClosureError {
 #[derive(Clone, Debug, Default)]
 pub struct GroundTerms {
     /// Each after its arguments.
-    pub all: OrderedSet<Term>,
+    pub all: TermSet,
     /// How many of them the problem itself has.
     pub original: usize,
     /// The terms that a rule made, and the axiom that the rule belongs to.
@@ -72,7 +72,10 @@ impl GroundTerms {
         seeds: impl IntoIterator<Item = Term>,
     ) -> Result<GroundTerms, ClosureError> {
         let mut ground = GroundTerms { may_equal: Arc::clone(&extension.may_equal), ..self };
-        seeds.into_iter().for_each(|term| ground.insert(terms, term, false));
+        let seeds = seeds.into_iter();
+        // The rules add some.
+        ground.all.reserve(2 * seeds.size_hint().0);
+        seeds.for_each(|term| ground.insert(terms, term, false));
         ground.original = ground.all.len();
         // No sort is empty, so a variable that ranges over terms needs one.
         for (index, scheme) in extension.schemes.iter().enumerate() {

@@ -3,7 +3,7 @@
 use super::Rewriter;
 use crate::extension::{Atom, Range, Scheme, Symbol};
 use crate::instantiate::Column;
-use crate::term::{Op, OrderedSet, Sort, Substitution, Term, Terms};
+use crate::term::{Op, OrderedSet, Sort, Substitution, Term, TermBits, Terms};
 
 /// An axiom in which each argument of a trigger term is a variable of its own, or a constant.
 pub struct Flat {
@@ -96,11 +96,12 @@ impl Rewriter<'_> {
                 wanted.extend(self.eager.columns().of_range(var, range).tuples.into_iter().flatten());
             }
         }
-        let asserted = terms.subterms(self.extension.ground.iter().map(|&(_, formula)| formula));
+        let mut asserted = TermBits::default();
+        self.extension.ground.iter().for_each(|&(_, formula)| asserted.collect(terms, formula, &mut drop));
         let is_matched = |term: Term| Symbol::of(terms, term).is_some_and(|(symbol, _)| symbols.contains(&symbol));
         let is_needed = |term: &&Term| {
             let is_psi = self.ground.made.contains_key(*term) && !self.ground.derived.contains(*term);
-            !asserted.contains(*term) && (is_matched(**term) || is_psi)
+            !asserted.contains(term) && (is_matched(**term) || is_psi)
         };
         wanted.extend(self.ground.all.iter().filter(is_needed));
         wanted.into_iter().map(|term| terms.dummy_atom(term)).collect()

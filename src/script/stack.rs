@@ -35,7 +35,7 @@ pub struct Entry {
     /// Whether the solver answered it with an error.
     pub is_rejected: bool,
     /// The signature before it was read.
-    point: usize,
+    point: u32,
 }
 
 /// Counts over the entries.

@@ -162,3 +162,22 @@ fn the_output_file_is_whole_or_untouched_and_never_the_input() {
     assert_eq!(fs::read_to_string(&input).unwrap(), MONOTONE);
     assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 3);
 }
+
+#[test]
+fn a_long_output_waits_for_the_end_with_or_without_a_temporary_file() {
+    let lines: String = (0..6000).map(|n| format!("(assert (< a {n})) ; {}\n", "-".repeat(1500))).collect();
+    let long = |text: &str| text.replace("(assert   (>", &format!("{lines}(assert   (>"));
+    let expected = long(&filter(&[], MONOTONE));
+    let folder = tempfile::tempdir().unwrap();
+    for temporary in [folder.path().to_owned(), folder.path().join("missing")] {
+        let run = |script: &str| {
+            let path = folder.path().join("in.smt2");
+            fs::write(&path, long(script)).unwrap();
+            finish(assert_cmd::Command::new(LTE_PREP).env("TMPDIR", &temporary).arg(path), "")
+        };
+        assert!(run(MONOTONE).out == expected);
+        let faulty = run(&format!("{MONOTONE}(assert (! (forall ((x Int)) (g x)) :local true))"));
+        assert_eq!((faulty.code, faulty.out.len()), (Some(1), 0));
+    }
+    assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 1);
+}
