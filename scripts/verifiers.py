@@ -20,7 +20,8 @@ WHY3_FLAGS = {
     "z3": "-smt2 -T:%t sat.random_seed=42 nlsat.randomize=false smt.random_seed=42 -st %f",
     "cvc5": "--stats --tlimit=%t000 --lang=smt2 %f",
 }
-WHY3_RESULT = re.compile(r"^Prover result is: ([A-Za-z ]+?)(?: \((sat)\)| \([^\n]*?\))?\s\((\d+\.\d+)s", re.MULTILINE)
+WHY3_RESULT = re.compile(r"([A-Za-z ]+?)(?: \((sat)\)| \([^\n]*?\))?\s\((\d+\.\d+)s")
+TIMEOUT = re.compile(r"^\s*timeout$", re.MULTILINE)
 BOOGIE_LINE = re.compile(r"^.*\.bpl\(\d+,\d+\): .*$|^Boogie program verifier finished.*$", re.MULTILINE)
 
 
@@ -56,6 +57,12 @@ def why3_driver(solver: str, scratch: Path) -> str:
     return str(path)
 
 
+def read_goal(report: str) -> Goal:
+    """Why3 1.5 calls z3's `timeout` a failure if z3 has had less than its share of the processor."""
+    result, sat, seconds = (WHY3_RESULT.match(report) or sys.exit(f"cannot read Why3's result:\n{report}")).groups()
+    return Goal("Timeout" if TIMEOUT.search(report) else sat or result, float(seconds))
+
+
 def why3(program: Path, solver: str, command: str, scratch: Path) -> tuple[list[Goal], float]:
     config = scratch / "why3.conf"
     config.write_text(
@@ -63,8 +70,8 @@ def why3(program: Path, solver: str, command: str, scratch: Path) -> tuple[list[
         f'command = "{command} {WHY3_FLAGS[solver]}"\ndriver = "{why3_driver(solver, scratch)}"\n'
     )
     done = run(["why3", "prove", "-C", str(config), "-P", "P", "-a", "split_vc", str(program)])
-    goals = [Goal(sat or result, float(seconds)) for result, sat, seconds in WHY3_RESULT.findall(done.out)]
-    if not goals or len(goals) != done.out.count("Prover result is"):
+    goals = [read_goal(report) for report in done.out.split("Prover result is: ")[1:]]
+    if not goals:
         sys.exit(f"{program}: cannot read Why3's report:\n{done.out}")
     return goals, done.seconds
 
