@@ -21,7 +21,7 @@ WHY3_FLAGS = {
     "cvc5": "--stats --tlimit=%t000 --lang=smt2 %f",
 }
 WHY3_RESULT = re.compile(r"([A-Za-z ]+?)(?: \((sat)\)| \([^\n]*?\))?\s\((\d+\.\d+)s")
-TIMEOUT = re.compile(r"^\s*timeout$", re.MULTILINE)
+TIMEOUT = re.compile(r"^\s*timeout$|interrupted by timeout", re.MULTILINE)
 BOOGIE_LINE = re.compile(r"^.*\.bpl\(\d+,\d+\): .*$|^Boogie program verifier finished.*$", re.MULTILINE)
 
 
@@ -58,7 +58,7 @@ def why3_driver(solver: str, scratch: Path) -> str:
 
 
 def read_goal(report: str) -> Goal:
-    """Why3 1.5 calls z3's `timeout` a failure if z3 has had less than its share of the processor."""
+    """Why3 1.5 calls a timeout a failure if the solver has had less than its share of the processor."""
     result, sat, seconds = (WHY3_RESULT.match(report) or sys.exit(f"cannot read Why3's result:\n{report}")).groups()
     return Goal("Timeout" if TIMEOUT.search(report) else sat or result, float(seconds))
 
