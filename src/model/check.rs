@@ -5,7 +5,7 @@ use super::eval::Evaluator;
 use super::induction::Proof;
 use crate::extension::witness_universals;
 use crate::solver::{Prover, Search, SolverError};
-use crate::term::{FunKind, Op, OrderedMap, OrderedSet, Sort, Term, Terms};
+use crate::term::{FunKind, Op, OrderedMap, OrderedSet, Sort, SortKind, Term, Terms, deep};
 
 /// An assertion over at most this many tuples of elements is evaluated at each.
 const MAX_ENUMERATED: usize = 4096;
@@ -105,6 +105,9 @@ impl Model {
         if terms.is_value(evaluated) || (is_settled && is_spelled) {
             return Ok(Some(evaluated));
         }
+        if terms.as_array(terms.sort(term)).is_some() && terms.has_binder(evaluated) {
+            return self.array_value(terms, prover, evaluated);
+        }
         let Some(closed) = self.close(terms, evaluated, prover.takes_domains()) else { return Ok(None) };
         if self.calls_recursion(terms, closed) {
             return Ok(None);
@@ -118,6 +121,30 @@ impl Model {
             return Ok(None);
         }
         Ok(Some(values[0]))
+    }
+
+    /// The value of an evaluated array that has a `lambda`, which no solver would give back. It is taken apart instead.
+    fn array_value(&mut self, terms: &Terms, prover: &mut Prover, array: Term) -> Result<Option<Term>, SolverError> {
+        match (terms.op(array), terms.args(array)) {
+            (Op::Store, parts) => {
+                let values = parts.iter().map(|&part| deep(|| self.value(terms, prover, part)));
+                let values = values.collect::<Result<Option<Vec<Term>>, SolverError>>()?;
+                Ok(values.map(|values| terms.make(Op::Store, &values, terms.sort(array))))
+            }
+            (Op::Ite, &[test, then, otherwise]) => match self.value(terms, prover, test)? {
+                Some(Term::TRUE) => self.value(terms, prover, then),
+                Some(Term::FALSE) => self.value(terms, prover, otherwise),
+                _ => Ok(None),
+            },
+            _ => {
+                // The operators on bit-vectors are total.
+                let is_on_bits =
+                    |part: Term| matches!(terms.kind(terms.sort(terms.args(part)[0])), SortKind::BitVec(_));
+                let is_open =
+                    terms.subterms([array]).iter().any(|&part| is_underspecified(terms, part) && !is_on_bits(part));
+                Ok((!is_open && !self.calls_recursion(terms, array)).then_some(array))
+            }
+        }
     }
 
     /// Searches among the structures that have this model's domains and keep its commitments.

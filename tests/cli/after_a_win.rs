@@ -88,6 +88,23 @@ fn the_solver_keeps_the_models_value_for_a_division_by_zero() {
     assert_eq!(ours, replayed);
 }
 
+/// CBMC asks for every array, and takes an error for a failure of the solver.
+#[test]
+fn an_array_over_bit_vectors_has_a_value() {
+    let declarations = "(declare-const a (Array (_ BitVec 16) (_ BitVec 8)))(declare-const n (_ BitVec 16))";
+    let sorted = "(forall ((i (_ BitVec 16)) (j (_ BitVec 16))) (=> (bvsle i j) (bvsle (select a i) (select a j))))";
+    let script = format!(
+        "(set-logic ALL){declarations}(assert {sorted})(assert (bvslt (select a n) (select a #x0100)))(check-sat)
+        (get-value (a))(get-value ((store a (bvadd n n) #x07)))\n"
+    );
+    for answer in [by_z3("z3", &[], &script), by_cvc5(&["-m"], &script)] {
+        let ["sat", whole, updated] = Vec::from_iter(answer.lines())[..] else { panic!("{answer}") };
+        let value = whole.strip_prefix("((a ").and_then(|rest| rest.strip_suffix("))")).expect(&answer);
+        assert!(updated.contains(&format!("(store {value} #b")), "{answer}");
+        assert_eq!(z3(&format!("{declarations}(assert (not (let ((a {value})) {sorted})))(check-sat)")), "unsat");
+    }
+}
+
 #[test]
 fn there_are_proofs() {
     let script = format!("(set-option :produce-proofs true){UNSAT}(get-proof)\n");
