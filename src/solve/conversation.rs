@@ -95,6 +95,7 @@ impl Conversation {
             .position(|&byte| byte != b'\r' && byte != b' ')
             .filter(|&at| self.owes_line && text[at] == b'\n');
         self.owes_line = false;
+        lock(&self.log).lines.advance_user(text);
         self.queue(&text[owed.map_or(0, |at| at + 1)..]);
     }
 

@@ -1,12 +1,14 @@
 //! Maps positions in the text that a solver gets back to the user's commands and lines.
 
 use crate::smtlib::Command;
+use std::ops::Range;
 
 #[derive(Clone, Copy, Debug)]
 struct Start {
     line: u32,
     column: u32,
     user_line: u32,
+    user_column: u32,
     serial: usize,
 }
 
@@ -15,11 +17,21 @@ pub struct Lines {
     starts: Vec<Start>,
     line: u32,
     column: u32,
+    /// The column without our markers and line breaks.
+    user_column: u32,
+}
+
+/// A place in the user's text.
+pub struct Place {
+    pub line: u32,
+    pub column: u32,
+    /// The position in the script of the command there.
+    pub serial: usize,
 }
 
 impl Default for Lines {
     fn default() -> Lines {
-        Lines { starts: Vec::new(), line: 1, column: 0 }
+        Lines { starts: Vec::new(), line: 1, column: 0, user_column: 0 }
     }
 }
 
@@ -27,10 +39,12 @@ impl Lines {
     /// Accounts for text that is sent.
     pub fn advance(&mut self, text: &[u8]) {
         self.line = self.line.saturating_add(memchr::memchr_iter(b'\n', text).count() as u32);
-        self.column = match memchr::memrchr(b'\n', text) {
-            Some(last) => (text.len() - last - 1) as u32,
-            None => self.column.saturating_add(text.len() as u32),
-        };
+        self.column = column_after(self.column, text);
+    }
+
+    /// Accounts for text of the user's, whether or not all of it is sent.
+    pub fn advance_user(&mut self, text: &[u8]) {
+        self.user_column = column_after(self.user_column, text);
     }
 
     pub fn is_at_line_start(&self) -> bool {
@@ -39,26 +53,41 @@ impl Lines {
 
     /// Notes that a command starts here.
     pub fn mark(&mut self, command: &Command, serial: usize) {
-        self.starts.push(Start { line: self.line, column: self.column, user_line: command.line, serial });
+        let Lines { line, column, user_column, .. } = *self;
+        self.starts.push(Start { line, column, user_line: command.line, user_column, serial });
+        self.advance_user(command.text());
     }
 
-    /// The user's line, and the position in the script of the command there.
-    pub fn locate(&self, line: u32, column: u32) -> Option<(u32, usize)> {
+    pub fn locate(&self, line: u32, column: u32) -> Option<Place> {
         let before = self.starts.partition_point(|start| (start.line, start.column) < (line, column.max(1)));
         let start = self.starts.get(before.checked_sub(1)?)?;
-        Some((start.user_line.saturating_add(line - start.line), start.serial))
+        let column = if line == start.line { (column - start.column).saturating_add(start.user_column) } else { column };
+        Some(Place { line: start.user_line.saturating_add(line - start.line), column, serial: start.serial })
     }
 }
 
-/// Where an error message names a position: the range of the line number, the line and the column.
-/// z3 writes `line 3 column 7`, and cvc5 `<stdin>:3.7`.
-pub fn position_in(message: &[u8]) -> Option<(std::ops::Range<usize>, u32, u32)> {
+fn column_after(column: u32, text: &[u8]) -> u32 {
+    match memchr::memrchr(b'\n', text) {
+        Some(last) => (text.len() - last - 1) as u32,
+        None => column.saturating_add(text.len() as u32),
+    }
+}
+
+/// A number in a message.
+pub struct Number {
+    pub range: Range<usize>,
+    pub value: u32,
+}
+
+/// The line and the column that an error message names. z3 writes `line 3 column 7`, and cvc5 `<stdin>:3.7`.
+pub fn position_in(message: &[u8]) -> Option<(Number, Number)> {
     let number = |from: usize| {
         let end = from + message.get(from..)?.iter().take_while(|byte| byte.is_ascii_digit()).count();
-        Some((from..end, str::from_utf8(&message[from..end]).ok()?.parse::<u32>().ok()?))
+        Some(Number { range: from..end, value: str::from_utf8(&message[from..end]).ok()?.parse().ok()? })
     };
     [(&b"(error \"line "[..], " column ".len()), (b"<stdin>:", 1)].into_iter().find_map(|(before, gap)| {
-        let (range, line) = number(memchr::memmem::find(message, before)? + before.len())?;
-        Some((range.clone(), line, number(range.end + gap)?.1))
+        let line = number(memchr::memmem::find(message, before)? + before.len())?;
+        let column = number(line.range.end + gap)?;
+        Some((line, column))
     })
 }

@@ -156,14 +156,17 @@ impl Relay {
     /// Makes an error message point to the user's line, and notes the command that it is about.
     fn relocate(&mut self, mut message: Vec<u8>) -> Vec<u8> {
         lock(&self.log).has_error = true;
-        let Some((range, line, column)) = position_in(&message) else { return message };
+        let Some((line, column)) = position_in(&message) else { return message };
         let program = &self.setup.program;
         let shift = 1 - *self.first_line.get_or_insert_with(|| u32::from(!counts_from_zero(program)));
         let mut log = lock(&self.log);
-        let Some((user_line, serial)) = log.lines.locate(line + shift, column) else { return message };
-        log.rejected.push(serial);
-        let keeps_shift = self.setup.is_stand_in && self.setup.file.is_none();
-        message.splice(range.clone(), (user_line - if keeps_shift { shift } else { 0 }).to_string().into_bytes());
+        let Some(place) = log.lines.locate(line.value + shift, column.value) else { return message };
+        log.rejected.push(place.serial);
+        // z3 counts one column more in its first line than in the others.
+        let extra = program.dialect == Dialect::Z3 && place.line == 1 && line.value > 1;
+        message.splice(column.range, place.column.saturating_add(extra.into()).to_string().into_bytes());
+        let (range, keeps_shift) = (line.range, self.setup.is_stand_in && self.setup.file.is_none());
+        message.splice(range.clone(), (place.line - if keeps_shift { shift } else { 0 }).to_string().into_bytes());
         if let (Some(file), true) = (&self.setup.file, message[..range.start].ends_with(b"<stdin>:")) {
             message.splice(range.start - "<stdin>:".len()..range.start - 1, file.replace('"', "\"\"").into_bytes());
         }
@@ -177,5 +180,5 @@ fn counts_from_zero(program: &Program) -> bool {
     let script = "(set-logic ALL)\n(assert true)\n(assert undeclared)\n";
     let message = || program.first_line(program.dialect.interactive_flags(), script);
     program.dialect == Dialect::Cvc5
-        && message().and_then(|text| position_in(text.as_bytes())).is_some_and(|(_, line, _)| line == 2)
+        && message().and_then(|text| position_in(text.as_bytes())).is_some_and(|(line, _)| line.value == 2)
 }

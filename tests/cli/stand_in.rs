@@ -28,6 +28,12 @@ fn version_queries_and_plain_scripts_are_the_solvers_own() {
 }
 
 #[test]
+fn an_error_names_the_users_column() {
+    let line = "(set-option :unheard-of true)(set-info :source |x|)(set-option :nor-this 1)(assert missing)\n";
+    assert_same([LTE_Z3, "z3"], &["-in"], &line.repeat(2));
+}
+
+#[test]
 fn the_clients_options_and_triggers_stay_in_force() {
     let axioms: String =
         (0..20).map(|n| format!("(assert (forall ((x Int)) (! (> (f x) {n}) :pattern ((g x)))))\n")).collect();

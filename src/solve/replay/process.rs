@@ -72,8 +72,8 @@ impl Replay {
     pub fn answer(&mut self, command: &Command, deadline: Option<Instant>) -> Option<Answer> {
         let mut text = self.ask(command.text(), deadline)?;
         if has_error(&text) {
-            if let Some((range, ..)) = position_in(&text) {
-                text.splice(range, command.line.to_string().into_bytes());
+            if let Some((line, _)) = position_in(&text) {
+                text.splice(line.range, command.line.to_string().into_bytes());
             }
             return Some(Answer { text, is_error: true });
         }
