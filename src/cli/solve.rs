@@ -9,8 +9,8 @@ use crate::plot::plot;
 use crate::smtlib::to_bytes;
 use crate::solve::{Basis, Grounds};
 use crate::solve::{Driver, Options, Output};
-use crate::solver::Program;
 use crate::solver::Prover;
+use crate::solver::{Program, resources};
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -106,7 +106,7 @@ fn certificate(Grounds { terms, scope, basis }: &Grounds, solver: &Program) -> R
 
 pub fn run(args: Args) -> Result<ExitCode, Failure> {
     if args.end_with_reader {
-        std::thread::spawn(end_with_reader);
+        resources::spawn_small(end_with_reader)?;
     }
     let (name, source) = (args.input.name(), args.input.open()?);
     args.plot.iter().chain(&args.certificate).try_for_each(|path| refuse_overwrite(args.input.path(), path))?;

@@ -108,9 +108,9 @@ impl Report {
         for group in 0..extension.groups.len() {
             context.group = group;
             let finding = classify(&mut context)?;
-#[cfg(test)]
-let finding = unconditional::apply(finding);
-groups.push(finding);
+            #[cfg(test)]
+            let finding = unconditional::apply(finding);
+            groups.push(finding);
         }
         for (number, fragment) in extension.fragments.iter().enumerate() {
             let members: Vec<usize> =

@@ -6,13 +6,13 @@ use std::cell::Cell;
 thread_local! {
     /// The class whose axioms count as local on this thread, whatever speaks against them.
     pub static CLASS: Cell<Option<Class>> = const { Cell::new(None) };
-    
+
 }
 
 pub(super) fn apply(finding: Finding) -> Finding {
-    if CLASS.get() != Some(finding.class)  {
+    if CLASS.get() != Some(finding.class) {
         return finding;
     }
-    
+
     Finding { status: Status::Local, ..finding }
 }

@@ -1,42 +1,21 @@
 //! One `check-sat`: tells the race what the solver and the engines do, and does to them what the race asks.
 
-use super::engines::{Engines, Progress, Search};
+use super::engines::{self, Engines, Progress, Search};
 use super::options::Options;
+use super::output::SharedNotes;
 use super::primary::{Flow, Primary};
 use super::relay::Mode;
+use super::replay;
+use super::suitability::suits_engines;
+use super::win::Win;
 use crate::engine::{Engine, Outcome, Problem, Reason};
 use crate::race::{Action, Cause, Conditions, Contestant, Event, Finish, History, Race, RunLimit};
-use crate::script::{Settings, Stack};
-use crate::smtlib::{Command, has_marks, has_quantifier};
-use crate::solver::{Dialect, Effect, SolverError};
+use crate::smtlib::{Command, has_marks};
+use crate::solver::SolverError;
 use rustc_hash::FxBuildHasher;
 use std::collections::VecDeque;
 use std::hash::BuildHasher;
 use std::time::{Duration, Instant};
-
-/// A script without marks and with more patterns than this has an instantiation strategy of its own, and is left to it.
-pub const MAX_PATTERNED: usize = 16;
-
-/// An option that leaves the check to the solver alone. One that was set back may have acted on earlier commands.
-pub fn obstructing_option(dialect: Dialect, settings: &Settings) -> Option<&str> {
-    settings.names().find(|name| match dialect.effect(name) {
-        Effect::SolverAlone { neutral } => neutral.is_none_or(|neutral| settings.has_differed(name, neutral)),
-        // cvc5 1.0.3 takes `--global-declarations` and ignores it, so there is no telling what is in scope.
-        Effect::Scoping => settings.flags.iter().any(|flag| flag.name == *name && flag.value != "false"),
-        _ => false,
-    })
-}
-
-/// Whether the engines have anything to offer.
-pub fn suits_engines(options: &Options, stack: &Stack, check: &Command) -> bool {
-    let census = stack.census;
-    let is_plain = || obstructing_option(options.dialect(), &stack.settings).is_none();
-    let is_wanted = census.marked > 0 || census.patterned <= MAX_PATTERNED || options.engine != Engine::Auto;
-    let has_axioms = census.quantified > 0 || has_quantifier(check.text());
-    let is_horn = stack.logic.as_ref().is_some_and(|logic| logic.0 == "HORN");
-    !options.dialect().takes_quantifiers()
-        || (has_axioms && census.unsupported == 0 && is_wanted && !is_horn && is_plain())
-}
 
 /// What came of a check.
 pub struct Checked {
@@ -46,8 +25,7 @@ pub struct Checked {
     pub deadline: Option<Instant>,
     /// What the solver printed, if it got so far.
     pub answer: Option<Vec<u8>>,
-    /// That of the engine that won.
-    pub verdict: Option<Outcome>,
+    pub win: Option<Box<Win>>,
     /// Why the engines have no verdict: the first one's reason, or else the earliest.
     pub reason: Option<Reason>,
     /// A fault of an engine's solver.
@@ -57,12 +35,15 @@ pub struct Checked {
 
 struct Check<'a> {
     options: &'a Options,
+    notes: &'a SharedNotes,
     primary: &'a mut Primary,
     engines: &'a mut Engines,
     command: &'a Command,
     /// Events that the race has yet to hear.
     events: VecDeque<Event>,
     start: Instant,
+    /// When the race ends at the latest, as things stand.
+    end: Option<Instant>,
     is_asked: bool,
     /// Whether the solver has answered the commands before the check.
     has_caught_up: bool,
@@ -72,29 +53,33 @@ struct Check<'a> {
 /// Runs a check to its end. The solver is then ready for the next command, or gone.
 pub fn run(
     options: &Options,
+    notes: &SharedNotes,
     primary: &mut Primary,
     engines: &mut Engines,
     command: &Command,
     history: &mut History,
+    timeout: Option<Duration>,
 ) -> Flow<Checked> {
     let start = Instant::now();
     let result = Checked {
         finish: Finish::Undecided,
         time: Duration::ZERO,
-        deadline: options.timeout.and_then(|timeout| start.checked_add(timeout)),
+        deadline: timeout.and_then(|timeout| start.checked_add(timeout)),
         answer: None,
-        verdict: None,
+        win: None,
         reason: None,
         failure: None,
         have_engines_run: false,
     };
     let mut check = Check {
         options,
+        notes,
         primary,
         engines,
         command,
         events: VecDeque::new(),
         start,
+        end: None,
         is_asked: false,
         has_caught_up: false,
         result,
@@ -128,7 +113,7 @@ impl Check<'_> {
             solver_enters: options.dialect().takes_quantifiers() && (!has_engines || options.engine == Engine::Auto),
             engines: if has_engines { self.engines.shares() } else { Vec::new() },
             history: history.clone(),
-            timeout: options.timeout,
+            timeout: self.result.deadline.map(|deadline| deadline - self.start),
             check_limit: limit,
             run_limit: stand_in
                 .and_then(|stand_in| Some(RunLimit { whole: stand_in.run_limit?, left: self.primary.time_left()? })),
@@ -154,6 +139,7 @@ impl Check<'_> {
                     return Ok(finish);
                 }
             }
+            self.end = race.end().and_then(|end| self.start.checked_add(end));
             let event = self.next_event(race.next_tick().and_then(|tick| self.start.checked_add(tick)))?;
             self.has_caught_up |= event == Event::SolverCaughtUp;
             actions = race.step(self.start.elapsed(), event);
@@ -177,7 +163,10 @@ impl Check<'_> {
             Action::ReadScript if self.engines.posed().is_some() => self.events.push_back(Event::ScriptRead),
             Action::ReadScript => self.engines.read(Some(self.command)),
             Action::Start(engine) => {
-                self.engines.start(engine);
+                // On a busy machine, a client that never asked for the engines must not lose a verdict to them.
+                let is_solver_busy = self.is_asked && self.result.answer.is_none();
+                let is_unasked = self.options.stand_in.is_some() && self.primary.stack.census.marked == 0;
+                self.engines.start(engine, is_solver_busy && is_unasked);
                 self.result.have_engines_run = true;
             }
             Action::Resume(Contestant::Solver) => self.primary.set_running(true),
@@ -197,11 +186,11 @@ impl Check<'_> {
         Ok(match self.engines.poll(&self.primary.stack)? {
             Some(Progress::ScriptRead) => Event::ScriptRead,
             Some(Progress::Failed) => {
-                self.result.reason = Some("an engine failed".to_owned().into());
+                self.result.reason = Some(engines::failure());
                 Event::EnginesWithdrew
             }
-            Some(Progress::Ended(engine, search)) => self.take_search(engine, search),
-            None => match self.primary.receive(tick)? {
+            Some(Progress::Ended(engine, search)) => self.take_search(engine, search)?,
+            None => match self.primary.watch(tick)? {
                 Some(answer) if self.is_asked && self.primary.pending() == 0 => self.take_answer(answer)?,
                 Some(_) if self.primary.pending() == usize::from(self.is_asked) => Event::SolverCaughtUp,
                 _ => Event::Tick,
@@ -226,23 +215,39 @@ impl Check<'_> {
         Ok(if has_given_up { Event::SolverGaveUp } else { Event::Decided(Contestant::Solver) })
     }
 
-    fn take_search(&mut self, engine: usize, search: Search) -> Event {
+    fn take_search(&mut self, engine: usize, search: Search) -> Flow<Event> {
         match search {
             Ok(Some(Outcome::Unknown(reason))) => {
                 let cause = if reason.is_doubt { Cause::Doubt } else { Cause::Reason };
                 if engine == 0 || self.result.reason.is_none() {
                     self.result.reason = Some(reason);
                 }
-                return Event::EngineGaveUp(engine, cause);
+                return Ok(Event::EngineGaveUp(engine, cause));
             }
-            Ok(Some(verdict)) => {
-                self.result.verdict = Some(verdict);
-                return Event::Decided(Contestant::Engine(engine));
-            }
+            Ok(Some(verdict)) => return self.take_verdict(Box::new(Win::new(engine, self.command, verdict))),
             Err(error @ SolverError::Failed(_)) => self.result.failure = Some(error),
             Ok(None) | Err(_) => {}
         }
-        Event::EngineGaveUp(engine, Cause::Silent)
+        Ok(Event::EngineGaveUp(engine, Cause::Silent))
+    }
+
+    /// A client that cannot get its questions about a verdict answered is worse off than with the solver's answer.
+    /// Where such questions are foreseen, a stand-in therefore keeps the verdict back until the solver agrees.
+    fn take_verdict(&mut self, mut win: Box<Win>) -> Flow<Event> {
+        let has_fallback = self.options.stand_in.is_some() && self.options.engine == Engine::Auto;
+        if has_fallback && replay::is_foreseen(self.options.dialect(), &self.primary.stack, &win.outcome) {
+            self.engines.cancel();
+            // The solver goes on meanwhile, in case it is needed after all.
+            self.primary.set_running(true);
+            if replay::of(&mut win, self.primary, self.engines, self.notes, self.end)?.is_none() {
+                self.engines.forget_check();
+                return Ok(Event::EnginesWithdrew);
+            }
+        }
+        win.has_solver_checked = self.result.answer.is_some();
+        let winner = Contestant::Engine(win.engine);
+        self.result.win = Some(win);
+        Ok(Event::Decided(winner))
     }
 
     /// Kills the solver if it is still busy.

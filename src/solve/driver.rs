@@ -1,6 +1,6 @@
 //! Runs a script as a solver would. The solver itself answers every command, except where an engine can do better.
 
-use super::check::{self, suits_engines};
+use super::check;
 use super::engines::Engines;
 use super::grounds::{Grounds, NoGrounds};
 use super::options::Options;
@@ -8,12 +8,14 @@ use super::output::{Output, SharedNotes};
 use super::primary::{Flow, Primary, Stop};
 use super::queries::Queries;
 use super::report::Report;
-use super::win::Last;
+use super::suitability::suits_engines;
+use super::win::{Last, Replayed};
 use crate::engine::Outcome;
 use crate::race::History;
 use crate::script::{Notes, ScriptError, Source};
 use crate::smtlib::{Command, Kind, Piece, has_marks};
 use std::process::ExitStatus;
+use std::time::{Duration, Instant};
 
 pub struct Ending {
     /// Whether a command was answered with an error.
@@ -33,6 +35,8 @@ pub struct Driver {
     engines: Engines,
     history: History,
     last: Last,
+    /// How long marked commands have been waited for since the last check. It counts against the next one's limit.
+    reading: Duration,
     model: Option<Grounds>,
     grounds: Result<Grounds, NoGrounds>,
 }
@@ -48,15 +52,29 @@ impl Driver {
             engines,
             history: History::default(),
             last: Last::Solver,
+            reading: Duration::ZERO,
             model: None,
             grounds: Err(NoGrounds::NoCheck),
         }
     }
 
     pub fn run(mut self, source: Source) -> Result<Ending, ScriptError> {
+        self.start(source)?;
+        self.run_to_end()
+    }
+
+    /// Gets the process and the threads without which no script can be run. If it fails, no input has been read.
+    pub fn start(&mut self, source: Source) -> Result<(), ScriptError> {
+        if self.options.dialect().takes_quantifiers() {
+            self.primary.started()?.flush();
+        }
         // A fault anywhere in a file is reported before any verdict.
         let in_one_batch = !source.is_stream() && self.options.stand_in.is_none();
-        self.primary.inbox.read(source, in_one_batch);
+        self.primary.inbox.read(source, in_one_batch)
+    }
+
+    /// Follows `start`.
+    pub fn run_to_end(mut self) -> Result<Ending, ScriptError> {
         let result = self.serve();
         self.engines.forget_check();
         if let Err(Stop::Failed(error)) = result {
@@ -72,9 +90,6 @@ impl Driver {
     }
 
     fn serve(&mut self) -> Flow<()> {
-        if self.options.dialect().takes_quantifiers() {
-            self.primary.started()?.flush();
-        }
         loop {
             match self.primary.inbox.next_piece()? {
                 Some(Piece::Command(command)) => self.command(command)?,
@@ -102,6 +117,9 @@ impl Driver {
     }
 
     fn command(&mut self, command: Command) -> Flow<()> {
+        if self.queries().inquire(&command)? {
+            return Ok(());
+        }
         match command.kind {
             Kind::Check => self.check(&command),
             Kind::Other if self.queries().answer(&command)? => Ok(()),
@@ -114,6 +132,12 @@ impl Driver {
                     || command.head().starts_with(b"check-")
                 {
                     self.last = Last::Solver;
+                }
+                if let (Last::Engine(win), Kind::Declare | Kind::SetOption) = (&mut self.last, command.kind)
+                    && let Replayed::Agrees(replay) = &mut win.replayed
+                    && command.arg(0) != b":print-success"
+                {
+                    replay.ask(command.text(), self.primary.question_deadline());
                 }
                 if self.options.dialect().takes_quantifiers() {
                     self.forward(command)
@@ -135,13 +159,25 @@ impl Driver {
         self.primary.stack.apply(command);
         // A fault in a marked command ends the script there. A stand-in leaves such a command to the solver.
         if is_marked && self.options.stand_in.is_none() {
-            self.engines.script(&mut self.primary)?;
+            self.read_marked()?;
         }
         let serial = self.primary.stack.serial;
         let conversation = self.primary.started()?;
         conversation.send(&sent, serial);
         conversation.flush_if_full();
         if sent.kind == Kind::Exit { self.finish().and(Err(Stop::Finished)) } else { Ok(()) }
+    }
+
+    /// One command can take seconds to read. Half of a time limit is kept for the check, which the solver may win alone.
+    fn read_marked(&mut self) -> Flow<()> {
+        let start = Instant::now();
+        let left = self.options.timeout.map(|timeout| (timeout / 2).saturating_sub(self.reading));
+        let (Some(left), Some(deadline)) = (left, left.and_then(|left| start.checked_add(left))) else {
+            return self.engines.script(&mut self.primary).map(drop);
+        };
+        self.engines.read_ahead(&mut self.primary, deadline)?;
+        self.reading += start.elapsed().min(left);
+        Ok(())
     }
 
     fn check(&mut self, command: &Command) -> Flow<()> {
@@ -154,10 +190,11 @@ impl Driver {
             primary.started()?.send(&sent, 0);
             return Ok(());
         }
-        let checked = check::run(options, primary, engines, command, &mut self.history)?;
+        let timeout = options.timeout.map(|timeout| timeout.saturating_sub(std::mem::take(&mut self.reading)));
+        let checked = check::run(options, notes, primary, engines, command, &mut self.history, timeout)?;
         let mut report = Report { options, notes, primary, engines, command, checked };
         self.last = report.verdict()?;
-        let is_sat = report.evidence().is_some();
+        let is_sat = report.evidence(&self.last).is_some();
         if (options.keep_model && is_sat)
             || (options.keep_grounds && suits_engines(options, &report.primary.stack, command))
         {
@@ -169,7 +206,7 @@ impl Driver {
             self.grounds = Err(NoGrounds::SolverAlone);
         }
         if options.stats {
-            report.stats()?;
+            report.stats(&self.last)?;
         }
         engines.forget_check();
         let dumps: &[(&str, &str)] = match &self.last {

@@ -41,8 +41,8 @@ pub enum NoGrounds {
 impl Report<'_> {
     /// The model of a `sat`, or the instances of an `unsat`. The solver's own verdict comes without them, so an engine repeats it.
     pub fn grounds(&mut self, last: &mut Last) -> Flow<Result<Grounds, NoGrounds>> {
-        let is_sat = self.evidence().is_some();
-        let is_unsat = self.checked.verdict == Some(Outcome::Unsat)
+        let is_sat = self.evidence(last).is_some();
+        let is_unsat = matches!(last, Last::Engine(win) if win.outcome == Outcome::Unsat)
             || self.checked.answer.as_ref().is_some_and(|answer| answer.starts_with(b"unsat"));
         if !is_sat && !is_unsat {
             return Ok(Err(NoGrounds::NoVerdict));
@@ -55,9 +55,9 @@ impl Report<'_> {
         };
         let (terms, scope, program) = (Arc::clone(&posed.terms), posed.scope.clone(), self.options.solvers[0].clone());
         let basis = match last {
-            Last::Engine(win) if is_sat => {
-                win.model(self.engines, self.notes)?.map(|model| Basis::Model(Box::new(model.clone())))
-            }
+            Last::Engine(win) if is_sat => win
+                .model(self.primary, self.engines, self.notes, self.primary.question_deadline())?
+                .map(|model| Basis::Model(Box::new(model.clone()))),
             _ => {
                 let tuning = self.options.tuning;
                 let repeat = move |task: &_| {

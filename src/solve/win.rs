@@ -2,12 +2,13 @@
 
 use super::engines::Engines;
 use super::output::SharedNotes;
-use super::primary::Flow;
+use super::primary::{Flow, Primary};
+use super::replay::Replay;
 use crate::engine::Outcome;
 use crate::model::Model;
 use crate::smtlib::Command;
 use crate::solver::SolverError;
-use std::sync::Arc;
+use std::time::Instant;
 
 pub enum Last {
     /// The solver, or nobody since the assertions changed.
@@ -26,21 +27,44 @@ pub struct Win {
     pub check: Command,
     pub outcome: Outcome,
     model: Option<Model>,
+    pub replayed: Replayed,
+    /// Whether the solver has been through the same check, by itself.
+    pub has_solver_checked: bool,
+}
+
+/// What came of bringing the solver to the same verdict.
+pub enum Replayed {
+    NotYet,
+    Agrees(Replay),
+    Failed,
 }
 
 impl Win {
     pub fn new(engine: usize, check: &Command, outcome: Outcome) -> Win {
-        Win { engine, check: check.clone(), outcome, model: None }
+        Win {
+            engine,
+            check: check.clone(),
+            outcome,
+            model: None,
+            replayed: Replayed::NotYet,
+            has_solver_checked: false,
+        }
     }
 
     /// The model of a `sat`. It is built when it is first needed.
-    pub fn model(&mut self, engines: &mut Engines, notes: &SharedNotes) -> Flow<Option<&mut Model>> {
-        if let (Outcome::Sat(evidence), None, Some(worker)) =
-            (&mut self.outcome, &self.model, engines.worker(self.engine))
-        {
-            let built = match worker.model(&Arc::default()) {
-                Err(error @ SolverError::Failed(_)) => return Err(error.into()),
-                other => other.ok().flatten(),
+    pub fn model(
+        &mut self,
+        primary: &Primary,
+        engines: &mut Engines,
+        notes: &SharedNotes,
+        deadline: Option<Instant>,
+    ) -> Flow<Option<&mut Model>> {
+        if let (Outcome::Sat(evidence), None) = (&mut self.outcome, &self.model) {
+            let built = match engines
+                .consult(&primary.stack, self.engine, deadline, |_, worker, task| worker.model(task))
+            {
+                Some(Err(error @ SolverError::Failed(_))) if !primary.setup().is_stand_in => return Err(error.into()),
+                other => other.and_then(Result::ok).flatten(),
             };
             let Some((better, built)) = built else { return Ok(None) };
             if !built.total {

@@ -2,13 +2,12 @@
 
 use super::tables::{self, Interpretation};
 use super::values::Values;
-use super::{Dialect, Process, Program, Responses, SolverError, Task};
+use super::{Dialect, Pipes, Process, Program, Received, Responses, SolverError, Task};
 use crate::smtlib::token::{Tokens, members};
 use crate::smtlib::{Declarations, Features, Printer, Style, to_bytes, to_text};
 use crate::term::{Domains, Fun, Op, Term, Terms};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::sync::Arc;
-use std::sync::mpsc::{Receiver, RecvTimeoutError, sync_channel};
 use std::time::Duration;
 
 /// The longest response that is read.
@@ -25,7 +24,7 @@ pub struct Session {
     terms: Arc<Terms>,
     program: Program,
     process: Process,
-    output: Receiver<Vec<u8>>,
+    pipes: Pipes,
     responses: Responses,
 
     queued: Vec<u8>,
@@ -46,13 +45,12 @@ type Reply<T> = Result<T, SolverError>;
 impl Session {
     pub fn start(terms: &Arc<Terms>, program: &Program, task: &Arc<Task>) -> Reply<Session> {
         task.checkpoint()?;
-        let (sender, output) = sync_channel(64);
-        let on_output = move |chunk: &[u8]| drop(sender.send(chunk.to_vec()));
+        let (process, pipes) = Process::spawn(program, program.dialect.interactive_flags())?;
         Ok(Session {
             terms: Arc::clone(terms),
             program: program.clone(),
-            process: Process::spawn(program, program.dialect.interactive_flags(), on_output, None)?,
-            output,
+            process,
+            pipes,
             responses: Responses::default(),
 
             queued: Vec::new(),
@@ -84,9 +82,8 @@ impl Session {
         self.forget(None);
         self.command("(set-option :produce-models true)");
         self.command(options);
-        if self.dialect() == Dialect::Cvc5 && (features.arrays || features.other) {
-            // From 1.2.1 on, constant arrays need it.
-            self.command("(set-option :arrays-exp true)");
+        if features.arrays || features.other {
+            self.command(self.dialect().constant_array_option());
         }
         if features.quantifiers {
             self.command(self.dialect().guard_options());
@@ -101,7 +98,7 @@ impl Session {
         let mut logic = features.logic().0;
         if self.dialect() == Dialect::Yices && features.nonlinear && logic == "ALL" {
             // Under `ALL`, Yices takes linear arithmetic only.
-            "QF_UFNIRA".clone_into(&mut logic);
+            logic = if features.arrays { "QF_AUFNIRA" } else { "QF_UFNIRA" }.to_owned();
         }
         self.command(&format!("(set-logic {logic})"));
     }
@@ -169,18 +166,24 @@ impl Session {
         }
         question.push_str("))");
         let response = self.ask(&question)?;
+        let (is_yices, mut is_rounded) = (self.dialect() == Dialect::Yices, false);
         let mut tokens = Tokens::new(&response);
         tokens.next();
         let mut value_of = |term: Term| {
             tokens.next().and_then(|_| tokens.expression())?;
             let value = tokens.expression()?;
+            // Yices writes a rational as a fraction.
+            is_rounded |= is_yices && response[value.clone()].contains(&b'.');
             tokens.next().map(|_| self.values.read(&response[value], terms.sort(term)))
         };
         let values: Option<Vec<Term>> = asked.iter().map(|&term| value_of(term)).collect();
         let mut values = values.ok_or_else(|| self.garbage(&response))?;
+        if is_rounded {
+            return Err(SolverError::Rejected("yices gives an irrational value only as a rounded decimal".to_owned()));
+        }
         let is_named =
             |value: &Term| matches!(terms.op(*value), Op::Opaque(name) if terms.text(name).starts_with("@fun_"));
-        if self.dialect() == Dialect::Yices && values.iter().any(is_named) {
+        if is_yices && values.iter().any(is_named) {
             // Yices gives an array a name, which only its model explains.
             let model = self.ask_all("(get-model)")?;
             for value in values.iter_mut().filter(|value| is_named(value)) {
@@ -227,7 +230,7 @@ impl Session {
         self.task.checkpoint()?;
         self.command(question);
         self.task.begin_wait(self.process.id());
-        self.process.send(std::mem::take(&mut self.queued));
+        self.pipes.send(std::mem::take(&mut self.queued));
         let response = self.receive();
         let cancelled = self.task.end_wait();
         let response = match response {
@@ -266,10 +269,10 @@ impl Session {
             if left.is_zero() {
                 return Err(SolverError::OutOfTime);
             }
-            match self.output.recv_timeout(left.clamp(Duration::from_millis(5), Duration::from_secs(60))) {
-                Ok(chunk) if !chunk.is_empty() => self.responses.feed(&chunk),
-                Err(RecvTimeoutError::Timeout) => {}
-                _ => return Ok(None),
+            match self.pipes.receive(left.max(Duration::from_millis(5))) {
+                Received::Output(chunk) => self.responses.feed(chunk),
+                Received::Nothing => {}
+                Received::Ended => return Ok(None),
             }
         }
     }

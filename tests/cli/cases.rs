@@ -1,7 +1,7 @@
 //! The problems after the papers, the traps, and the unmarked ones.
 
-use rayon::prelude::*;
 use crate::common::*;
+use rayon::prelude::*;
 
 fn assert_all(cases: &[Case], what: &str, verdict: impl Fn(&str) -> String) {
     for case in cases {
@@ -77,7 +77,12 @@ fn containers_and_definitions_need_no_mark() {
         for engine in ["lazy", "auto"] {
             let run = run(LTE_PREP, &["solve", "--engine", engine, "--stats"], &case.text);
             assert_eq!(run.out.trim(), case.status, "{} by {engine}: {}", case.name, run.err);
-            assert_eq!(stat(&run.err, "evidence"), if case.status == "sat" { "checked" } else { "none" }, "{}", case.name);
+            assert_eq!(
+                stat(&run.err, "evidence"),
+                if case.status == "sat" { "checked" } else { "none" },
+                "{}",
+                case.name
+            );
         }
     });
 }
@@ -97,7 +102,9 @@ fn no_engine_repeats_a_known_fault() {
     cases("faults").par_iter().for_each(|case| {
         for engine in ["auto", "patterns", "hybrid", "lazy", "eager"] {
             for strict in [&[][..], &["--strict"]] {
-                let out = run(LTE_PREP, &[&["solve", "--engine", engine, "--timeout", "0.7"], strict].concat(), &case.text).out;
+                let out =
+                    run(LTE_PREP, &[&["solve", "--engine", engine, "--timeout", "0.7"], strict].concat(), &case.text)
+                        .out;
                 let verdict = out.lines().find(|line| !line.starts_with("(error")).unwrap();
                 assert!(verdict == case.status || verdict == "unknown", "{} by {engine} {strict:?}: {out}", case.name);
             }

@@ -61,7 +61,7 @@ fn only_the_last_check_counts() {
 #[test]
 fn no_file_is_written_without_grounds() {
     // The pairing is non-linear, so z3 cannot finish its check.
-let partial = cases("faults").into_iter().find(|case| case.name == "stand_in_silent_partial").unwrap().text;
+    let partial = cases("faults").into_iter().find(|case| case.name == "stand_in_silent_partial").unwrap().text;
     let reasons = [
         ("(declare-const a Int)(assert (> a 0))(check-sat)", "the solver alone"),
         (&partial, "not total"),
@@ -69,6 +69,9 @@ let partial = cases("faults").into_iter().find(|case| case.name == "stand_in_sil
     ];
     for (script, reason) in reasons {
         let (certificate, notes) = certify(&["--engine", "lazy"], script);
-        assert!(certificate.is_none() && notes.contains(reason) && notes.contains("is not written"), "{reason}: {notes}");
+        assert!(
+            certificate.is_none() && notes.contains(reason) && notes.contains("is not written"),
+            "{reason}: {notes}"
+        );
     }
 }

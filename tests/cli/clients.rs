@@ -1,6 +1,7 @@
-//! Two clients by other authors drive the stand-ins.
+//! Clients by other authors drive the stand-ins.
 
 use crate::common::*;
+use assert_cmd::Command;
 use easy_smt::{ContextBuilder, Response};
 
 const STAND_INS: [(&str, &[&str]); 2] =
@@ -37,7 +38,29 @@ fn easy_smt() -> std::io::Result<()> {
 #[test]
 fn pysmt() {
     let client = root().join("tests/cli/pysmt_client.py");
+    // pySMT sets `:diagnostic-output-channel "stdout"`, which cvc5 1.0.3 takes for the name of a file.
+    let folder = tempfile::tempdir().unwrap();
     for (program, args) in STAND_INS {
-        assert_eq!(output("python3", &[&[client.to_str().unwrap(), program], args].concat(), ""), "False\nTrue\n1/2\n");
+        let run = finish(Command::new("python3").arg(&client).arg(program).args(args).current_dir(folder.path()), "");
+        assert_eq!((&*run.out, run.code), ("False\nTrue\n1/2\n", Some(0)), "{}", run.err);
     }
+}
+
+#[test]
+fn why3_gets_a_counterexample_that_z3_alone_does_not_find() {
+    let folder = tempfile::tempdir().unwrap();
+    let results = |prover: &str, seconds: &str| {
+        let config = folder.path().join("why3.conf");
+        let section = format!("[partial_prover]\nname = \"Z3\"\npath = \"{prover}\"\nversion = \"4.8.12\"\n");
+        std::fs::write(&config, format!("[main]\nmagic = 14\n\n{section}")).unwrap();
+        let mut why3 = Command::new("why3");
+        why3.arg("-C").arg(&config).args(["prove", "-t", seconds, "-P", "Z3,4.8.12,counterexamples"]);
+        let report = finish(why3.arg(root().join("tests/data/tariff.mlw")).env("LTE_PREP_Z3", "z3-debian"), "").out;
+        Vec::from_iter(report.split("Prover result is: ").skip(1).map(str::to_owned))
+    };
+    let alone = results("z3-debian", "2");
+    assert!(alone.len() == 2 && !alone[1].contains("(sat)"), "{alone:?}");
+    let ours = results(LTE_Z3, "30");
+    assert!(ours.len() == 2 && ours[0].starts_with("Valid") && ours[1].starts_with("Unknown (sat)"), "{ours:?}");
+    assert!(ours[1].contains("weight = 37 "), "{}", ours[1]);
 }

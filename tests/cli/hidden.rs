@@ -54,15 +54,21 @@ const BYSTANDERS: &[&str] = &[
 
 fn script(seed: u64, gap: u8) -> String {
     let mut rng = Rng::with_seed(seed);
-    let axioms = (CONTRADICTIONS[seed as usize % CONTRADICTIONS.len()].replace("far", &rng.u32(10..100_000).to_string()))
-        .replace("low", rng.choice(["0", "7", "(- 40)", "c"]).unwrap())
-        .replace("gap", &gap.to_string());
+    let axioms = (CONTRADICTIONS[seed as usize % CONTRADICTIONS.len()]
+        .replace("far", &rng.u32(10..100_000).to_string()))
+    .replace("low", rng.choice(["0", "7", "(- 40)", "c"]).unwrap())
+    .replace("gap", &gap.to_string());
     let mut parts = [axioms, rng.choice(BYSTANDERS).unwrap().to_string(), String::new()];
     if rng.u8(..3) == 0 {
-        parts[2].extend((0..30).map(|n| format!("(declare-fun h{n} (Int) Int)(assert (forall ((x Int)) (> (h{n} x) {n})))")));
+        parts[2].extend(
+            (0..30).map(|n| format!("(declare-fun h{n} (Int) Int)(assert (forall ((x Int)) (> (h{n} x) {n})))")),
+        );
     }
     rng.shuffle(&mut parts);
-    format!("(set-logic ALL)(declare-fun f (Int) Int)(declare-fun g (Int) Int)(declare-const c Int)\n{}\n(check-sat)", parts.join("\n"))
+    format!(
+        "(set-logic ALL)(declare-fun f (Int) Int)(declare-fun g (Int) Int)(declare-const c Int)\n{}\n(check-sat)",
+        parts.join("\n")
+    )
 }
 
 /// How many of the scripts get their status. None may get the opposite.

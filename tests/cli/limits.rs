@@ -1,4 +1,4 @@
-//! Deep and doubling terms.
+//! Deep and doubling terms, and the time limit.
 
 use crate::common::*;
 
@@ -59,4 +59,40 @@ fn definitions_that_double_in_depth_are_left_to_the_solver() {
         marked("(> (f x) (d60 x))")
     );
     assert!(filter(&[], &script).len() < 2 * script.len());
+}
+
+/// Reading these and counting their instances would each outlast `PATIENCE`.
+#[test]
+fn every_phase_keeps_to_the_timeout() {
+    const NODES: usize = 20_000;
+    let nodes = String::from_iter((0..NODES).map(|n| format!("(a{n})")));
+    let edges = String::from_iter((0..NODES).map(|n| format!("(and (= x a{n}) (= y a{}))", (7 * n + 1) % NODES)));
+    let graph = format!(
+        "(declare-datatype Node ({nodes}))(declare-fun keep (Node) Bool)(declare-fun kept (Node Node) Bool)
+        (define-fun edge ((x Node) (y Node)) Bool (or {edges}))
+        (assert (forall ((x Node) (y Node)) (= (kept x y) (and (keep x) (keep y) (edge x y)))))"
+    );
+    let facts = String::from_iter((0..2000).map(|n| format!("(assert (> (f {n}) 0))")));
+    let sums = "(assert (forall ((x Int) (y Int) (z Int)) (distinct (+ (f x) (* 2 (f y)) (* 3 (f z))) (+ x y z))))";
+    for script in [graph, format!("{BOUNDED}{sums}{facts}")] {
+        for flags in [&[][..], &["--assume-local"], &["--engine", "eager"]] {
+            let args = [&["solve", "--timeout", "0.5", "--stats"], flags].concat();
+            let run = run(LTE_PREP, &args, format!("{script}(check-sat)(exit)"));
+            assert!(matches!(&*run.out, "unknown\n" | "sat\n") && run.code == Some(0), "{flags:?}: {}", run.err);
+            assert_eq!(stat(&run.err, "evidence") == "none", run.out == "unknown\n");
+        }
+    }
+}
+
+#[test]
+fn a_timeout_says_what_was_in_the_way() {
+    let endless = "(assert (forall ((x Int)) (> (f (+ x 2)) (* (f x) (f x)))))";
+    let patterned = "(assert (forall ((x Int)) (! (> (f x) 0) :pattern ((f x)))))".repeat(17);
+    for (axioms, obstacle) in [
+        (endless, "timeout; the axiom at line 2 is not known to be local"),
+        (&format!("{endless}{patterned}"), "timeout; having no mark and more than 16 assertions with patterns"),
+    ] {
+        let run = run(LTE_PREP, &["solve", "--timeout", "1"], format!("{BOUNDED}\n{axioms}(check-sat)"));
+        assert!(run.out == "unknown\n" && run.err.contains(obstacle), "{}", run.err);
+    }
 }

@@ -1,5 +1,6 @@
 //! The product as its users run it, against the real solvers. The statuses in `tests/cases` are model-labelled.
 
+mod after_a_win;
 mod bad_input;
 mod cases;
 mod certificates;
@@ -13,11 +14,13 @@ mod files;
 mod filter;
 mod hidden;
 mod limits;
+mod mismatches;
 mod models;
 mod options;
 mod property;
 mod protocol;
 mod random;
 mod recognise;
+mod resources;
 mod soundness;
 mod stand_in;

@@ -67,7 +67,15 @@ fn fault(name: &str) -> String {
 /// The value in each line of a response to `get-value`.
 fn values(answer: &str) -> Vec<&str> {
     let pairs = expressions(&expressions(answer)[0][1..]);
-    pairs.into_iter().map(|pair| expressions(&pair[1..]).into_iter().find(|last| pair[..pair.len() - 1].ends_with(last)).unwrap_or_else(|| pair[..pair.len() - 1].rsplit(' ').next().unwrap())).collect()
+    pairs
+        .into_iter()
+        .map(|pair| {
+            expressions(&pair[1..])
+                .into_iter()
+                .find(|last| pair[..pair.len() - 1].ends_with(last))
+                .unwrap_or_else(|| pair[..pair.len() - 1].rsplit(' ').next().unwrap())
+        })
+        .collect()
 }
 
 #[test]
@@ -78,7 +86,10 @@ fn all_values_come_from_one_model() {
         assert_eq!(values(&ask("value_of_recursive")), ["4", "6", "10"], "{engine}");
         let answer = ask("value_of_wrong_selector");
         let [u, head, are_equal, is_only] = values(&answer)[..] else { panic!("{answer}") };
-        assert!(are_equal == (u == head).to_string() && (is_only == "false" || u == head) && !answer.contains("lte!"), "{answer}");
+        assert!(
+            are_equal == (u == head).to_string() && (is_only == "false" || u == head) && !answer.contains("lte!"),
+            "{answer}"
+        );
     }
 }
 

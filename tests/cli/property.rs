@@ -97,9 +97,12 @@ fn wrong_marks_give_no_wrong_verdict_under_strict() {
                 "seed {seed}: {verdict}\n{script}"
             );
             let through_pipe = crate::recognise::piped(&script);
-let known = expected.as_deref().or(Some(&*verdict).filter(|&verdict| verdict != "unknown"));
-assert!(through_pipe == "unknown" || known.is_none_or(|known| known == through_pipe), "seed {seed}: --recognise\n{script}");
-let is_fooled = is_marked && (verdict == "unsat" || expected.as_deref() == Some("unsat"));
+            let known = expected.as_deref().or(Some(&*verdict).filter(|&verdict| verdict != "unknown"));
+            assert!(
+                through_pipe == "unknown" || known.is_none_or(|known| known == through_pipe),
+                "seed {seed}: --recognise\n{script}"
+            );
+            let is_fooled = is_marked && (verdict == "unsat" || expected.as_deref() == Some("unsat"));
             (verdict != "unknown", is_marked, is_fooled)
         })
         .collect();

@@ -19,7 +19,10 @@ fn the_papers_need_no_mark() {
 
 #[test]
 fn no_trap_gets_a_wrong_verdict_with_or_without_its_marks() {
-    let all: Vec<Case> = ["traps", "faults", "soundness", "conditions", "constructors", "definitions"].into_iter().flat_map(cases).collect();
+    let all: Vec<Case> = ["traps", "faults", "soundness", "conditions", "constructors", "definitions"]
+        .into_iter()
+        .flat_map(cases)
+        .collect();
     all.par_iter().for_each(|case| {
         let plain = Some(unmarked(&case.text)).filter(|plain| *plain != case.text);
         for verdict in plain.iter().chain([&case.text]).map(|script| piped(script)) {
@@ -31,7 +34,8 @@ fn no_trap_gets_a_wrong_verdict_with_or_without_its_marks() {
 #[test]
 fn an_axiom_in_no_class_goes_out_as_it_came() {
     let other = "(assert (forall ((x Int)) (! (> (g (g x)) x) :pattern ((g x)) :qid mine)))";
-    let rewritten = filter(&["--recognise"], &format!("{}(declare-fun g (Int) Int){other}(check-sat)", unmarked(STRICT)));
+    let rewritten =
+        filter(&["--recognise"], &format!("{}(declare-fun g (Int) Int){other}(check-sat)", unmarked(STRICT)));
     assert!(rewritten.contains(other) && rewritten.matches(":pattern").count() == 2, "{rewritten}");
 }
 
@@ -57,7 +61,9 @@ fn a_terminal_gets_a_hint_where_nothing_is_marked() {
         let path = folder.path().join("script.smt2");
         std::fs::write(&path, format!("{script}(check-sat)(check-sat)")).unwrap();
         let spawn = "import pty, sys; pty.spawn(sys.argv[1:])";
-        output("python3", &["-c", spawn, LTE_PREP, path.to_str().unwrap()], "").matches("`lte-prep --recognise` or `lte-prep solve`").count()
+        output("python3", &["-c", spawn, LTE_PREP, path.to_str().unwrap()], "")
+            .matches("`lte-prep --recognise` or `lte-prep solve`")
+            .count()
     };
     assert_eq!([on_terminal(&unmarked(STRICT)), on_terminal(STRICT), on_terminal("(assert true)")], [1, 0, 0]);
     assert_eq!(run(LTE_PREP, &[], unmarked(STRICT) + "(check-sat)").err, "");
