@@ -4,7 +4,8 @@ use super::{Problem, small};
 use crate::engine::limits;
 use crate::extension::Symbol;
 use crate::instantiate::{GroundTerms, Structure};
-use crate::term::{Number, Op, OrderedMap, OrderedSet, Sort, Substitution, Term, Terms};
+use crate::model::is_underspecified;
+use crate::term::{Number, OrderedMap, OrderedSet, Sort, Substitution, Term, Terms};
 use dashu_base::Abs;
 
 pub struct Refinement<'a> {
@@ -41,7 +42,9 @@ impl<'a> Refinement<'a> {
     /// next model may move them together.
     fn holder(&self, value: Term) -> Option<Term> {
         let terms = self.terms;
-        self.holders.get(&value).copied().or_else(|| {
+        // An element that a completion has made has no term, so any other has to do.
+        let any = || self.elements(terms.sort(value)).first().copied().filter(|_| terms.is_declared(terms.sort(value)));
+        self.holders.get(&value).copied().or_else(any).or_else(|| {
             let number = terms.as_number(value).filter(|_| terms.sort(value) == Sort::INT)?;
             let integers = self.holders.iter().filter(|(other, _)| terms.sort(**other) == Sort::INT);
             let distances = integers.filter_map(|(&other, &term)| Some((number - terms.as_number(other)?, term)));
@@ -54,8 +57,7 @@ impl<'a> Refinement<'a> {
     pub fn add(&mut self, assertion: usize, values: &OrderedMap<Term, Term>) {
         let terms = self.terms;
         let is_literal = |value: Term| {
-            terms.is_value(value)
-                && terms.subterms([value]).iter().all(|&part| !matches!(terms.op(part), Op::Element(_)))
+            terms.is_value(value) && terms.subterms([value]).iter().all(|&part| !terms.is_declared(terms.sort(part)))
         };
         self.has_elements |= values.values().any(|&value| terms.is_declared(terms.sort(value)));
         for prefer_terms in [true, false] {
@@ -72,7 +74,9 @@ impl<'a> Refinement<'a> {
                 .clone()
                 .map(|(_, scheme)| scheme.axiom.body)
                 .chain([self.problem.scope.assertions[assertion].normal]);
-            let parts = bodies.flat_map(|body| terms.open_subterms(body)).filter(|&part| is_function_term(terms, part));
+            let parts = bodies
+                .flat_map(|body| terms.open_subterms(body))
+                .filter(|&part| is_function_term(terms, part) || is_underspecified(terms, part));
             self.new_terms.extend(parts.map(|part| substitution.apply(part)).filter(|&term| terms.is_ground(term)));
             for (index, scheme) in schemes.filter(|(_, scheme)| scheme.axiom.vars.iter().all(|var| vars.contains(var)))
             {

@@ -78,6 +78,21 @@ impl Family {
             .filter(|symbol| symbol.is_base_predicate(terms))
     }
 
+    /// The pairs of observations by which an axiom compares two elements cell by cell, as that of `subset` does.
+    pub fn comparisons(&self, terms: &Terms, axiom: &Axiom) -> Vec<[Term; 2]> {
+        let parts =
+            terms.open_subterms(axiom.body).into_iter().filter(|_| axiom.role.is_plain() && !axiom.has_own_scheme());
+        let mut observations: Vec<_> = parts.filter_map(|part| Some((part, self.observation(terms, part)?))).collect();
+        observations.retain(|(_, (_, container, indices))| {
+            !indices.is_empty() && indices.iter().chain([container]).all(|&arg| terms.is_var(arg))
+        });
+        let pairs = observations.iter().flat_map(|first| observations.iter().map(move |second| (first, second)));
+        pairs
+            .filter(|((_, (_, s, i)), (_, (_, t, j)))| s != t && i == j)
+            .map(|(first, second)| [first.0, second.0])
+            .collect()
+    }
+
     /// Whether a law reads an element at other indices than those at which it describes one.
     pub fn shifts(&self, terms: &Terms, axiom: &Axiom) -> bool {
         let Role::Law { maker, subject } = axiom.role else { return false };
@@ -102,11 +117,17 @@ impl Family {
         let makers: Vec<Term> = parts.iter().copied().filter(|&part| self.is_maker(terms, part)).collect();
         let observed =
             |term: Term, element: Term| self.observation(terms, term).filter(|&(_, container, _)| container == element);
+        // Such a predicate is mostly defined by the cells, as `equal` or `subset` is.
+        let relates = |atom: Term, left: Term, right: Term| {
+            terms.uninterpreted(atom).is_some()
+                && terms.sort(atom) == Sort::BOOL
+                && [left, right].iter().all(|var| terms.args(atom).contains(var))
+        };
         match (&elements[..], &makers[..]) {
             (&[left, right], [])
                 if axiom.vars.len() == 2
                     && states(left, right)
-                    && parts.iter().any(|&part| observed(part, left).is_some()) =>
+                    && parts.iter().any(|&part| observed(part, left).is_some() || relates(part, left, right)) =>
             {
                 Some(Role::Extensionality)
             }
@@ -203,6 +224,18 @@ pub fn find(terms: &Terms, axioms: &mut [Axiom]) -> Vec<Family> {
         if let Some((law @ Axiom { role: Role::Law { maker, .. }, .. }, observers)) = found {
             laws.entry(terms.sort(maker)).or_default().push((index, law, observers));
         }
+    }
+    // `box(unbox(b)) = b` reads as a law of `unbox` too. If it has a guard and the other direction has none, it is the converse.
+    let heads = |law: &Axiom| {
+        if let Role::Law { maker, subject } = law.role { Some([terms.op(maker), terms.op(subject)]) } else { None }
+    };
+    let is_guarded = |law: &Axiom| law.clauses.iter().any(|clause| clause.len() > 1);
+    let unguarded: FxHashSet<[Op; 2]> =
+        laws.values().flatten().filter(|(_, law, _)| !is_guarded(law)).filter_map(|(_, law, _)| heads(law)).collect();
+    for laws in laws.values_mut() {
+        laws.retain(|(_, law, _)| {
+            !is_guarded(law) || heads(law).is_none_or(|[maker, observer]| !unguarded.contains(&[observer, maker]))
+        });
     }
     let mut families: Vec<Family> = Vec::new();
     for (sort, laws) in laws {

@@ -16,6 +16,9 @@ pub struct MayEqual {
     by_key: FxHashMap<Term, Term>,
 }
 
+/// The classes that congruence goes by, and the terms that it leaves apart.
+type Coarser<'a> = (&'a MayEqual, &'a dyn Fn(Term) -> bool);
+
 impl MayEqual {
     /// The sorts that are compared at a variable, among these subterms.
     pub fn compared(terms: &Terms, parts: impl IntoIterator<Item = Term>) -> FxHashSet<Sort> {
@@ -24,13 +27,24 @@ impl MayEqual {
         parts.into_iter().filter(compares).map(|part| terms.sort(terms.args(part)[1])).collect()
     }
 
-    /// `all` are the subterms of the problem. Terms with a head that `is_apart` are linked by equations only.
-    pub(super) fn new(
-        terms: &Terms,
-        all: &[Term],
-        mixed: FxHashSet<Sort>,
-        is_apart: &dyn Fn(Term) -> bool,
-    ) -> MayEqual {
+    /// `all` are the subterms of the problem.
+    pub(super) fn new(terms: &Terms, all: &[Term]) -> MayEqual {
+        let mut mixed = MayEqual::compared(terms, all.iter().copied());
+        // The theory of an array or a datatype equates and compares what it holds, and its indices.
+        let sorts: FxHashSet<Sort> = all.iter().map(|&term| terms.sort(term)).collect();
+        mixed.extend(
+            sorts.into_iter().filter(|&sort| !terms.is_declared(sort)).flat_map(|sort| terms.component_sorts(sort)),
+        );
+        MayEqual::linked(terms, all, mixed, None)
+    }
+
+    /// The finer classes in which congruence does not link two terms that are `is_apart`. It still links those above them.
+    pub(super) fn keeping_apart(&self, terms: &Terms, all: &[Term], is_apart: &dyn Fn(Term) -> bool) -> MayEqual {
+        MayEqual::linked(terms, all, self.mixed.clone(), Some((self, is_apart)))
+    }
+
+    fn linked(terms: &Terms, all: &[Term], mixed: FxHashSet<Sort>, coarser: Option<Coarser>) -> MayEqual {
+        let is_apart = |term: Term| coarser.is_some_and(|(_, is_apart)| is_apart(term));
         let mut found = MayEqual { mixed, ..MayEqual::default() };
         let members: OrderedSet<Term> = all
             .iter()
@@ -53,7 +67,10 @@ impl MayEqual {
             for (index, &term) in
                 members.iter().enumerate().filter(|&(_, &term)| terms.op(term) != Op::Ite && !is_apart(term))
             {
-                let class = |arg: Term| members.get_index_of(&arg).map_or(Term::TRUE, |at| members[sets.find(at)]);
+                let class = |arg: Term| match coarser {
+                    Some((coarser, _)) => coarser.class(terms, arg),
+                    None => members.get_index_of(&arg).map_or(Term::TRUE, |at| members[sets.find(at)]),
+                };
                 let first = *found.by_key.entry(key(terms, term, class)).or_insert(members[sets.find(index)]);
                 has_merged |= members.get_index_of(&first).is_some_and(|first| sets.union(first, index));
             }

@@ -157,10 +157,8 @@ impl Extension {
         }
         extension.nested_sorts = nested_sorts(terms, &all);
         extension.hidden = hidden_terms(terms, assertions);
-        let mut mixed = MayEqual::compared(terms, all.iter().copied());
-        mixed.extend(&extension.nested_sorts);
-        extension.may_equal = Arc::new(MayEqual::new(terms, &all, mixed.clone(), &|_| false));
-        families.iter_mut().for_each(|family| family.find_ties(terms, &axioms, &all, &extension.may_equal, &mixed));
+        extension.may_equal = Arc::new(MayEqual::new(terms, &all));
+        families.iter_mut().for_each(|family| family.find_ties(terms, &axioms, &all, &extension.may_equal));
         extension.families = families;
         all.retain(|&term| terms.is_ground(term) && !terms.has_binder(term));
         extension.terms = all;

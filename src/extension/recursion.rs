@@ -34,8 +34,9 @@ pub fn find(terms: &Terms, axioms: &mut [Axiom]) {
     for component in components {
         let is_own = |term: Term| symbol(term).is_some_and(|symbol| component.contains(&symbol));
         let members = read.iter().filter(|(_, head, _)| is_own(*head));
-        let members: Vec<_> =
-            members.map(|(index, head, axiom)| (*index, *head, axiom, calls(terms, axiom, *head, &is_own))).collect();
+        let members: Vec<_> = members
+            .map(|(index, head, axiom)| (*index, *head, axiom, calls(terms, &axiom.clauses, *head, &is_own)))
+            .collect();
         if members.iter().any(|(_, head, _, calls)| {
             is_defined(terms, *head) || calls.iter().any(|call| descends(terms, *head, call))
         }) {
@@ -82,15 +83,15 @@ fn with_head(terms: &Terms, axiom: &Axiom) -> Option<(Term, Axiom)> {
     let heads: Vec<(Term, Axiom)> = applications.into_iter().filter(is_head).filter_map(at_params).collect();
     let is_well_founded = |(head, axiom): &&(Term, Axiom)| {
         is_defined(terms, *head)
-            || calls(terms, axiom, *head, &|_| true).iter().any(|call| descends(terms, *head, call))
+            || calls(terms, &axiom.clauses, *head, &|_| true).iter().any(|call| descends(terms, *head, call))
     };
     heads.iter().find(is_well_founded).or(heads.first()).cloned()
 }
 
 /// The applications other than the head that are calls, or have one inside them.
-fn calls(terms: &Terms, axiom: &Axiom, head: Term, is_own: &dyn Fn(Term) -> bool) -> Vec<Call> {
+fn calls(terms: &Terms, clauses: &[Vec<Term>], head: Term, is_own: &dyn Fn(Term) -> bool) -> Vec<Call> {
     let mut with_call = FxHashSet::default();
-    for part in terms.open_subterms(terms.note(Op::And, &axiom.clauses.concat())) {
+    for part in terms.open_subterms(terms.note(Op::And, &clauses.concat())) {
         if (Symbol::of(terms, part).is_some() && is_own(part))
             || terms.args(part).iter().any(|arg| with_call.contains(arg))
         {
@@ -102,14 +103,14 @@ fn calls(terms: &Terms, axiom: &Axiom, head: Term, is_own: &dyn Fn(Term) -> bool
     let reach = |guards: &mut FxHashMap<Term, Term>, part: Term, guard: Term| {
         guards.entry(part).and_modify(|known| *known = terms.or([*known, guard])).or_insert(guard);
     };
-    for clause in &axiom.clauses {
+    for clause in clauses {
         let guard =
             terms.and(clause.iter().filter(|literal| !with_call.contains(*literal)).map(|&literal| terms.not(literal)));
         clause.iter().for_each(|&literal| reach(&mut guards, literal, guard));
     }
     let mut found = Vec::new();
     for part in terms
-        .open_subterms(terms.note(Op::And, &axiom.clauses.concat()))
+        .open_subterms(terms.note(Op::And, &clauses.concat()))
         .into_iter()
         .rev()
         .filter(|part| with_call.contains(part))
@@ -152,6 +153,13 @@ fn descends(terms: &Terms, head: Term, call: &Call) -> bool {
 }
 
 impl Call {
+    /// The calls that evaluating a term makes, each under the tests on the way to it.
+    pub fn within(terms: &Terms, body: Term, is_own: &dyn Fn(Term) -> bool) -> Vec<Call> {
+        let mut found = calls(terms, &[vec![body]], Term::TRUE, is_own);
+        found.retain(|call| is_own(call.term));
+        found
+    }
+
     /// The integer terms that the guard keeps from being negative, as far as its shape shows.
     pub fn measures(&self, terms: &Terms) -> Vec<Linear> {
         let (mut found, mut seen, mut todo) = (Vec::new(), FxHashSet::default(), vec![self.guard]);

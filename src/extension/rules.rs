@@ -96,6 +96,23 @@ pub fn all(terms: &Terms, extension: &Extension, named: &FxHashSet<Symbol>) -> (
             }
             _ => {}
         }
+        for family in extension.families.iter().filter(|_| scheme.trigger.ranged.is_empty()) {
+            for [from, to] in family.comparisons(terms, &scheme.axiom) {
+                // Each element is observed wherever another is. That ends unless it makes new indices or new elements.
+                let shifts = family.schemes.iter().any(|&law| family.shifts(terms, &extension.schemes[law].axiom));
+                let kind = if shifts || terms.is_declared(terms.sort(to)) { RuleKind::Once } else { RuleKind::Implied };
+                let ranged = family.observation(terms, to).map(|(_, container, _)| (container, Range::Terms));
+                add(
+                    Trigger {
+                        atoms: Atom::new(terms, from).into_iter().collect(),
+                        ranged: ranged.into_iter().collect(),
+                        leftover: Vec::new(),
+                    },
+                    vec![to],
+                    kind,
+                );
+            }
+        }
         for (term, kind) in made {
             add(scheme.trigger.clone(), vec![term], kind);
         }

@@ -8,14 +8,7 @@ use crate::term::{Op, OrderedSet, Sort, Term, Terms};
 use rustc_hash::{FxHashMap, FxHashSet};
 impl Family {
     /// Sets `is_tied`, `is_cyclic` and `is_bounded`. `all` are the subterms of the problem.
-    pub(super) fn find_ties(
-        &mut self,
-        terms: &Terms,
-        axioms: &[Axiom],
-        all: &[Term],
-        may_equal: &MayEqual,
-        mixed: &FxHashSet<Sort>,
-    ) {
+    pub(super) fn find_ties(&mut self, terms: &Terms, axioms: &[Axiom], all: &[Term], may_equal: &MayEqual) {
         let makers: Vec<Term> =
             all.iter().copied().filter(|&term| terms.is_ground(term) && self.is_maker(terms, term)).collect();
         let mut graph = petgraph::graphmap::DiGraphMap::<Term, (), rustc_hash::FxBuildHasher>::default();
@@ -48,7 +41,7 @@ impl Family {
         self.is_bounded = self.bound(terms, axioms).is_some();
         self.is_cyclic = petgraph::algo::is_cyclic_directed(&graph);
         // Constructor terms that are equal by congruence say the same, so only equations tie them.
-        let by_equations = MayEqual::new(terms, all, mixed.clone(), &|term| self.is_maker(terms, term));
+        let by_equations = may_equal.keeping_apart(terms, all, &|term| self.is_maker(terms, term));
         let classes: FxHashSet<Term> =
             makers.iter().chain(&described).map(|&term| by_equations.class(terms, term)).collect();
         // An axiom can make constructor terms too, which nothing here keeps apart.
@@ -56,7 +49,9 @@ impl Family {
             matches!(axiom.role, Role::Converse { .. } | Role::Extensionality)
                 && axiom.vars.iter().any(|&var| terms.sort(var) == self.sort)
         };
-        self.is_tied = self.is_cyclic || classes.len() < makers.len() + described.len() || axioms.iter().any(is_made);
+        self.is_tied = self.is_cyclic
+            || classes.len() < makers.len() + described.len()
+            || axioms.iter().any(|axiom| is_made(axiom) || !self.comparisons(terms, axiom).is_empty());
     }
 
     /// Whether the axiom holds, at an index that no term names, if every element has one default value there: zero,
@@ -68,6 +63,8 @@ impl Family {
                 (maker, self.observation(terms, subject).map_or(Vec::new(), |(.., indices)| indices))
             }
             Role::Converse { .. } | Role::Extensionality => return true,
+            // No term need name the one cell that such an invariant is about.
+            Role::Invariant { subject } if terms.args(subject).iter().any(|&arg| terms.is_ground(arg)) => return false,
             _ => (Term::TRUE, Vec::new()),
         };
         let mut has_index = false;
@@ -100,6 +97,24 @@ impl Family {
         if let Some(other) = self.bound(terms, axioms) {
             let cause = format!("the constructors may need more elements than the axiom at line {} allows", other.line);
             return Some(Doubt::new(cause, "state that axiom for the elements that the problem names"));
+        }
+        let is_computed = |axiom: &&Axiom| {
+            let Role::Law { maker, .. } = axiom.role else { return false };
+            let mut observations =
+                terms.open_subterms(axiom.body).into_iter().filter_map(|part| self.observation(terms, part));
+            observations.any(|(_, container, _)| {
+                container != maker && !terms.is_ground(container) && !terms.args(maker).contains(&container)
+            })
+        };
+        if let Some(law) = self.schemes.iter().map(|&index| &axioms[index]).find(is_computed) {
+            let cause = format!(
+                "the axiom at line {} reads an element that is no argument of its constructor, and may be built from it",
+                law.line
+            );
+            return Some(Doubt::new(
+                cause,
+                "use `lte-prep solve`, which checks its model, or make that element an argument",
+            ));
         }
         let is_loose = self.is_tied && !self.schemes.iter().all(|&index| self.holds_by_default(terms, &axioms[index]));
         is_loose.then(|| {

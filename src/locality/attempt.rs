@@ -101,6 +101,7 @@ impl Attempter<'_> {
             let Assertion { normal, axioms, .. } = &*assertions[index];
             let is_trusted = self.trusts_marks && !axioms.is_empty() && axioms.iter().all(|axiom| axiom.marked);
             let verdict = if is_trusted { Verdict::Unknown } else { self.check(model, *normal)? };
+
             faults.extend((verdict != Verdict::Holds).then_some((index, verdict)));
             if !all && !faults.is_empty() {
                 break;

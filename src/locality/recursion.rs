@@ -8,6 +8,7 @@ use crate::extension::{Axiom, Call, Role, Scheme, Symbol, applications};
 use crate::model::{Definition, Model};
 use crate::solver::SolverError;
 use crate::term::{Op, OrderedMap, OrderedSet, Sort, Term, Terms};
+use rustc_hash::FxHashMap;
 
 const CLASS: Class = Class::Recursion;
 /// The most components of a lexicographic measure.
@@ -42,14 +43,15 @@ pub fn recognise(context: &mut Context, schemes: &[&Scheme]) -> Found {
     let mut functions: OrderedMap<Symbol, Function> = symbols.iter().map(blank).collect();
     let lemmas: Vec<&&Scheme> =
         schemes.iter().filter(|scheme| add(terms, &mut functions, &scheme.axiom).is_none()).collect();
-    if !symbols.iter().all(|symbol| matches!(symbol, Symbol::Fun(_))) || !ends(context, &functions)? {
+    let are_functions = symbols.iter().all(|symbol| matches!(symbol, Symbol::Fun(_)));
+    let Some(descents) = are_functions.then(|| ends(context, &functions)).transpose()?.flatten() else {
         let cause = "no argument of the recursion was shown to get smaller and to stay bounded";
         return Ok(Finding::failed(
             Class::None,
             cause,
             "guard the recursive case by a bound on the argument that changes",
         ));
-    }
+    };
     let mut exists = true;
     for Function { subject, calls, .. } in functions.values() {
         let holds = |call: &Call| {
@@ -74,7 +76,7 @@ pub fn recognise(context: &mut Context, schemes: &[&Scheme]) -> Found {
             "leave it out: a true lemma follows from the definition",
         ),
     };
-    Ok(finding.completed_by(move |terms, model| complete(terms, model, &functions)))
+    Ok(finding.completed_by(move |terms, model| complete(terms, model, &functions, &descents)))
 }
 
 /// Files the clauses of an axiom under their heads. `None` if one has no single head.
@@ -121,9 +123,10 @@ fn add(terms: &Terms, functions: &mut OrderedMap<Symbol, Function>, axiom: &Axio
 }
 
 /// Looks for a lexicographic measure. Each component does not grow along any call that is left, and takes away those
-/// along which it shrinks, until the rest have no cycle.
-fn ends(context: &mut Context, functions: &OrderedMap<Symbol, Function>) -> Result<bool, SolverError> {
+/// along which it shrinks, until the rest have no cycle. Returns the claims that this rests on.
+fn ends(context: &mut Context, functions: &OrderedMap<Symbol, Function>) -> Result<Option<Vec<Term>>, SolverError> {
     let terms = context.terms;
+    let mut descents = Vec::new();
     let mut left: Vec<(&Subject, Call)> =
         functions.values().flat_map(|function| function.calls.iter().map(|&call| (&function.subject, call))).collect();
     // A measure speaks of positions, so that functions that call each other share it.
@@ -159,11 +162,11 @@ fn ends(context: &mut Context, functions: &OrderedMap<Symbol, Function>) -> Resu
         if !petgraph::algo::is_cyclic_directed(
             &petgraph::graphmap::DiGraphMap::<Symbol, (), rustc_hash::FxBuildHasher>::from_edges(edges),
         ) {
-            return Ok(true);
+            return Ok(Some(descents));
         }
         let before = left.len();
         for &measure in &measures {
-            let mut level = Some(Vec::new());
+            let (mut level, mut claims) = (Some(Vec::new()), Vec::new());
             for &(subject, call) in &left {
                 let (params, args) = (&subject.params[..], terms.args(call.term));
                 let (shrinks, stays) = match measure {
@@ -182,8 +185,11 @@ fn ends(context: &mut Context, functions: &OrderedMap<Symbol, Function>) -> Resu
                     }
                 };
                 if shrinks == Term::FALSE || !context.proves(terms.implies(call.guard, shrinks))? {
-                    let stays = stays != Term::FALSE && context.proves(terms.implies(call.guard, stays))?;
-                    level = level.filter(|_| stays).map(|level| [level, vec![(subject, call)]].concat());
+                    let does_stay = stays != Term::FALSE && context.proves(terms.implies(call.guard, stays))?;
+                    level = level.filter(|_| does_stay).map(|level| [level, vec![(subject, call)]].concat());
+                    claims.push(terms.implies(call.guard, stays));
+                } else {
+                    claims.push(terms.implies(call.guard, shrinks));
                 }
                 if level.is_none() {
                     break;
@@ -191,6 +197,7 @@ fn ends(context: &mut Context, functions: &OrderedMap<Symbol, Function>) -> Resu
             }
             if let Some(level) = level.filter(|level| level.len() < before) {
                 left = level;
+                descents.extend(claims);
                 break;
             }
         }
@@ -198,7 +205,7 @@ fn ends(context: &mut Context, functions: &OrderedMap<Symbol, Function>) -> Resu
             break;
         }
     }
-    Ok(false)
+    Ok(None)
 }
 
 /// A condition under which `part` is a proper part of `whole`: each selector on the way meets its own constructor.
@@ -215,28 +222,55 @@ fn is_part(terms: &Terms, part: Term, whole: Term) -> Term {
     ])
 }
 
-fn complete(terms: &Terms, model: &mut Model, functions: &OrderedMap<Symbol, Function>) -> Extent {
+fn complete(terms: &Terms, model: &mut Model, functions: &OrderedMap<Symbol, Function>, descents: &[Term]) -> Extent {
+    let is_own = |term: Term| Symbol::of(terms, term).is_some_and(|(symbol, _)| functions.contains_key(&symbol));
+    // An application to ground terms is no call. It has its row's value, which the check compares with the recursion's.
+    let parts = terms.subterms(functions.values().flat_map(|function| function.subject.pointwise.concat()));
+    let fixed: Vec<Term> = parts.into_iter().filter(|&part| terms.is_ground(part) && is_own(part)).collect();
+    let rows: FxHashMap<Term, Term> = fixed.iter().map(|&term| (term, model.eval(terms, term))).collect();
+    let with_rows = |term: Term| terms.rewrite(term, &mut rows.clone(), &mut |_, part| part);
+    let mut obligations = descents.to_vec();
     // The calls stay as they are while the lower symbols are evaluated away.
     let own: Vec<Option<Definition>> = functions.keys().map(|symbol| model.definitions.shift_remove(symbol)).collect();
     let mut definitions = Vec::new();
     for (Function { subject, calls, .. }, known) in functions.values().zip(own) {
         let (equations, rest) = pointwise::equations(terms, subject);
         let default = model.any_value(terms, subject.sort(terms));
-        let open = pointwise::by_cases(terms, &rest).unwrap_or(default);
+        let is_made = |term: Term| terms.or(calls.iter().filter(|call| call.term == term).map(|call| call.guard));
+        // A witness may use a bound where its guard is false, and there the recursion need not end.
+        let open = terms.rewrite(
+            pointwise::by_cases(terms, &rest).unwrap_or(default),
+            &mut FxHashMap::default(),
+            &mut |old, new| match is_own(old) && !terms.is_ground(old) {
+                true => terms.ite(is_made(old), new, model.any_value(terms, terms.sort(old))),
+                false => new,
+            },
+        );
         let otherwise =
             equations.iter().rev().fold(open, |otherwise, case| terms.ite(case.guard, case.bound, otherwise));
-        let is_given = model.eval(terms, terms.or(equations.iter().map(|case| case.guard)));
+        obligations.extend(
+            Call::within(terms, otherwise, &is_own)
+                .into_iter()
+                .map(|call| terms.implies(call.guard, is_made(call.term))),
+        );
+        let otherwise = with_rows(otherwise);
+        let is_given = model.eval(terms, with_rows(terms.or(equations.iter().map(|case| case.guard))));
         let mut table = known.map(|known| known.table).unwrap_or_default();
         table.retain(|args, _| model.eval(terms, terms.substitute(is_given, &subject.params, args)) != Term::TRUE);
         let calls = calls
             .iter()
-            .map(|call| Call { guard: model.eval(terms, call.guard), term: model.eval(terms, call.term) })
+            .map(|call| Call {
+                guard: model.eval(terms, with_rows(call.guard)),
+                term: model.eval(terms, with_rows(call.term)),
+            })
             .collect();
         definitions.push((
             subject.symbol,
             Definition { params: subject.params.clone(), table, otherwise: model.eval(terms, otherwise), calls },
         ));
     }
+    let obligations: Vec<Term> = obligations.into_iter().map(|claim| model.eval(terms, with_rows(claim))).collect();
+    model.obligations.extend(obligations.into_iter().map(|claim| terms.forall(terms.free(claim), claim)));
     model.definitions.extend(definitions);
     model.recursions.push(functions.keys().copied().collect());
     Extent::Total

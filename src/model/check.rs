@@ -69,7 +69,7 @@ impl Model {
         })
     }
 
-    /// What has to hold of any model: each value lies in the domain of its sort.
+    /// What has to hold of any model: each value lies in the domain of its sort, and each recursion ends.
     pub fn well_formedness(&self, terms: &Terms) -> Term {
         let values =
             self.definitions.values().flat_map(|definition| definition.table.values().chain([&definition.otherwise]));
@@ -86,7 +86,13 @@ impl Model {
             self.constants.values().copied().chain(self.definitions.values().map(|definition| definition.otherwise));
         let is_plain = !self.domains.keys().any(|&sort| has_condition(sort))
             || !results.into_iter().any(|value| terms.holds(terms.sort(value), has_condition));
-        terms.and([Term::from_bool(all_listed && is_plain)].into_iter().chain(constants).chain(functions))
+        terms.and(
+            [Term::from_bool(all_listed && is_plain)]
+                .into_iter()
+                .chain(constants)
+                .chain(functions)
+                .chain(self.obligations.iter().copied()),
+        )
     }
 
     /// The value of a closed term, or `None` if it could not be worked out. Where a theory leaves the value open, the
@@ -142,7 +148,7 @@ impl Model {
                     |part: Term| matches!(terms.kind(terms.sort(terms.args(part)[0])), SortKind::BitVec(_));
                 let is_open =
                     terms.subterms([array]).iter().any(|&part| is_underspecified(terms, part) && !is_on_bits(part));
-                Ok((!is_open && !self.calls_recursion(terms, array)).then_some(array))
+                Ok((!is_open && !self.has_folded(terms, array)).then_some(array))
             }
         }
     }
@@ -184,7 +190,7 @@ impl Model {
 }
 
 /// Whether the head is an operator that a theory may leave open, as it does a division by zero.
-pub(super) fn is_underspecified(terms: &Terms, term: Term) -> bool {
+pub fn is_underspecified(terms: &Terms, term: Term) -> bool {
     match terms.op(term) {
         Op::App(fun) => matches!(terms.fun(fun).kind, FunKind::Selector { .. }),
         Op::Theory(_) => !terms.args(term).is_empty(),

@@ -7,7 +7,7 @@ mod eval;
 mod induction;
 mod print;
 
-pub use check::Verdict;
+pub use check::{Verdict, is_underspecified};
 pub use induction::Proof;
 pub use print::ModelPrinter;
 
@@ -41,6 +41,8 @@ pub struct Model {
     pub domains: Domains,
     /// The functions that call each other, callees first.
     pub recursions: Vec<Vec<Symbol>>,
+    /// Claims that make the recursions end in this model. Unfolding one that does not end would prove anything.
+    pub obligations: Vec<Term>,
     /// The functions that are too large to be expanded in others. Like recursive ones, they are unfolded step by step.
     pub folded: FxHashSet<Symbol>,
     /// The symbols whose values outside their tables may violate an axiom.
@@ -188,7 +190,20 @@ impl Model {
     /// Sets what a symbol is outside its table. `written` is over `params`, and may use symbols that are complete.
     pub fn complete(&mut self, terms: &Terms, symbol: Symbol, params: &[Term], written: Term) {
         let otherwise = self.eval(terms, written);
+        // No solver sees that a row agrees with a folded function, so such a row goes.
+        let known = self
+            .definitions
+            .get(&symbol)
+            .filter(|_| self.has_folded(terms, otherwise))
+            .map(|definition| &definition.table);
+        let mut evaluator = eval::Evaluator::new(terms, self);
+        let rows = known
+            .into_iter()
+            .flatten()
+            .filter(|&(args, &value)| evaluator.eval(terms.substitute(otherwise, params, args)) == value);
+        let repeated: FxHashSet<Vec<Term>> = rows.map(|(args, _)| args.clone()).collect();
         if let Some(definition) = self.definitions.get_mut(&symbol) {
+            definition.table.retain(|args, _| !repeated.contains(args));
             definition.otherwise = terms.substitute(otherwise, params, &definition.params);
             // Along a chain of definitions each would repeat all those below it.
             let has_grown = terms.subterms([otherwise]).len() > terms.subterms([written]).len() + MAX_EXPANSION;
@@ -217,7 +232,11 @@ impl Model {
     pub fn replace(&mut self, terms: &Terms, values: &OrderedMap<Term, Term>) {
         let mut memo: FxHashMap<Term, Term> = values.iter().map(|(&element, &value)| (element, value)).collect();
         let mut put = |term: Term| terms.rewrite(term, &mut memo, &mut |_, part| part);
-        self.constants.values_mut().chain(&mut self.commitments).for_each(|value| *value = put(*value));
+        self.constants
+            .values_mut()
+            .chain(&mut self.commitments)
+            .chain(&mut self.obligations)
+            .for_each(|value| *value = put(*value));
         self.choices = self.choices.iter().map(|(&choice, &value)| (put(choice), put(value))).collect();
         for definition in self.definitions.values_mut() {
             let rows = definition.table.iter();

@@ -7,6 +7,8 @@
 mod cells;
 mod complete;
 
+use crate::extension::{Rule, RuleKind};
+use crate::term::Sort;
 use cells::{Cells, Maker};
 use complete::{Guess, Slices};
 
@@ -37,6 +39,7 @@ pub fn recognise(context: &mut Context, family: &Family) -> Found {
         None if others.is_empty()
             && is_alone
             && is_unconfined(context, &cells, &schemes)
+            && has_whole_closure(context, family)
             && has_sound_equalities(context, &cells, &schemes)? =>
         {
             Status::Local
@@ -148,6 +151,43 @@ fn is_unconfined(context: &Context, cells: &Cells, schemes: &[&Scheme]) -> bool 
         && !context.extension.nested_sorts.contains(&family.sort)
         && (!is_described || is_determined)
         && (!family.is_tied || schemes.iter().all(|scheme| family.holds_by_default(terms, &scheme.axiom)))
+}
+
+/// Whether the closure has every term that the family's instances need. A rule that would not end skips the terms that
+/// any such rule has made. That is harmless only for the witnesses of extensionality and the elements that a converse
+/// rebuilds, and only if no other axiom has to see them.
+fn has_whole_closure(context: &Context, family: &Family) -> bool {
+    let (terms, extension) = (context.terms, context.extension);
+    let cut: Vec<&Rule> = extension.rules.iter().filter(|rule| rule.kind == RuleKind::Once).collect();
+    let (own, foreign): (Vec<&Rule>, Vec<&Rule>) = cut.iter().partition(|rule| family.schemes.contains(&rule.scheme));
+    let sorts = |family: &Family| -> Vec<Sort> {
+        family
+            .symbols()
+            .flat_map(|symbol| {
+                let (params, result) = symbol.signature(terms);
+                params.into_iter().chain([result])
+            })
+            .collect()
+    };
+    if own.is_empty() {
+        return true;
+    }
+    let is_equating = |rule: &&Rule| {
+        matches!(extension.schemes[rule.scheme].axiom.role, Role::Extensionality | Role::Converse { .. })
+    };
+    let has_lower_axioms =
+        extension.groups[context.group].below.iter().any(|&lower| !extension.groups[lower].schemes.is_empty());
+    let is_nested = extension.families.iter().any(|other| {
+        other.sort != family.sort && (sorts(other).contains(&family.sort) || sorts(family).contains(&other.sort))
+    });
+    let is_member =
+        |scheme: &Scheme| family.schemes.iter().any(|&index| std::ptr::eq(&extension.schemes[index], scheme));
+    let is_shared = |sort: Sort| terms.is_declared(sort) && !context.others_over(sort).into_iter().all(is_member);
+    own.iter().all(is_equating)
+        && foreign.is_empty()
+        && !has_lower_axioms
+        && !is_nested
+        && !sorts(family).into_iter().any(is_shared)
 }
 
 /// The conditions for extensionality and for converses, the two kinds of axiom that may equate elements.

@@ -1,0 +1,7 @@
+; t = plus(t, u) makes cell z of u zero, against the invariant.
+(set-info :status unsat)
+(set-logic ALL)
+(declare-sort T 0)
+(declare-fun get (T Int) Int)
+(declare-fun len (T) Int)(declare-fun plus (T T) T)(declare-const t T)(declare-const u T)(declare-const z Int)(assert (forall ((a T) (b T) (i Int)) (= (get (plus a b) i) (+ (get a i) (get b i)))))(assert (forall ((a T)) (>= (get a z) 1)))(assert (= t (plus t u)))
+(check-sat)
