@@ -21,21 +21,19 @@ pub fn find(terms: &Terms, axioms: &mut [Axiom]) {
     let is_candidate = |axiom: &Axiom| {
         axiom.role.is_plain() && !axiom.has_own_scheme() && axiom.replaced.is_none() && axiom.is_universal(terms)
     };
-    let read: Vec<(usize, Term, Axiom)> = (axioms.iter().enumerate().filter(|(_, axiom)| is_candidate(axiom)))
-        .filter_map(|(index, axiom)| with_head(terms, axiom).map(|(head, axiom)| (index, head, axiom)))
-        .collect();
-    let mut graph = petgraph::graphmap::DiGraphMap::<Symbol, (), rustc_hash::FxBuildHasher>::default();
-    let symbol = |term: Term| Symbol::of(terms, term).map(|(symbol, _)| symbol);
-    for (_, head, axiom) in &read {
-        let callees = function_terms(terms, axiom.body).into_iter().filter(|term| term != head);
-        graph.extend(callees.filter_map(|callee| symbol(*head).zip(symbol(callee))));
-    }
-    let components = petgraph::algo::kosaraju_scc(&graph);
+    let read: Vec<(usize, Headed)> = (axioms.iter().enumerate().filter(|(_, axiom)| is_candidate(axiom)))
+.filter_map(|(index, axiom)| Some((index, with_head(terms, axiom)?))).collect();
+let mut graph = petgraph::graphmap::DiGraphMap::<Symbol, (), rustc_hash::FxBuildHasher>::default();
+let symbol = |term: Term| Symbol::of(terms, term).map(|(symbol, _)| symbol);
+for (_, Headed { head, axiom, .. }) in read.iter().filter(|(_, headed)| !headed.is_ambiguous) {
+let callees = function_terms(terms, axiom.body).into_iter().filter(|term| term != head);
+graph.extend(callees.filter_map(|callee| symbol(*head).zip(symbol(callee))));
+}
+let components = petgraph::algo::kosaraju_scc(&graph);
     for component in components {
         let is_own = |term: Term| symbol(term).is_some_and(|symbol| component.contains(&symbol));
-        let members = read.iter().filter(|(_, head, _)| is_own(*head));
-        let members: Vec<_> = members
-            .map(|(index, head, axiom)| (*index, *head, axiom, calls(terms, &axiom.clauses, *head, &is_own)))
+        let members = read.iter().filter(|(_, headed)| is_own(headed.head));
+        let members: Vec<_> = members.map(|(index, Headed { head, axiom, .. })| (*index, *head, axiom, calls(terms, &axiom.clauses, *head, &is_own)))
             .collect();
         if members.iter().any(|(_, head, _, calls)| {
             is_defined(terms, *head) || calls.iter().any(|call| descends(terms, *head, call))
@@ -51,8 +49,16 @@ fn is_defined(terms: &Terms, term: Term) -> bool {
     terms.uninterpreted(term).is_some_and(|fun| terms.fun(fun).kind == FunKind::Defined)
 }
 
-/// The application that the axiom most likely defines, and the axiom over its arguments.
-fn with_head(terms: &Terms, axiom: &Axiom) -> Option<(Term, Axiom)> {
+struct Headed {
+/// The application that the axiom most likely defines.
+head: Term,
+/// The axiom over the head's arguments.
+axiom: Axiom,
+/// Whether another function could be the head as well. Two such guesses must not turn a chain into a cycle.
+is_ambiguous: bool,
+}
+
+fn with_head(terms: &Terms, axiom: &Axiom) -> Option<Headed> {
     let applications = function_terms(terms, axiom.body);
     if applications.len() < 2 {
         return None;
@@ -64,8 +70,7 @@ fn with_head(terms: &Terms, axiom: &Axiom) -> Option<(Term, Axiom)> {
         })
     };
     let is_head = |&head: &Term| {
-        terms.uninterpreted(head).is_some()
-            && terms.free(head) == terms.free(axiom.body)
+        terms.uninterpreted(head).is_some_and(|fun| axiom.named.is_empty() || axiom.named.contains(&Symbol::Fun(fun))) && terms.free(head) == terms.free(axiom.body)
             && terms.args(head).iter().all(|&arg| function_terms(terms, arg).is_empty())
             && axiom.clauses.iter().all(|clause| is_side(clause, head))
     };
@@ -79,14 +84,22 @@ fn with_head(terms: &Terms, axiom: &Axiom) -> Option<(Term, Axiom)> {
         let axiom = solution.rewrite(&axiom.map(terms, &[head], &[new]), &params);
         solution.unknowns.is_empty().then_some((new, axiom))
     };
-    // The first is the left side of a `define-fun-rec`.
-    let heads: Vec<(Term, Axiom)> = applications.into_iter().filter(is_head).filter_map(at_params).collect();
-    let is_well_founded = |(head, axiom): &&(Term, Axiom)| {
-        is_defined(terms, *head)
-            || calls(terms, &axiom.clauses, *head, &|_| true).iter().any(|call| descends(terms, *head, call))
-    };
-    heads.iter().find(is_well_founded).or(heads.first()).cloned()
+    let heads: Vec<Term> = applications.into_iter().filter(is_head).collect();
+// The first is the left side of a `define-fun-rec`.
+let is_well_founded = |(head, axiom): &(Term, Axiom)| {
+let is_own = |call: Term| terms.op(call) == terms.op(*head);
+is_defined(terms, *head) || calls(terms, &axiom.clauses, *head, &is_own).iter().any(|call| descends(terms, *head, call))
+};
+if let Some((head, axiom)) = heads.iter().copied().filter_map(at_params).find(is_well_founded) {
+return Some(Headed { head, axiom, is_ambiguous: false });
 }
+let is_direct = |head: &Term| terms.args(*head).iter().all(|&arg| terms.is_var(arg) || terms.is_ground(arg) || terms.is_constructed(arg));
+let mut direct: Vec<Term> = heads.into_iter().filter(is_direct).collect();
+if direct.iter().any(|&head| terms.args(head).iter().any(|&arg| terms.is_constructed(arg))) {
+direct.retain(|&head| terms.args(head).iter().any(|&arg| terms.is_constructed(arg)));
+}
+let (head, axiom) = at_params(*direct.first()?)?;
+Some(Headed { head, axiom, is_ambiguous: direct.len() > 1 }) }
 
 /// The applications other than the head that are calls, or have one inside them.
 fn calls(terms: &Terms, clauses: &[Vec<Term>], head: Term, is_own: &dyn Fn(Term) -> bool) -> Vec<Call> {

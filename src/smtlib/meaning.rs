@@ -8,6 +8,8 @@ use std::sync::Arc;
 
 /// A definition with parameters and more terms than this becomes an axiom, so that chains of them cannot blow up.
 const MAX_MACRO: usize = 20_000;
+/// So does one with more calls of such axioms, each of which is a term of a trigger.
+const MAX_CALLS: usize = 64;
 
 /// What a command adds to the problem.
 #[derive(Clone, Debug)]
@@ -121,7 +123,9 @@ impl Reader {
         let body = self.with_locals(&bound, |reader| reader.term_of(body, result, name))?;
         let params: Vec<Term> = bound.iter().map(|&(_, var)| var).collect();
         self.refuse_duplicate(name, &params.iter().map(|&param| terms.sort(param)).collect::<Vec<Sort>>(), result)?;
-        if params.is_empty() || terms.open_subterms(body).len() <= MAX_MACRO {
+        let parts = if params.is_empty() { Default::default() } else { terms.open_subterms(body) };
+let called = parts.iter().filter_map(|&part| terms.uninterpreted(part)).filter(|&fun| terms.fun(fun).kind == FunKind::Defined);
+if parts.len() <= MAX_MACRO && called.count() <= MAX_CALLS {
             terms.reserve(name);
             self.signature.add_symbol(name, Binding::Macro { params, body });
             return Ok(Meaning::Name);

@@ -1,0 +1,5 @@
+(declare-fun f (Real) Real)
+(assert (forall ((x Real) (y Real)) (=> (< x y) (< (f x) (f y)))))
+(assert (= (f 0.0) 0.0))
+(assert (= (f 2.0) 1.0))
+(check-sat)

@@ -1,0 +1,11 @@
+; A table with get and put. Can two writes change the entry at 1?
+(declare-sort Table 0)
+(declare-fun get (Table Int) Int)
+(declare-fun put (Table Int Int) Table)
+(assert (forall ((t Table) (k Int) (v Int) (j Int)) (= (get (put t k v) j) (ite (= j k) v (get t j)))))
+(declare-const stock Table)
+(declare-const key Int)
+(assert (= (get stock 1) 5))
+(assert (distinct (get (put (put stock 2 0) key 7) 1) 5))
+(check-sat)
+(get-value (key))
