@@ -5,8 +5,8 @@ It fails if the stand-in has lost anything. Why3 runs under its default limits, 
 """
 
 import argparse
+import os
 import re
-import shlex
 import shutil
 import subprocess
 import sys
@@ -101,19 +101,10 @@ def compare_why3(programs: list[Path], solver: str, commands: list[str], scratch
     return sum(count for change, count in changes.items() if is_loss(*change))
 
 
-def boogie(program: Path, command: str, scratch: Path) -> Run:
-    """Boogie 2.4 sets `model_compress`. Without its new name z3 4.8.12 prints an error, and no model is read."""
-    wrapper = scratch / "z3"
-    z3 = f'{command} "$@"'
-    wrapper.write_text(f'#!/bin/sh\n[ "$1" = --version ] && exec {z3}\nsed -u s/model_compress/model.compact/ | {z3}\n')
-    wrapper.chmod(0o755)
-    return run(["boogie", "/nologo", "/printModel:1", f"/z3exe:{wrapper}", str(program)])
-
-
-def compare_boogie(programs: list[Path], commands: list[str], scratch: Path) -> int:
+def compare_boogie(programs: list[Path], commands: list[str]) -> int:
     losses, seconds = 0, [0.0, 0.0]
     for program in programs:
-        runs = [boogie(program, command, scratch) for command in commands]
+        runs = [run(["boogie", "/nologo", "/printModel:1", f"/z3exe:{z3}", str(program)]) for z3 in commands]
         alone, ours = (
             (BOOGIE_LINE.findall(done.out), done.out.count("*** END_MODEL"), done.out.count("Prover error"))
             for done in runs
@@ -142,14 +133,13 @@ def main() -> None:
     if not programs:
         parser.error(f"no {pattern} was found")
     find(args.verifier)
-    real, variable = find(args.program or args.solver), f"LTE_PREP_{args.solver.upper()}"
-    # Both sides go through `env`, so that they pay the same for it.
-    commands = [shlex.join(["env", f"{variable}={real}", first]) for first in (real, find(f"lte-{args.solver}"))]
-    with tempfile.TemporaryDirectory() as scratch:
-        if args.verifier == "why3":
+    commands = [find(args.program or args.solver), find(f"lte-{args.solver}")]
+    os.environ[f"LTE_PREP_{args.solver.upper()}"] = commands[0]
+    if args.verifier == "boogie":
+        losses = compare_boogie(programs, commands)
+    else:
+        with tempfile.TemporaryDirectory() as scratch:
             losses = compare_why3(programs, args.solver, commands, Path(scratch))
-        else:
-            losses = compare_boogie(programs, commands, Path(scratch))
     print(f"losses: {losses}")
     sys.exit(losses > 0)
 
