@@ -61,7 +61,8 @@ impl Lines {
     pub fn locate(&self, line: u32, column: u32) -> Option<Place> {
         let before = self.starts.partition_point(|start| (start.line, start.column) < (line, column.max(1)));
         let start = self.starts.get(before.checked_sub(1)?)?;
-        let column = if line == start.line { (column - start.column).saturating_add(start.user_column) } else { column };
+        let column =
+            if line == start.line { (column - start.column).saturating_add(start.user_column) } else { column };
         Some(Place { line: start.user_line.saturating_add(line - start.line), column, serial: start.serial })
     }
 }
