@@ -53,23 +53,23 @@ impl Model {
         let Some(unfoldings) = self.unfoldings(terms, closed, &vars, proof, as_datatypes) else {
             return Ok(Verdict::Unknown);
         };
-        let is_recursive = self.calls_recursion(terms, closed);
+        let is_folded = self.has_folded(terms, closed);
         let inside = vars.iter().map(|&var| self.membership(terms, var, as_datatypes));
         let negation = terms.and(inside.chain(unfoldings).chain([terms.not(closed)]));
         let witnesses: Vec<Term> = vars.iter().map(|&var| terms.auxiliary("at", var, terms.sort(var))).collect();
         Ok(match self.search(terms, prover, terms.substitute(negation, &vars, &witnesses), &witnesses)? {
             Search::NoModel => Verdict::Holds,
-            // The solver knows only some steps of a recursive function, so its counterexample may be none.
+            // The solver knows only some steps of a folded function, so its counterexample may be none.
             Search::Found(values) => match self.eval(terms, terms.substitute(claim, &vars, &values)) {
                 Term::TRUE => Verdict::Unknown,
-                value if is_recursive && value != Term::FALSE => Verdict::Unknown,
+                value if is_folded && value != Term::FALSE => Verdict::Unknown,
                 _ => fails(values),
             },
             Search::Unknown => Verdict::Unknown,
         })
     }
 
-    /// What has to hold of any model: each value lies in the domain of its sort.
+    /// What has to hold of any model: each value lies in the domain of its sort, and each recursion ends.
     pub fn well_formedness(&self, terms: &Terms) -> Term {
         let values =
             self.definitions.values().flat_map(|definition| definition.table.values().chain([&definition.otherwise]));
@@ -86,7 +86,13 @@ impl Model {
             self.constants.values().copied().chain(self.definitions.values().map(|definition| definition.otherwise));
         let is_plain = !self.domains.keys().any(|&sort| has_condition(sort))
             || !results.into_iter().any(|value| terms.holds(terms.sort(value), has_condition));
-        terms.and([Term::from_bool(all_listed && is_plain)].into_iter().chain(constants).chain(functions))
+        terms.and(
+            [Term::from_bool(all_listed && is_plain)]
+                .into_iter()
+                .chain(constants)
+                .chain(functions)
+                .chain(self.obligations.iter().copied()),
+        )
     }
 
     /// The value of a closed term, or `None` if it could not be worked out. Where a theory leaves the value open, the
@@ -97,7 +103,7 @@ impl Model {
         if evaluator.guess.is_some() || (!self.open.is_empty() && terms.has_binder(term)) {
             return Ok(None);
         }
-        let is_settled = !self.calls_recursion(terms, evaluated)
+        let is_settled = !self.has_folded(terms, evaluated)
             && !terms.subterms([evaluated]).iter().any(|&part| is_underspecified(terms, part));
         let is_spelled = terms.as_array(terms.sort(term)).is_some()
             || terms.is_constructed(evaluated)
@@ -109,7 +115,7 @@ impl Model {
             return self.array_value(terms, prover, evaluated);
         }
         let Some(closed) = self.close(terms, evaluated, prover.takes_domains()) else { return Ok(None) };
-        if self.calls_recursion(terms, closed) {
+        if self.has_folded(terms, closed) {
             return Ok(None);
         }
         let result = terms.auxiliary("value", Term::TRUE, terms.sort(term));
@@ -142,7 +148,7 @@ impl Model {
                     |part: Term| matches!(terms.kind(terms.sort(terms.args(part)[0])), SortKind::BitVec(_));
                 let is_open =
                     terms.subterms([array]).iter().any(|&part| is_underspecified(terms, part) && !is_on_bits(part));
-                Ok((!is_open && !self.calls_recursion(terms, array)).then_some(array))
+                Ok((!is_open && !self.has_folded(terms, array)).then_some(array))
             }
         }
     }
@@ -184,7 +190,7 @@ impl Model {
 }
 
 /// Whether the head is an operator that a theory may leave open, as it does a division by zero.
-pub(super) fn is_underspecified(terms: &Terms, term: Term) -> bool {
+pub fn is_underspecified(terms: &Terms, term: Term) -> bool {
     match terms.op(term) {
         Op::App(fun) => matches!(terms.fun(fun).kind, FunKind::Selector { .. }),
         Op::Theory(_) => !terms.args(term).is_empty(),

@@ -7,7 +7,7 @@ mod eval;
 mod induction;
 mod print;
 
-pub use check::Verdict;
+pub use check::{Verdict, is_underspecified};
 pub use induction::Proof;
 pub use print::ModelPrinter;
 
@@ -16,12 +16,15 @@ use crate::instantiate::{GroundTerms, Structure};
 use crate::term::{Constructor, Domain, Domains, Fun, Op, OrderedMap, OrderedSet, Sort, SortKind, Term, Terms, deep};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+/// A definition that grows by more subterms than this, when the symbols in it are expanded, is folded.
+const MAX_EXPANSION: usize = 200;
+
 /// A function or an array: its values at the ground terms, and a term for all other arguments.
 #[derive(Clone, Debug)]
 pub struct Definition {
     pub params: Vec<Term>,
     pub table: OrderedMap<Vec<Term>, Term>,
-    /// Over `params`. Its only uninterpreted symbols are recursive functions, and observers if it is a constructor.
+    /// Over `params`. Its only uninterpreted symbols are folded or recursive functions, and observers if it is a constructor.
     pub otherwise: Term,
     /// For a recursive function, the calls that `otherwise` makes. They are well founded.
     pub calls: Vec<Call>,
@@ -38,6 +41,10 @@ pub struct Model {
     pub domains: Domains,
     /// The functions that call each other, callees first.
     pub recursions: Vec<Vec<Symbol>>,
+    /// Claims that make the recursions end in this model. Unfolding one that does not end would prove anything.
+    pub obligations: Vec<Term>,
+    /// The functions that are too large to be expanded in others. Like recursive ones, they are unfolded step by step.
+    pub folded: FxHashSet<Symbol>,
     /// The symbols whose values outside their tables may violate an axiom.
     pub open: FxHashSet<Symbol>,
     /// Whether the axioms were shown to hold everywhere, and not only at the ground terms.
@@ -180,11 +187,29 @@ impl Model {
         })
     }
 
-    /// Sets what a symbol is outside its table. `otherwise` is over `params`, and may use symbols that are complete.
-    pub fn complete(&mut self, terms: &Terms, symbol: Symbol, params: &[Term], otherwise: Term) {
-        let otherwise = self.eval(terms, otherwise);
+    /// Sets what a symbol is outside its table. `written` is over `params`, and may use symbols that are complete.
+    pub fn complete(&mut self, terms: &Terms, symbol: Symbol, params: &[Term], written: Term) {
+        let otherwise = self.eval(terms, written);
+        // No solver sees that a row agrees with a folded function, so such a row goes.
+        let known = self
+            .definitions
+            .get(&symbol)
+            .filter(|_| self.has_folded(terms, otherwise))
+            .map(|definition| &definition.table);
+        let mut evaluator = eval::Evaluator::new(terms, self);
+        let rows = known
+            .into_iter()
+            .flatten()
+            .filter(|&(args, &value)| evaluator.eval(terms.substitute(otherwise, params, args)) == value);
+        let repeated: FxHashSet<Vec<Term>> = rows.map(|(args, _)| args.clone()).collect();
         if let Some(definition) = self.definitions.get_mut(&symbol) {
+            definition.table.retain(|args, _| !repeated.contains(args));
             definition.otherwise = terms.substitute(otherwise, params, &definition.params);
+            // Along a chain of definitions each would repeat all those below it.
+            let has_grown = terms.subterms([otherwise]).len() > terms.subterms([written]).len() + MAX_EXPANSION;
+            self.folded.extend(
+                (has_grown && matches!(symbol, Symbol::Fun(_)) && !terms.has_binder(otherwise)).then_some(symbol),
+            );
         }
     }
 
@@ -207,7 +232,11 @@ impl Model {
     pub fn replace(&mut self, terms: &Terms, values: &OrderedMap<Term, Term>) {
         let mut memo: FxHashMap<Term, Term> = values.iter().map(|(&element, &value)| (element, value)).collect();
         let mut put = |term: Term| terms.rewrite(term, &mut memo, &mut |_, part| part);
-        self.constants.values_mut().chain(&mut self.commitments).for_each(|value| *value = put(*value));
+        self.constants
+            .values_mut()
+            .chain(&mut self.commitments)
+            .chain(&mut self.obligations)
+            .for_each(|value| *value = put(*value));
         self.choices = self.choices.iter().map(|(&choice, &value)| (put(choice), put(value))).collect();
         for definition in self.definitions.values_mut() {
             let rows = definition.table.iter();
