@@ -22,18 +22,30 @@ pub fn find(terms: &Terms, axioms: &mut [Axiom]) {
         axiom.role.is_plain() && !axiom.has_own_scheme() && axiom.replaced.is_none() && axiom.is_universal(terms)
     };
     let read: Vec<(usize, Headed)> = (axioms.iter().enumerate().filter(|(_, axiom)| is_candidate(axiom)))
-.filter_map(|(index, axiom)| Some((index, with_head(terms, axiom)?))).collect();
-let mut graph = petgraph::graphmap::DiGraphMap::<Symbol, (), rustc_hash::FxBuildHasher>::default();
-let symbol = |term: Term| Symbol::of(terms, term).map(|(symbol, _)| symbol);
-for (_, Headed { head, axiom, .. }) in read.iter().filter(|(_, headed)| !headed.is_ambiguous) {
-let callees = function_terms(terms, axiom.body).into_iter().filter(|term| term != head);
-graph.extend(callees.filter_map(|callee| symbol(*head).zip(symbol(callee))));
-}
-let components = petgraph::algo::kosaraju_scc(&graph);
+        .filter_map(|(index, axiom)| Some((index, with_head(terms, axiom)?)))
+        .collect();
+    let mut graph = petgraph::graphmap::DiGraphMap::<Symbol, (), rustc_hash::FxBuildHasher>::default();
+    let symbol = |term: Term| Symbol::of(terms, term).map(|(symbol, _)| symbol);
+    for (_, Headed { head, axiom, .. }) in read.iter().filter(|(_, headed)| !headed.is_ambiguous) {
+        let callees = function_terms(terms, axiom.body).into_iter().filter(|term| term != head);
+        graph.extend(callees.filter_map(|callee| symbol(*head).zip(symbol(callee))));
+    }
+    let components = petgraph::algo::kosaraju_scc(&graph);
     for component in components {
         let is_own = |term: Term| symbol(term).is_some_and(|symbol| component.contains(&symbol));
         let members = read.iter().filter(|(_, headed)| is_own(headed.head));
-        let members: Vec<_> = members.map(|(index, Headed { head, axiom, .. })| (*index, *head, axiom, calls(terms, &axiom.clauses, *head, &is_own)))
+        let members: Vec<_> = members
+            .map(|(index, Headed { head, axiom, .. })| {
+                (*index, *head, axiom, {
+                    // Definitions that apply each other to each other's results would hand down exponentially many terms.
+                    let is_nested = |term: Term| {
+                        is_defined(terms, term) && terms.args(term).iter().any(|&arg| is_defined(terms, arg))
+                    };
+                    let nests =
+                        is_defined(terms, *head) && function_terms(terms, axiom.body).into_iter().any(is_nested);
+                    calls(terms, &axiom.clauses, *head, &|term| is_own(term) || (nests && is_defined(terms, term)))
+                })
+            })
             .collect();
         if members.iter().any(|(_, head, _, calls)| {
             is_defined(terms, *head) || calls.iter().any(|call| descends(terms, *head, call))
@@ -50,12 +62,12 @@ fn is_defined(terms: &Terms, term: Term) -> bool {
 }
 
 struct Headed {
-/// The application that the axiom most likely defines.
-head: Term,
-/// The axiom over the head's arguments.
-axiom: Axiom,
-/// Whether another function could be the head as well. Two such guesses must not turn a chain into a cycle.
-is_ambiguous: bool,
+    /// The application that the axiom most likely defines.
+    head: Term,
+    /// The axiom over the head's arguments.
+    axiom: Axiom,
+    /// Whether another function could be the head as well. Two such guesses must not turn a chain into a cycle.
+    is_ambiguous: bool,
 }
 
 fn with_head(terms: &Terms, axiom: &Axiom) -> Option<Headed> {
@@ -70,7 +82,8 @@ fn with_head(terms: &Terms, axiom: &Axiom) -> Option<Headed> {
         })
     };
     let is_head = |&head: &Term| {
-        terms.uninterpreted(head).is_some_and(|fun| axiom.named.is_empty() || axiom.named.contains(&Symbol::Fun(fun))) && terms.free(head) == terms.free(axiom.body)
+        terms.uninterpreted(head).is_some_and(|fun| axiom.named.is_empty() || axiom.named.contains(&Symbol::Fun(fun)))
+            && terms.free(head) == terms.free(axiom.body)
             && terms.args(head).iter().all(|&arg| function_terms(terms, arg).is_empty())
             && axiom.clauses.iter().all(|clause| is_side(clause, head))
     };
@@ -85,21 +98,25 @@ fn with_head(terms: &Terms, axiom: &Axiom) -> Option<Headed> {
         solution.unknowns.is_empty().then_some((new, axiom))
     };
     let heads: Vec<Term> = applications.into_iter().filter(is_head).collect();
-// The first is the left side of a `define-fun-rec`.
-let is_well_founded = |(head, axiom): &(Term, Axiom)| {
-let is_own = |call: Term| terms.op(call) == terms.op(*head);
-is_defined(terms, *head) || calls(terms, &axiom.clauses, *head, &is_own).iter().any(|call| descends(terms, *head, call))
-};
-if let Some((head, axiom)) = heads.iter().copied().filter_map(at_params).find(is_well_founded) {
-return Some(Headed { head, axiom, is_ambiguous: false });
+    // The first is the left side of a `define-fun-rec`.
+    let is_well_founded = |(head, axiom): &(Term, Axiom)| {
+        let is_own = |call: Term| terms.op(call) == terms.op(*head);
+        is_defined(terms, *head)
+            || calls(terms, &axiom.clauses, *head, &is_own).iter().any(|call| descends(terms, *head, call))
+    };
+    if let Some((head, axiom)) = heads.iter().copied().filter_map(at_params).find(is_well_founded) {
+        return Some(Headed { head, axiom, is_ambiguous: false });
+    }
+    let is_direct = |head: &Term| {
+        terms.args(*head).iter().all(|&arg| terms.is_var(arg) || terms.is_ground(arg) || terms.is_constructed(arg))
+    };
+    let mut direct: Vec<Term> = heads.into_iter().filter(is_direct).collect();
+    if direct.iter().any(|&head| terms.args(head).iter().any(|&arg| terms.is_constructed(arg))) {
+        direct.retain(|&head| terms.args(head).iter().any(|&arg| terms.is_constructed(arg)));
+    }
+    let (head, axiom) = at_params(*direct.first()?)?;
+    Some(Headed { head, axiom, is_ambiguous: direct.len() > 1 })
 }
-let is_direct = |head: &Term| terms.args(*head).iter().all(|&arg| terms.is_var(arg) || terms.is_ground(arg) || terms.is_constructed(arg));
-let mut direct: Vec<Term> = heads.into_iter().filter(is_direct).collect();
-if direct.iter().any(|&head| terms.args(head).iter().any(|&arg| terms.is_constructed(arg))) {
-direct.retain(|&head| terms.args(head).iter().any(|&arg| terms.is_constructed(arg)));
-}
-let (head, axiom) = at_params(*direct.first()?)?;
-Some(Headed { head, axiom, is_ambiguous: direct.len() > 1 }) }
 
 /// The applications other than the head that are calls, or have one inside them.
 fn calls(terms: &Terms, clauses: &[Vec<Term>], head: Term, is_own: &dyn Fn(Term) -> bool) -> Vec<Call> {

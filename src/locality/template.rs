@@ -10,7 +10,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use std::time::Duration;
 
 /// The most sets of coefficients that are tried for one template.
-const MAX_CANDIDATES: usize = 8;
+const MAX_CANDIDATES: usize = 10;
 /// The time for finding one. A template that fits is found at once.
 const SEARCH_LIMIT: Duration = Duration::from_millis(120);
 /// The most arguments of a function whose products make a template.
@@ -183,6 +183,11 @@ impl Attempter<'_> {
             definition.calls.clear();
         }
         open.recursions.retain(|component| !component.iter().any(|symbol| part.symbols.contains(symbol)));
+        // Most closed forms have small coefficients, and among few values even a non-linear search is quick.
+        let is_small = |&unknown: &Term| {
+            terms.or([0, 1, -1].map(|value| terms.eq(unknown, terms.integer(value, terms.sort(unknown)))))
+        };
+        let mut small = terms.and(unknowns.iter().filter(|&&unknown| terms.sort(unknown).is_numeric()).map(is_small));
         // The constants are unknown too: a range may have to grow or shrink with the function.
         let is_plain = |value: Term| terms.sort(value).is_numeric() || terms.sort(value) == Sort::BOOL;
         let used = terms.subterms(part.assertions.iter().map(|&index| self.assertions[index].normal));
@@ -199,7 +204,13 @@ impl Attempter<'_> {
             };
             let instances = terms.and(samples.iter().map(instance).filter(|&instance| terms.is_ground(instance)));
             let Some(question) = open.close(terms, instances, self.prover.takes_domains()) else { break };
-            let Search::Found(values) = open.search(terms, self.prover, question, &unknowns)? else { break };
+            let Search::Found(values) = open.search(terms, self.prover, terms.and([question, small]), &unknowns)?
+            else {
+                if std::mem::replace(&mut small, Term::TRUE) == Term::TRUE {
+                    break;
+                }
+                continue;
+            };
             let mut model = open.clone();
             model.constants.extend(
                 unknowns

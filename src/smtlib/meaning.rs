@@ -124,8 +124,11 @@ impl Reader {
         let params: Vec<Term> = bound.iter().map(|&(_, var)| var).collect();
         self.refuse_duplicate(name, &params.iter().map(|&param| terms.sort(param)).collect::<Vec<Sort>>(), result)?;
         let parts = if params.is_empty() { Default::default() } else { terms.open_subterms(body) };
-let called = parts.iter().filter_map(|&part| terms.uninterpreted(part)).filter(|&fun| terms.fun(fun).kind == FunKind::Defined);
-if parts.len() <= MAX_MACRO && called.count() <= MAX_CALLS {
+        let called = parts
+            .iter()
+            .filter_map(|&part| terms.uninterpreted(part))
+            .filter(|&fun| terms.fun(fun).kind == FunKind::Defined);
+        if parts.len() <= MAX_MACRO && called.count() <= MAX_CALLS {
             terms.reserve(name);
             self.signature.add_symbol(name, Binding::Macro { params, body });
             return Ok(Meaning::Name);

@@ -11,6 +11,7 @@ use crate::engine::{Evidence, Outcome, Reason, evidence};
 use crate::locality::{Attempt, Report};
 use crate::locality::{Attempter, Class};
 use crate::model::Model;
+use crate::smtlib::Features;
 use crate::solver::SolverError;
 use crate::term::Term;
 use std::sync::Arc;
@@ -101,7 +102,10 @@ impl Worker {
             Attempter { terms, extension, assertions, report: &report, delegated, trusts_marks, prover, deadline };
         let partial = report.partial(terms, extension, &run.ground, &structure, &problem.scope.declared);
         let mut attempt = attempter.attempt(&partial)?;
-        let is_due = run.refinements >= limits::TEMPLATE_REFINEMENT || attempt.counterexamples.is_empty();
+        // On non-linear instances the solver may never come back with another model.
+        let is_nonlinear = || Features::of(terms, assertions.iter().map(|assertion| assertion.normal)).nonlinear;
+        let is_due =
+            run.refinements >= limits::TEMPLATE_REFINEMENT || attempt.counterexamples.is_empty() || is_nonlinear();
         if !attempt.model.total && evidence.is_err() && is_due && !std::mem::replace(&mut run.has_tried_templates, true)
         {
             attempt.model =
