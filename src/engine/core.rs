@@ -47,6 +47,9 @@ pub fn of_assertions(
     task: &Arc<Task>,
 ) -> Result<Vec<usize>, SolverError> {
     let terms = &problem.terms;
+    if solver.formulas.values().any(|source| matches!(source, Source::AllAssertions)) {
+        return Ok(candidates.to_vec());
+    }
     let mut fixed = Vec::new();
     let mut parts: Vec<Vec<Term>> = vec![Vec::new(); candidates.len()];
     let positions: rustc_hash::FxHashMap<_, usize> =

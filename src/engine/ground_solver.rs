@@ -14,6 +14,8 @@ use std::sync::Arc;
 pub enum Source {
     /// A consequence of this assertion.
     Assertion(Arc<Assertion>),
+    /// A consequence of the assertions of one check together. It does not outlive that check.
+    AllAssertions,
     /// It can be satisfied in any model, by choosing its fresh symbols.
     Harmless,
 }
@@ -55,6 +57,7 @@ impl GroundSolver {
         let current: FxHashSet<*const Assertion> = problem.scope.assertions.iter().map(Arc::as_ptr).collect();
         let follows = |source: &Source| match source {
             Source::Assertion(assertion) => current.contains(&Arc::as_ptr(assertion)),
+            Source::AllAssertions => false,
             Source::Harmless => true,
         };
         let declared: FxHashSet<_> = problem.scope.declared.iter().collect();

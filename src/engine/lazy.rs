@@ -1,7 +1,6 @@
 //! Finds the local instances that a solver's model does not satisfy.
 
 use super::candidate::Candidate;
-use super::ground_solver::GroundSolver;
 use super::pool::Pool;
 use super::{Problem, Tuning, small};
 use crate::engine::limits;
@@ -32,6 +31,12 @@ pub struct Violations {
     pub instances: OrderedMap<Term, usize>,
     /// Axioms that cannot be matched against this model.
     pub unmatched: Vec<usize>,
+}
+
+/// What a solver has been given.
+pub struct Sent<'a> {
+    pub has: &'a dyn Fn(Term) -> bool,
+    pub parts: &'a OrderedSet<Term>,
 }
 
 /// The terms that the matcher uses. It goes on to the next stage only if it finds no violated instance.
@@ -164,7 +169,7 @@ impl Matcher {
         &self,
         problem: &Problem,
         ground: &GroundTerms,
-        solver: &GroundSolver,
+        sent: &Sent,
         candidate: &mut Candidate,
         task: &Task,
         at_numbers: bool,
@@ -183,17 +188,10 @@ impl Matcher {
                     Stage::Own | Stage::Ranged => admit(terms, &mut candidate.structure, ground, term),
                 }
             }
-            let search = Search { problem, solver, candidate, task, at_numbers };
+            let search = Search { problem, sent, candidate, task, at_numbers };
             let has_special_cases = self.tuning.special_cases && self.parts.iter().any(|part| part.is_wide);
             for special in has_special_cases.then_some(true).into_iter().chain([false]) {
-                // A model that violates many narrow axioms will change, and most instances of the others would be for nothing.
-                for is_narrow in [true, false] {
-                    let mut parts =
-                        self.parts.iter().filter(|part| (part.query.vars.len() <= limits::NARROW_AXIOM) == is_narrow);
-                    if found.instances.len() < limits::ENOUGH_INSTANCES {
-                        parts.try_for_each(|part| search.part(part, special && part.is_wide, &mut found))?;
-                    }
-                }
+                self.parts.iter().try_for_each(|part| search.part(part, special && part.is_wide, &mut found))?;
                 if !found.instances.is_empty() {
                     return Ok(found);
                 }
@@ -220,7 +218,7 @@ fn disjuncts(terms: &Terms, formula: Term) -> Vec<Term> {
 
 struct Search<'a> {
     problem: &'a Problem,
-    solver: &'a GroundSolver,
+    sent: &'a Sent<'a>,
     candidate: &'a Candidate,
     task: &'a Task,
     at_numbers: bool,
@@ -274,7 +272,7 @@ impl Search<'_> {
                     &part.query.vars,
                     &values.iter().zip(written).map(choose).collect::<Vec<Term>>(),
                 );
-                if instance != Term::TRUE && (falsified || !self.solver.formulas.contains_key(&instance)) {
+                if instance != Term::TRUE && (falsified || !(self.sent.has)(instance)) {
                     taken.insert(instance);
                 }
                 if taken.len() < limits::INSTANCES_PER_ROUND {
@@ -285,7 +283,7 @@ impl Search<'_> {
             },
         );
         flow.break_value().unwrap_or(Ok(()))?;
-        let chosen = pool.select(terms, &self.solver.parts).into_iter().take(limits::INSTANCES_PER_ROUND);
+        let chosen = pool.select(terms, self.sent.parts).into_iter().take(limits::INSTANCES_PER_ROUND);
         taken.extend(chosen.map(|written| axiom.instance(terms, part.body, &part.query.vars, &written)));
         found.instances.extend(taken.into_iter().map(|instance| (instance, part.scheme)));
         Ok(())

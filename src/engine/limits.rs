@@ -21,10 +21,6 @@ pub const LARGE_AXIOMS: usize = 24;
 
 /// The most instances of one axiom in a round. A round costs the solver a whole model, so few large ones are best.
 pub const INSTANCES_PER_ROUND: usize = 500;
-/// The axioms with at most this many variables are matched first. A wider one has many more instances in a model.
-pub const NARROW_AXIOM: usize = 3;
-/// With this many instances from those, a round does without the others.
-pub const ENOUGH_INSTANCES: usize = 20;
 /// The most matches of an axiom over several numbers among which a round chooses.
 pub const POOL_CAPACITY: usize = 100_000;
 /// From this many variables of one sort on, an axiom has special cases.
@@ -76,3 +72,21 @@ pub const UNIVERSE_SLICE: Duration = Duration::from_millis(150);
 pub const UNIVERSE_SHARE: f64 = 0.1;
 /// The time that they get when the engine has nothing else left to try.
 pub const UNIVERSE_LAST_TIME: Duration = Duration::from_secs(2);
+
+/// The most instances that the presolver takes. Each costs it about a kilobyte.
+pub const PRESOLVER_INSTANCES: usize = 200_000;
+/// Its most conflicts. It forgets no clause, so a real solver is better at a long search.
+pub const PRESOLVER_CONFLICTS: u64 = 100_000;
+/// The conflicts after which it looks whether it has been paused or cancelled.
+pub const PRESOLVER_SLICE: u64 = 200;
+/// The filter presolves a problem with more local instances than this. A solver finds its way through fewer by itself.
+pub const PRESOLVED_INSTANCES: u128 = 10_000;
+/// The time that the filter spends on it at most, as the solver cannot start before.
+pub const PRESOLVED_TIME: Duration = Duration::from_secs(3);
+
+/// The round in which a chain is searched for inherited properties. It has to come before the solver has all instances.
+pub const INHERITING_ROUND: usize = 3;
+/// The fewest levels of such a chain. The solver takes a shorter one in less time than the proofs need.
+pub const INHERITING_LEVELS: usize = 4;
+/// The most instances of a property in one proof, or as lemmas on one function.
+pub const INHERITED_INSTANCES: usize = 2000;

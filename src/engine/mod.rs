@@ -8,9 +8,11 @@ mod circuit;
 mod core;
 pub mod evidence;
 mod ground_solver;
+mod inherit;
 mod lazy;
 mod limits;
 mod pool;
+mod presolve;
 mod refine;
 mod refutation;
 mod small;
@@ -18,6 +20,7 @@ mod tuning;
 mod universes;
 mod worker;
 
+pub use presolve::refuting_instances;
 pub use refutation::{Refutation, refute};
 pub use tuning::{Switch, Tuning};
 pub use worker::{SmallModels, Worker};
@@ -100,6 +103,8 @@ pub struct Stats {
     pub instances: usize,
     pub own: Duration,
     pub solver: Duration,
+    /// The line of the axiom that has had the most instances.
+    pub busiest: Option<u32>,
 }
 
 /// The assertions in scope at one check, and what is known about the rest of the script.

@@ -4,7 +4,7 @@
 //! their sort is assumed to equal one of them. A size that fails says nothing about the problem.
 
 use super::ground_solver::{GroundSolver, Source};
-use super::lazy::Matcher;
+use super::lazy::{Matcher, Sent};
 use super::{Problem, Tuning, candidate, limits};
 use crate::extension::Extension;
 use crate::instantiate::{Eager, GroundTerms};
@@ -103,8 +103,9 @@ impl Universes {
             }
             let Problem { terms, scope, extension, .. } = &self.problem;
             let mut candidate = candidate::read(terms, &mut self.solver, &self.ground, task, false)?;
-            let mut found =
-                self.matcher.violations(&self.problem, &self.ground, &self.solver, &mut candidate, task, false)?;
+            let sent =
+                Sent { has: &|instance| self.solver.formulas.contains_key(&instance), parts: &self.solver.parts };
+            let mut found = self.matcher.violations(&self.problem, &self.ground, &sent, &mut candidate, task, false)?;
             let eager = Eager::new(terms, extension, &self.ground);
             for scheme in found
                 .unmatched

@@ -21,7 +21,7 @@ mod trigger;
 
 pub use arrays::ArrayClass;
 pub use axiom::Axiom;
-pub use clause::{Bound, Relation};
+pub use clause::{Bound, Relation, expand_connective};
 pub use family::{Family, Observer};
 pub use fragment::Fragment;
 pub use journal::{Journal, Origin};

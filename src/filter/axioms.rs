@@ -2,7 +2,7 @@
 
 use super::recognise;
 use super::{Emit, Filter};
-use crate::engine::Problem;
+use crate::engine::{Problem, refuting_instances};
 use crate::extension::Extension;
 use crate::extension::{Doubt, Scheme};
 use crate::rewrite::unmarked;
@@ -168,7 +168,15 @@ impl Filter<'_> {
             });
         }
 
-        for (scheme, doubt) in extension.schemes.iter().zip(exposed) {
+        // Instances are consequences, so they change no answer. Who gives patterns has a scheme in mind, and gets no other.
+        let has_patterns =
+            extension.schemes.iter().any(|scheme| scheme.axiom.has_usual_pattern || !scheme.axiom.pattern.is_empty());
+        let core = if form == (Form::Patterns { guards: true }) && !has_patterns {
+            refuting_instances(problem)
+        } else {
+            Vec::new()
+        };
+        for (index, (scheme, doubt)) in extension.schemes.iter().zip(exposed).enumerate() {
             let assertion = &problem.scope.assertions[scheme.origin];
             let Some(premise) = selector(scheme.origin).or(assertion.has_skolems.then_some(assertion.original)) else {
                 continue;
@@ -181,6 +189,7 @@ impl Filter<'_> {
                 formulas.push(terms.implies(premise, formula));
                 ControlFlow::<()>::Continue(())
             };
+            core.iter().filter(|&&(_, of)| of == index).for_each(|&(instance, _)| _ = take(instance));
             let _ = if doubt.is_some() {
                 take(scheme.axiom.formula(terms))
             } else {

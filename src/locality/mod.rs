@@ -143,6 +143,16 @@ impl Report {
         Ok(Report { groups, active, of_families: if are_local { Status::Local } else { Status::Unclassified } })
     }
 
+    /// Makes the bare tables the first completion of each family that is not known to be local. Its other completions
+    /// are guesses that change the elements, and with them what other axioms and the ground assertions say.
+    pub fn start_from_tables(&mut self, extension: &Extension) {
+        for (group, finding) in extension.groups.iter().zip(&mut self.groups) {
+            if group.family.is_some() && finding.status != Status::Local {
+                finding.completions.insert(0, Box::new(|_, _| Extent::Partial));
+            }
+        }
+    }
+
     /// The class of an axiom, and whether it is known to be local.
     pub fn of(&self, scheme: &Scheme) -> (Class, Status) {
         match (scheme.group, &scheme.doubt) {

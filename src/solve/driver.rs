@@ -17,6 +17,9 @@ use crate::smtlib::{Command, Kind, Piece, has_marks};
 use std::process::ExitStatus;
 use std::time::{Duration, Instant};
 
+/// This many bytes are read in less time than a thread costs that could be left behind at a deadline.
+const QUICK_TO_READ: usize = 1 << 14;
+
 pub struct Ending {
     /// Whether a command was answered with an error.
     pub has_error: bool,
@@ -37,6 +40,8 @@ pub struct Driver {
     last: Last,
     /// How long marked commands have been waited for since the last check. It counts against the next one's limit.
     reading: Duration,
+    /// The bytes of the commands since the last marked one, as long as all were quick to read. A definition is not.
+    unread: Option<usize>,
     model: Option<Grounds>,
     grounds: Result<Grounds, NoGrounds>,
 }
@@ -53,6 +58,7 @@ impl Driver {
             history: History::default(),
             last: Last::Solver,
             reading: Duration::ZERO,
+            unread: Some(0),
             model: None,
             grounds: Err(NoGrounds::NoCheck),
         }
@@ -156,6 +162,8 @@ impl Driver {
         self.primary.started()?;
         let is_marked = self.primary.stack.inspect(&command).0 && matches!(command.kind, Kind::Assert | Kind::Declare);
         let sent = self.primary.view(&command, is_marked);
+        let is_definition = matches!(command.head(), b"define-fun" | b"define-fun-rec" | b"define-funs-rec");
+        self.unread = self.unread.filter(|_| !is_definition).map(|bytes| bytes + command.text().len());
         self.primary.stack.apply(command);
         // A fault in a marked command ends the script there. A stand-in leaves such a command to the solver.
         if is_marked && self.options.stand_in.is_none() {
@@ -171,7 +179,9 @@ impl Driver {
     /// One command can take seconds to read. Half of a time limit is kept for the check, which the solver may win alone.
     fn read_marked(&mut self) -> Flow<()> {
         let start = Instant::now();
-        let left = self.options.timeout.map(|timeout| (timeout / 2).saturating_sub(self.reading));
+        let is_quick = self.unread.is_some_and(|bytes| bytes <= QUICK_TO_READ);
+        self.unread = is_quick.then_some(0);
+        let left = self.options.timeout.filter(|_| !is_quick).map(|timeout| (timeout / 2).saturating_sub(self.reading));
         let (Some(left), Some(deadline)) = (left, left.and_then(|left| start.checked_add(left))) else {
             return self.engines.script(&mut self.primary).map(drop);
         };

@@ -56,7 +56,7 @@ impl Report<'_> {
         self.primary.output().write(self.checked.answer.as_deref().unwrap_or(b"unknown\n"));
         let mut reason = self.checked.reason.take().map(|reason| reason.text);
         if self.checked.finish == Finish::Timeout {
-            reason = reason.or_else(|| self.obstacle());
+            reason = reason.or_else(|| self.obstacle()).or_else(|| self.busiest_axiom());
             reason = Some(reason.map_or("timeout".to_owned(), |reason| format!("timeout; {reason}")));
         }
         reason.iter().for_each(|reason| self.notes.tell(Some(self.command.line), &format!("unknown: {reason}")));
@@ -74,6 +74,11 @@ impl Report<'_> {
             Some(problem) => problem.as_ref().ok()?.obstacle(),
             None => Some("the time ran out before the axioms were analysed".to_owned()),
         }
+    }
+
+    fn busiest_axiom(&mut self) -> Option<String> {
+        let line = self.checked.have_engines_run.then(|| self.engines.worker(0))??.stats().busiest?;
+        Some(format!("most instances came from the axiom at line {line}"))
     }
 
     /// What the answer rests on, if it is `sat`.
@@ -99,7 +104,7 @@ impl Report<'_> {
             _ => (self.options.engine.name(), self.checked.have_engines_run.then_some(0)),
         };
         let of_solver = Stats { solver: self.checked.time, ..Stats::default() };
-        let Stats { rounds, instances, own, solver } =
+        let Stats { rounds, instances, own, solver, .. } =
             engine.and_then(|engine| self.engines.worker(engine)).map_or(of_solver, |worker| worker.stats());
         let (evidence, eager) = (self.evidence(last).map_or("none", Evidence::name), self.eager_count()?.unwrap_or(0));
         let (own, solver) = (own.as_secs_f64(), solver.as_secs_f64());

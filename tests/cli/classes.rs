@@ -139,7 +139,7 @@ fn a_violated_side_condition_is_named_and_never_gives_sat() {
 #[test]
 fn a_mark_alone_gives_sat_with_a_note_unless_strict() {
     let script = format!(
-        "{SIGNATURE}(assert (! (forall ((x Int)) (> (* (f x) (f x) (f x)) (* x x x x))) :local true))
+        "{SIGNATURE}(assert (! (forall ((x Int)) (> (* (f x) (f x) (f x)) (* x x x x x x x x x x x x x x))) :local true))
         (assert (> (f 1) 5))(check-sat)(get-info :lte-evidence)"
     );
     assert_eq!(solve(&["--engine", "lazy", "--strict", "--timeout", "1"], &script), "unknown\n(:lte-evidence none)");

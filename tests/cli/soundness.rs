@@ -102,7 +102,7 @@ fn the_scripts_own_time_limit_ends_an_engine() {
 #[test]
 fn a_pattern_vouches_for_a_nested_term_unless_it_iterates_a_function() {
     let script = |term: &str, pattern: &str| {
-        let body = format!("(=> (> v 0) (= v {term}))");
+        let body = format!("(=> (> v 0) (<= v {term}))");
         let body = if pattern.is_empty() { body } else { format!("(! {body} :pattern ({pattern}))") };
         padded(&format!(
             "(declare-fun f (Int Int) Int)(declare-fun g (Int Int) Int)(declare-const c Int)
@@ -125,10 +125,10 @@ fn a_doubt_names_the_axiom_that_is_at_fault() {
     let warnings = run(LTE_PREP, &[], script).err;
     let lines: Vec<&str> = warnings.lines().collect();
     assert!(
-        lines[0].contains(":2: ") && lines[0].contains("with the axiom at line 3, where each instance"),
+        lines[1].contains(":2: ") && lines[1].contains("with the axiom at line 3, where each instance"),
         "{warnings}"
     );
-    assert!(lines[1].contains(":3: ") && lines[1].contains("no guard: each instance"), "{warnings}");
+    assert!(lines[0].contains(":3: ") && lines[0].contains("no guard: each instance"), "{warnings}");
     assert_eq!(output(LTE_PREP, &["explain"], script).matches("with the axiom at line 3").count(), 1);
 }
 

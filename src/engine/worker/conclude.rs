@@ -61,7 +61,7 @@ impl Worker {
         let problem = Arc::clone(&run.problem);
         let (terms, extension) = (&*problem.terms, &problem.extension);
         let conditions = extension.schemes.iter().map(|scheme| candidate.structure.value(scheme.axiom.condition));
-        let (report, mut evidence) = self.classify(run, conditions)?;
+        let (mut report, mut evidence) = self.classify(run, conditions)?;
         let open = unfold::open_calls(run, &candidate.structure);
         if !open.is_empty() {
             let all_end =
@@ -87,6 +87,9 @@ impl Worker {
         if let (true, &Ok(evidence)) = (is_marked, &evidence) {
             run.best = Some((evidence, None));
             return Ok(Some(Outcome::Sat(evidence)));
+        }
+        if evidence == Ok(Evidence::Marked) {
+            report.start_from_tables(extension);
         }
         let trusts_marks = trusts_marks && evidence == Ok(Evidence::Marked);
         if problem.scope.unreadable.is_some() {

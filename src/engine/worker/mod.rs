@@ -11,7 +11,7 @@ pub use ranges::SmallModels;
 use super::universes::Universes;
 use crate::engine::candidate::{self, Candidate};
 use crate::engine::ground_solver::GroundSolver;
-use crate::engine::lazy::Matcher;
+use crate::engine::lazy::{Matcher, Sent};
 use crate::engine::limits;
 use crate::engine::{Endless, Engine, Evidence, Outcome, Problem, Scope, SharedProblem, Stats, Tuning, core, small};
 use crate::extension::Scheme;
@@ -66,6 +66,8 @@ struct Run {
     deadline: Option<Duration>,
     /// The best answer so far, and its model if one was built.
     best: Option<(Evidence, Option<Model>)>,
+    /// For each axiom, how many instances the solver has got.
+    instances: Vec<usize>,
     stats: Stats,
 }
 
@@ -141,10 +143,14 @@ impl Worker {
             in_universes: Duration::ZERO,
             deadline: None,
             best: None,
+            instances: vec![0; problem.extension.schemes.len()],
             stats: Stats::default(),
         };
         let outcome = self.start(&mut run).and_then(|()| self.search(&mut run, false));
         (run.stats.solver, run.stats.own) = (task.in_solver(), task.used().saturating_sub(task.in_solver()));
+        let counts = problem.extension.schemes.iter().zip(&run.instances).filter(|(_, count)| **count > 0);
+        run.stats.busiest = counts.max_by_key(|(_, count)| **count).map(|(scheme, _)| scheme.axiom.line);
+        run.stats.instances = run.instances.iter().sum();
         let best = run.best.as_ref().map(|(evidence, _)| Outcome::Sat(*evidence));
         self.run = Some(run);
         match outcome {
@@ -215,7 +221,8 @@ impl Worker {
         let matcher = run.matcher.get_or_insert_with(|| Matcher::new(&problem, self.tuning));
 
         let at_numbers = run.small_search.is_some();
-        let mut found = matcher.violations(&problem, &run.ground, &self.solver, candidate, &run.task, at_numbers)?;
+        let sent = Sent { has: &|instance| self.solver.formulas.contains_key(&instance), parts: &self.solver.parts };
+        let mut found = matcher.violations(&problem, &run.ground, &sent, candidate, &run.task, at_numbers)?;
         if candidate.is_refuted || found.instances.keys().any(|instance| self.solver.formulas.contains_key(instance)) {
             return Err(SolverError::Rejected(format!(
                 "{}'s model violates its own assertions",

@@ -2,9 +2,10 @@
 
 use super::{Run, Step, Worker};
 use crate::engine::ground_solver::Source;
-use crate::engine::lazy::{self};
-use crate::engine::limits;
+use crate::engine::lazy::{self, Matcher};
+use crate::engine::presolve::{self, Presolved};
 use crate::engine::{Engine, Problem};
+use crate::engine::{inherit, limits};
 use crate::instantiate::GroundTerms;
 use crate::rewrite::{Form, Rewriter};
 use crate::solver::SolverError;
@@ -16,7 +17,7 @@ impl Worker {
     pub(super) fn add(&mut self, run: &mut Run, formula: Term, scheme: usize) -> bool {
         let origin = run.problem.extension.schemes[scheme].origin;
         let is_new = self.solver.add(formula, Source::Assertion(Arc::clone(&run.problem.scope.assertions[origin])));
-        run.stats.instances += usize::from(is_new);
+        run.instances[scheme] += usize::from(is_new);
         is_new
     }
 
@@ -38,11 +39,29 @@ impl Worker {
             Engine::Eager => Form::Eager,
             Engine::Lazy | Engine::Auto => {
                 self.start_small(run);
-                return Ok(());
+                return self.presolve(run);
             }
         };
         run.is_complete = true;
         self.send_form(run, form, &(0..problem.extension.schemes.len()).collect::<Vec<usize>>()).map(drop)
+    }
+
+    /// Lets the presolver make the rounds, and hands the solver the outcome to confirm. Only instances are asserted: a
+    /// model is a preference, which the loop drops if the solver does not grant it.
+    fn presolve(&mut self, run: &mut Run) -> Step<()> {
+        let problem = Arc::clone(&run.problem);
+        if !presolve::suits(&problem) {
+            return Ok(());
+        }
+        let matcher = run.matcher.insert(Matcher::new(&problem, self.tuning));
+        match presolve::run(&problem, matcher, &run.task)? {
+            Some(Presolved::Core(core)) => {
+                core.into_iter().for_each(|(instance, scheme)| _ = self.add(run, instance, scheme))
+            }
+            Some(Presolved::Model(diagram)) => self.prefer(run, &[diagram.without_numbers, diagram.whole]),
+            None => {}
+        }
+        Ok(())
     }
 
     /// Makes ground terms of the deferred terms that the solver has been given. Every value that the matcher can look up
@@ -123,6 +142,14 @@ impl Worker {
         run.lazy_rounds += 1;
         if run.is_complete || run.refinements > 0 || run.small_search.is_some() {
             return Ok(());
+        }
+        // A certificate holds instances only.
+        let has_journal = run.problem.extension.schemes.iter().any(|scheme| scheme.axiom.journal.is_some());
+        if run.lazy_rounds == limits::INHERITING_ROUND && !has_journal {
+            self.prover.limit = limits::MODEL_WANTED.time;
+            for lemma in inherit::lemmas(&run.problem, &mut self.prover)? {
+                self.solver.add(lemma, Source::AllAssertions);
+            }
         }
         if run.lazy_rounds == limits::SHORTCUT_ROUND {
             let shortcuts = run.matcher.as_ref().map_or(Vec::new(), |matcher| matcher.shortcuts(&run.problem));

@@ -7,18 +7,16 @@
 mod cells;
 mod complete;
 
-use crate::extension::{Rule, RuleKind};
-use crate::term::Sort;
 use cells::{Cells, Maker};
 use complete::{Guess, Slices};
 
 use super::pointwise;
-use crate::extension::{Axiom, Doubt, Family, MayEqual, Range, Role, Scheme};
+use crate::extension::{Axiom, Doubt, Family, MayEqual, Range, Role, Rule, RuleKind, Scheme, Symbol};
 use crate::locality::context::Context;
 use crate::locality::subject::Subject;
 use crate::locality::{Class, Extent, Finding, Found, Status};
 use crate::solver::SolverError;
-use crate::term::{Op, OrderedSet, Term, Terms};
+use crate::term::{Op, OrderedSet, Sort, Term, Terms};
 
 const CLASS: Class = Class::Constructors;
 
@@ -90,7 +88,10 @@ fn failed_condition(context: &mut Context, cells: &Cells) -> Result<Option<Doubt
     let terms = context.terms;
     let claim =
         |subject: &Subject| subject.admits(terms, pointwise::by_cases(terms, subject).unwrap_or(subject.result));
-    for slice in &cells.slices {
+    // A function that shares the family's level is not fixed yet, so a claim about it may fail for values that it never has.
+    let shared = &context.extension.groups[context.group].symbols;
+    let is_fixed = |symbol: Symbol| !shared.contains(&symbol) || cells.family.symbols().any(|own| own == symbol);
+    for slice in cells.slices.iter().filter(|slice| super::attempt::symbols(terms, claim(slice)).all(is_fixed)) {
         if !context.proves(assuming_invariants(terms, cells, claim(slice)))? {
             let cause = format!(
                 "the axioms about {} leave it no value at some index, or that could not be ruled out",
