@@ -5,6 +5,7 @@ use crate::engine::{Evidence, Problem, evidence};
 use crate::locality::Report;
 use crate::solver::{Search, SolverError};
 use crate::term::{OrderedSet, Term};
+use std::sync::Arc;
 use std::time::Duration;
 
 /// The most combinations of conditional axioms that are judged.
@@ -20,7 +21,7 @@ pub fn judge(
     condition: Term,
 ) -> Result<Result<Evidence, String>, SolverError> {
     let terms = oracle.terms;
-    problem.extension.ground.push((None, terms.not(condition)));
+    Arc::make_mut(&mut problem.extension).ground.push((None, terms.not(condition)));
     let extension = &problem.extension;
     let mut switches: OrderedSet<Term> = extension.schemes.iter().map(|scheme| scheme.axiom.condition).collect();
     switches.shift_remove(&Term::TRUE);

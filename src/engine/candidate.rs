@@ -5,6 +5,7 @@
 
 use super::circuit::{Node, Role};
 use super::ground_solver::GroundSolver;
+use crate::extension::{Range, Symbol};
 use crate::instantiate::{GroundTerms, Structure};
 use crate::solver::{Interpretation, Session, SolverError, Task};
 use crate::term::{Fun, Op, Sort, Term, Terms};
@@ -87,6 +88,15 @@ pub fn read(
     Ok(Candidate { structure, is_exact, is_refuted, is_closed, literals })
 }
 
+/// Lets triggers match a ground term, and variables range over it.
+pub fn admit(terms: &Terms, structure: &mut Structure, ground: &GroundTerms, term: Term) {
+    Symbol::of(terms, term).into_iter().for_each(|application| structure.enter(term, application));
+    structure.offer(terms, term, Range::Terms);
+    if !ground.derived.contains(&term) {
+        structure.offer(terms, term, Range::Stable);
+    }
+}
+
 /// Adds the values that the rounds do without: arrays, and what holds them.
 pub fn with_composites(
     terms: &Terms,
@@ -99,7 +109,7 @@ pub fn with_composites(
     if !composites.is_empty() {
         let values = solver.session(task)?.values(&composites)?;
         composites.into_iter().zip(values).for_each(|(term, value)| structure.assign(terms, term, value));
-        ground.all.iter().for_each(|&term| super::lazy::admit(terms, &mut structure, ground, term));
+        ground.all.iter().for_each(|&term| admit(terms, &mut structure, ground, term));
     }
     Ok(structure)
 }

@@ -31,8 +31,9 @@ pub fn lemmas(problem: &Problem, prover: &mut Prover) -> Result<Vec<Term>, Solve
         let mut found = Vec::new();
         if let Some(symbol) = unary_symbol(terms, group) {
             let schemes = group.schemes.iter().map(|&scheme| &problem.extension.schemes[scheme]);
-            found.extend(schemes.filter_map(|scheme| Property::of(terms, scheme, symbol)));
-            if let ([], &[lower]) = (&found[..], &group.below[..])
+            if let Some(stated) = schemes.map(|scheme| Property::of(terms, scheme, symbol)).collect() {
+                found = stated;
+            } else if let &[lower] = &group.below[..]
                 && let Some(source) = unary_symbol(terms, &groups[lower])
                 && source.signature(terms) == symbol.signature(terms)
             {

@@ -1,11 +1,11 @@
 //! Finds the local instances that a solver's model does not satisfy.
 
-use super::candidate::Candidate;
+use super::candidate::{Candidate, admit};
 use super::pool::Pool;
 use super::{Problem, Tuning, small};
 use crate::engine::limits;
 use crate::extension::{Range, Symbol};
-use crate::instantiate::{Eager, GroundTerms, Match, Query, Structure};
+use crate::instantiate::{Eager, GroundTerms, Match, Query};
 use crate::solver::{SolverError, Task};
 use crate::term::{Number, Op, OrderedMap, OrderedSet, Sort, Term, Terms};
 use rustc_hash::FxHashSet;
@@ -56,15 +56,6 @@ pub struct Matcher {
     late: FxHashSet<Term>,
     /// The problem's ground terms, in the order of admission. A run's further terms come after them.
     ranked: Vec<Term>,
-}
-
-/// Lets triggers match a ground term, and variables range over it.
-pub fn admit(terms: &Terms, structure: &mut Structure, ground: &GroundTerms, term: Term) {
-    Symbol::of(terms, term).into_iter().for_each(|application| structure.enter(term, application));
-    structure.offer(terms, term, Range::Terms);
-    if !ground.derived.contains(&term) {
-        structure.offer(terms, term, Range::Stable);
-    }
 }
 
 /// The axioms with one instance for each ground term, if those are not too many. Over an uninterpreted sort most terms

@@ -79,6 +79,8 @@ pub const PRESOLVER_INSTANCES: usize = 200_000;
 pub const PRESOLVER_CONFLICTS: u64 = 100_000;
 /// The conflicts after which it looks whether it has been paused or cancelled.
 pub const PRESOLVER_SLICE: u64 = 200;
+/// With at most this many instances for each ground term, it takes them all in `ALL_ARGUMENTS_ROUND`.
+pub const INSTANCES_PER_TERM: u128 = 4;
 /// The filter presolves a problem with more local instances than this. A solver finds its way through fewer by itself.
 pub const PRESOLVED_INSTANCES: u128 = 10_000;
 /// The time that the filter spends on it at most, as the solver cannot start before.

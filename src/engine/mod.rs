@@ -27,7 +27,6 @@ pub use worker::{SmallModels, Worker};
 
 use crate::extension::{Assertion, Doubt, Extension};
 use crate::instantiate::{ClosureError, GroundTerms};
-
 use crate::term::{Fun, Terms};
 use std::sync::{Arc, OnceLock};
 use std::time::Duration;
@@ -128,7 +127,7 @@ impl Scope {
 pub struct Problem {
     pub terms: Arc<Terms>,
     pub scope: Scope,
-    pub extension: Extension,
+    pub extension: Arc<Extension>,
     pub ground: GroundTerms,
 }
 
@@ -141,11 +140,26 @@ pub struct Endless {
 }
 
 /// The problem of one check, which the engines of a race build once.
-pub type SharedProblem = OnceLock<Result<Arc<Problem>, Endless>>;
+#[derive(Default)]
+pub struct SharedProblem {
+    extension: OnceLock<Arc<Extension>>,
+    problem: OnceLock<Result<Arc<Problem>, Endless>>,
+}
+
+impl SharedProblem {
+    /// The problem, if it has been built.
+    pub fn get(&self) -> Option<&Result<Arc<Problem>, Endless>> {
+        self.problem.get()
+    }
+
+    fn extension(&self, terms: &Terms, scope: &Scope) -> Arc<Extension> {
+        Arc::clone(self.extension.get_or_init(|| Arc::new(Extension::new(terms, &scope.assertions))))
+    }
+}
 
 impl Problem {
     pub fn new(terms: &Arc<Terms>, scope: Scope) -> Result<Problem, Endless> {
-        Problem::closed_by(terms, scope, GroundTerms::new)
+        Problem::closed_by(terms, Arc::new(Extension::new(terms, &scope.assertions)), scope, GroundTerms::new)
     }
 
     /// What stands in the way of `sat` whatever the solver says: the first axiom that is known not to be local.
@@ -161,20 +175,21 @@ impl Problem {
 
     /// The problem in `shared`, which the first to ask builds.
     pub fn shared(terms: &Arc<Terms>, scope: Scope, shared: &SharedProblem) -> Result<Arc<Problem>, Endless> {
-        shared.get_or_init(|| Problem::new(terms, scope).map(Arc::new)).clone()
+        let build = || Problem::closed_by(terms, shared.extension(terms, &scope), scope, GroundTerms::new);
+        shared.problem.get_or_init(|| build().map(Arc::new)).clone()
     }
 
     /// The problem without the terms that instances hand down. The lazy engine adds those of the instances it makes.
-    pub fn deferring(terms: &Arc<Terms>, scope: Scope) -> Result<Problem, Endless> {
-        Problem::closed_by(terms, scope, GroundTerms::deferring)
+    pub fn deferring(terms: &Arc<Terms>, scope: Scope, shared: &SharedProblem) -> Result<Problem, Endless> {
+        Problem::closed_by(terms, shared.extension(terms, &scope), scope, GroundTerms::deferring)
     }
 
     fn closed_by(
         terms: &Arc<Terms>,
+        extension: Arc<Extension>,
         scope: Scope,
         closure: fn(&Terms, &Extension) -> Result<GroundTerms, ClosureError>,
     ) -> Result<Problem, Endless> {
-        let extension = Extension::new(terms, &scope.assertions);
         let line = |cause: &ClosureError| extension.schemes.get(cause.scheme).map_or(1, |scheme| scheme.axiom.line);
         let ground = closure(terms, &extension).map_err(|cause| Endless { line: line(&cause), cause })?;
         Ok(Problem { terms: Arc::clone(terms), scope, extension, ground })

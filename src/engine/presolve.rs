@@ -3,9 +3,11 @@
 use super::candidate::Candidate;
 use super::lazy::{Matcher, Sent};
 use super::{Problem, Tuning, limits};
+use crate::instantiate::Eager;
 use crate::presolver::{self, Diagram, Presolver, Solved};
 use crate::solver::{SolverError, Task};
 use crate::term::{OrderedMap, OrderedSet, Sort, Term};
+use std::ops::ControlFlow;
 use std::sync::Arc;
 
 pub enum Presolved {
@@ -39,6 +41,7 @@ pub fn run(problem: &Problem, matcher: &Matcher, task: &Task) -> Result<Option<P
     asked.iter().for_each(|&term| presolver.watch(term));
     extension.ground.iter().for_each(|&(_, formula)| presolver.assert(formula, None));
     let (mut instances, no_parts) = (OrderedMap::<Term, usize>::default(), OrderedSet::default());
+    let mut rounds = 0;
     while instances.len() < limits::PRESOLVER_INSTANCES && presolver.conflicts() < limits::PRESOLVER_CONFLICTS {
         task.checkpoint()?;
         match presolver.solve(limits::PRESOLVER_SLICE) {
@@ -58,11 +61,31 @@ pub fn run(problem: &Problem, matcher: &Matcher, task: &Task) -> Result<Option<P
         if found.is_empty() {
             return Ok(Some(Presolved::Model(presolver.diagram(&asked))));
         }
+        rounds += 1;
+        if rounds == limits::ALL_ARGUMENTS_ROUND {
+            found.extend(
+                linear_instances(problem).into_iter().filter(|(instance, _)| !instances.contains_key(instance)),
+            );
+        }
         for (instance, scheme) in found {
             presolver.assert(instance, Some(instances.insert_full(instance, scheme).0));
         }
     }
     Ok(None)
+}
+
+/// All instances, if they are about as few as the terms. A chain of updates would otherwise cost a round for each link.
+fn linear_instances(problem: &Problem) -> OrderedMap<Term, usize> {
+    let (eager, mut found) = (Eager::new(&problem.terms, &problem.extension, &problem.ground), OrderedMap::default());
+    if eager.total(&problem.extension.schemes) <= limits::INSTANCES_PER_TERM * problem.ground.all.len() as u128 {
+        for (index, scheme) in problem.extension.schemes.iter().enumerate() {
+            let _: ControlFlow<()> = eager.instances(scheme, &scheme.axiom.vars, &mut |instance| {
+                found.insert(instance, index);
+                ControlFlow::Continue(())
+            });
+        }
+    }
+    found
 }
 
 /// For the filter: instances that refute a large problem, each with its axiom, if they are found in time.

@@ -2,7 +2,8 @@
 
 use super::ground_solver::Source;
 use super::{Engine, Outcome, Problem, Scope, Tuning, Worker, core};
-use crate::extension::{Journal, Origin};
+use crate::extension::{Extension, Journal, Origin};
+use crate::instantiate::GroundTerms;
 use crate::solver::{Program, SolverError, Task};
 use crate::term::{OrderedSet, Term, Terms};
 use std::sync::Arc;
@@ -21,9 +22,9 @@ pub fn refute(
     program: &Program,
     task: &Arc<Task>,
 ) -> Result<Option<Refutation>, SolverError> {
-    let Ok(mut problem) = Problem::new(terms, scope) else { return Ok(None) };
-    let journal = Arc::new(Journal::default());
-    problem.extension.schemes.iter_mut().for_each(|scheme| scheme.axiom.journal = Some(Arc::clone(&journal)));
+    let (journal, mut extension) = (Arc::new(Journal::default()), Extension::new(terms, &scope.assertions));
+    extension.schemes.iter_mut().for_each(|scheme| scheme.axiom.journal = Some(Arc::clone(&journal)));
+    let Ok(problem) = Problem::closed_by(terms, Arc::new(extension), scope, GroundTerms::new) else { return Ok(None) };
     let problem = Arc::new(problem);
     let mut worker = Worker::new(terms, program, Engine::Lazy, Tuning::new(&[]), true);
     if worker.solve(&problem, task)? != Outcome::Unsat {

@@ -26,7 +26,7 @@ pub struct Universes {
     size: usize,
     /// The literal under which the terms are kept to the elements, and how many of the solver's parts are.
     assumption: Term,
-    confined: usize,
+    restricted: usize,
 }
 
 impl Universes {
@@ -46,11 +46,15 @@ impl Universes {
             .filter(|&sort| terms.is_declared(sort))
             .map(|sort| (sort, Vec::new()))
             .collect();
-        let problem =
-            Problem { terms: Arc::clone(terms), scope: original.scope.clone(), extension, ground: ground.clone() };
+        let problem = Problem {
+            terms: Arc::clone(terms),
+            scope: original.scope.clone(),
+            extension: Arc::new(extension),
+            ground: ground.clone(),
+        };
         let matcher = Matcher::new(&problem, tuning);
         let mut universes =
-            Universes { problem, matcher, solver, ground, elements, size: 0, assumption: Term::TRUE, confined: 0 };
+            Universes { problem, matcher, solver, ground, elements, size: 0, assumption: Term::TRUE, restricted: 0 };
         universes.grow();
         Some(universes).filter(|universes| !universes.elements.is_empty())
     }
@@ -63,17 +67,17 @@ impl Universes {
             self.ground.insert(terms, element, false);
             self.solver.watch(element);
         }
-        (self.size, self.assumption, self.confined) = (self.size + 1, terms.fresh_constant("size", Sort::BOOL), 0);
+        (self.size, self.assumption, self.restricted) = (self.size + 1, terms.fresh_constant("size", Sort::BOOL), 0);
     }
 
-    fn confine(&mut self) {
+    fn restrict_terms(&mut self) {
         let terms = &*self.problem.terms;
         let mut formulas = Vec::new();
         let mut named: FxHashMap<Sort, usize> = FxHashMap::default();
-        for &part in self.solver.parts[self.confined..].iter().filter(|&&part| terms.is_ground(part)) {
+        for &part in self.solver.parts[self.restricted..].iter().filter(|&&part| terms.is_ground(part)) {
             let Some(elements) = self.elements.get(&terms.sort(part)) else { continue };
             // The elements can be numbered in the order in which the problem's own terms name them.
-            let is_own = self.confined == 0 && self.problem.ground.all.contains(&part);
+            let is_own = self.restricted == 0 && self.problem.ground.all.contains(&part);
             let count = if is_own {
                 *named.entry(terms.sort(part)).and_modify(|count| *count += 1).or_insert(1)
             } else {
@@ -85,13 +89,13 @@ impl Universes {
             ));
         }
         self.solver.add_harmless(formulas);
-        self.confined = self.solver.parts.len();
+        self.restricted = self.solver.parts.len();
     }
 
     /// Goes on until `deadline`, on the task's clock. Returns a model that satisfies all instances at its elements.
     pub fn search(&mut self, task: &Arc<Task>, deadline: Duration) -> Result<Option<Model>, SolverError> {
         while task.used() < deadline && self.size <= limits::UNIVERSE_SIZE {
-            self.confine();
+            self.restrict_terms();
             let session = self.solver.session(task)?;
             session.deadline = Some(deadline + limits::UNIVERSE_SLICE);
             if session.check(&[self.assumption])? != Answer::Sat {

@@ -6,7 +6,7 @@ use petgraph::unionfind::UnionFind;
 use rustc_hash::FxHashMap;
 
 /// Arrays that are linked by `=`, `store` or `ite`, with at least one that an axiom reads.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct ArrayClass {
     pub members: OrderedSet<Term>,
     /// The members that are not built from others.

@@ -81,7 +81,8 @@ impl Axiom {
         }
         if let ([pattern], true) = (&patterns[..], whole.marked) {
             let named = terms.open_subterms(terms.note(Op::Pattern, pattern));
-            whole.has_usual_pattern = function_terms(terms, body).iter().all(|term| named.contains(term));
+            whole.has_usual_pattern =
+                !pattern.is_empty() && function_terms(terms, body).iter().all(|term| named.contains(term));
         }
         let parts = whole.split(terms);
         patterns

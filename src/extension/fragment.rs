@@ -7,7 +7,7 @@ use crate::term::{Linear, Number, Op, OrderedMap, OrderedSet, Sort, Term, Terms}
 use petgraph::unionfind::UnionFind;
 use rustc_hash::FxHashSet;
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub enum Fragment {
     /// Every symbol is read at every term of one index set: its ground arguments and `indices`.
     Arrays { symbols: Vec<Symbol>, sort: Sort, indices: Vec<Term> },

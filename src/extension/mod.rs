@@ -62,7 +62,7 @@ impl Doubt {
 }
 
 /// An axiom with its place in the chain and the way in which it is instantiated.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Scheme {
     pub axiom: Axiom,
     /// The index of its assertion.
@@ -87,7 +87,7 @@ impl Scheme {
 }
 
 /// Symbols that depend on each other, and the axioms that constrain them.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Group {
     pub symbols: Vec<Symbol>,
     pub schemes: Vec<usize>,
@@ -100,7 +100,7 @@ pub struct Group {
 }
 
 /// The assertions of one check, as a chain of extensions over a ground part.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Extension {
     /// The formulas without axioms, each with the index of its assertion if it has one.
     pub ground: Vec<(Option<usize>, Term)>,

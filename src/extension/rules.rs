@@ -7,7 +7,7 @@ use petgraph::unionfind::UnionFind;
 use rustc_hash::FxHashSet;
 
 /// For each match of the trigger, the conclusions count as ground terms.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Rule {
     pub trigger: Trigger,
     pub conclusions: Vec<Term>,
@@ -28,7 +28,7 @@ pub enum RuleKind {
 }
 
 /// A rule of a law with an index. It matches a maker and an observation whose container may equal `link`.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Propagation {
     pub maker: Atom,
     pub observation: Atom,

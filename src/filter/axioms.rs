@@ -149,8 +149,18 @@ impl Filter<'_> {
             Emit::Eager | Emit::Purified => Form::Eager,
         };
         let selector = |origin: usize| origins.get(origin).and_then(|serial| self.replaced.get(serial)).copied();
+        // Instances are consequences, so they change no answer. Who gives patterns has a scheme in mind, and gets no other.
+        let has_patterns =
+            extension.schemes.iter().any(|scheme| scheme.axiom.has_usual_pattern || !scheme.axiom.pattern.is_empty());
+        let core = if form == (Form::Patterns { guards: true }) && !has_patterns {
+            refuting_instances(problem)
+        } else {
+            Vec::new()
+        };
+        let is_dormant = !core.is_empty();
         let rewriter = Rewriter::new(terms, extension, &problem.ground)
-            .expanding_arrays(!self.options.target.ends_on_array_axioms());
+            .expanding_arrays(!self.options.target.ends_on_array_axioms())
+            .dormant(is_dormant);
         let guarded =
             || extension.schemes.iter().zip(exposed).filter(|(_, doubt)| doubt.is_none()).map(|(scheme, _)| scheme);
         rewriter.count(guarded(), form)?;
@@ -168,14 +178,6 @@ impl Filter<'_> {
             });
         }
 
-        // Instances are consequences, so they change no answer. Who gives patterns has a scheme in mind, and gets no other.
-        let has_patterns =
-            extension.schemes.iter().any(|scheme| scheme.axiom.has_usual_pattern || !scheme.axiom.pattern.is_empty());
-        let core = if form == (Form::Patterns { guards: true }) && !has_patterns {
-            refuting_instances(problem)
-        } else {
-            Vec::new()
-        };
         for (index, (scheme, doubt)) in extension.schemes.iter().zip(exposed).enumerate() {
             let assertion = &problem.scope.assertions[scheme.origin];
             let Some(premise) = selector(scheme.origin).or(assertion.has_skolems.then_some(assertion.original)) else {
@@ -196,7 +198,7 @@ impl Filter<'_> {
                 rewriter.formulas(scheme, form, &mut take)
             };
         }
-        if matches!(form, Form::Patterns { .. }) {
+        if matches!(form, Form::Patterns { .. }) && !is_dormant {
             formulas.extend(rewriter.dummies(guarded()));
         }
         self.warn(extension, exposed);

@@ -39,16 +39,30 @@ pub struct Rewriter<'a> {
     ground: &'a GroundTerms,
     pub eager: Eager<'a>,
     expands_arrays: bool,
+    is_dormant: bool,
 }
 
 impl<'a> Rewriter<'a> {
     pub fn new(terms: &'a Terms, extension: &'a Extension, ground: &'a GroundTerms) -> Rewriter<'a> {
-        Rewriter { terms, extension, ground, eager: Eager::new(terms, extension, ground), expands_arrays: false }
+        Rewriter {
+            terms,
+            extension,
+            ground,
+            eager: Eager::new(terms, extension, ground),
+            expands_arrays: false,
+            is_dormant: false,
+        }
     }
 
     /// Has an axiom that reads an array instantiated where it would be guarded.
     pub fn expanding_arrays(self, expands_arrays: bool) -> Rewriter<'a> {
         Rewriter { expands_arrays, ..self }
+    }
+
+    /// Has each axiom written with a pattern that nothing matches. A solver then turns to it only if it finds a model
+    /// of the ground formulas, and is not drowned in instances before it has looked at them.
+    pub fn dormant(self, is_dormant: bool) -> Rewriter<'a> {
+        Rewriter { is_dormant, ..self }
     }
 
     fn form_of(&self, scheme: &Scheme, form: Form) -> Form {

@@ -58,7 +58,8 @@ impl Rewriter<'_> {
                 body = terms.make(Op::Implies, &[guard, body], Sort::BOOL);
             }
         }
-        let parts = self.pattern(scheme, &atoms);
+        let dormant = || matched.iter().map(|&var| terms.dummy_atom(var)).collect();
+        let parts = if self.is_dormant { dormant() } else { self.pattern(scheme, &atoms) };
         let quantified = match parts[..] {
             [] => terms.forall(&matched, body),
             _ => terms.bind(Op::Forall, &matched, body, &[terms.note(Op::Pattern, &parts)]),

@@ -1,13 +1,18 @@
 //! A solver process.
 
 use super::pipes::{Pipes, Tail};
-use super::{Program, SolverError, guard};
+use super::{Program, SolverError, guard, resources};
 use crate::term::lock;
 use std::ffi::OsStr;
 use std::os::unix::process::CommandExt;
 use std::process::{Child, ExitStatus, Stdio};
-use std::thread;
 use std::time::{Duration, Instant};
+use std::{env, thread};
+
+const TUNABLES: &str = "GLIBC_TUNABLES";
+/// Asks glibc's allocator for huge pages. Page faults are a third of z3's time on an easy problem, and this halves them.
+/// It takes more address space, so it is not for a process under a memory limit.
+const HUGE_PAGES: &str = "glibc.malloc.hugetlb=1:glibc.malloc.mmap_threshold=33554432";
 
 pub struct Process {
     child: Child,
@@ -21,6 +26,9 @@ impl Process {
     pub fn spawn(program: &Program, args: &[impl AsRef<OsStr>]) -> Result<(Process, Pipes), SolverError> {
         let mut command = program.command();
         command.args(args).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).process_group(0);
+        if env::var_os(TUNABLES).is_none() && resources::memory_limit().is_none() {
+            command.env(TUNABLES, HUGE_PAGES);
+        }
         // A solver without the guard could outlive us, and run for ever.
         let mut child = guard::start().and_then(|()| command.spawn()).map_err(|error| program.cannot_start(&error))?;
         guard::watch(child.id());

@@ -116,7 +116,7 @@ impl Worker {
     pub fn prepare(&self, terms: &Arc<Terms>, scope: Scope, shared: &SharedProblem) -> Result<Arc<Problem>, Endless> {
         match self.small_models {
             SmallModels::Never => Problem::shared(terms, scope, shared),
-            SmallModels::First | SmallModels::Only => Problem::deferring(terms, scope).map(Arc::new),
+            SmallModels::First | SmallModels::Only => Problem::deferring(terms, scope, shared).map(Arc::new),
         }
     }
 

@@ -36,7 +36,7 @@ pub fn recognise(context: &mut Context, family: &Family) -> Found {
         Some(doubt) => Status::Failed(doubt),
         None if others.is_empty()
             && is_alone
-            && is_unconfined(context, &cells, &schemes)
+            && is_free_to_grow(context, &cells, &schemes)
             && has_whole_closure(context, family)
             && has_sound_equalities(context, &cells, &schemes)? =>
         {
@@ -124,7 +124,7 @@ fn failed_condition(context: &mut Context, cells: &Cells) -> Result<Option<Doubt
 }
 
 /// Whether nothing keeps the sort from growing, and no element has two descriptions that could disagree.
-fn is_unconfined(context: &Context, cells: &Cells, schemes: &[&Scheme]) -> bool {
+fn is_free_to_grow(context: &Context, cells: &Cells, schemes: &[&Scheme]) -> bool {
     let (terms, family) = (context.terms, &cells.family);
     let is_own = |scheme: &Scheme| schemes.iter().any(|&own| std::ptr::eq(own, scheme));
     let is_tolerant = |scheme: &Scheme| {
@@ -160,7 +160,7 @@ fn is_unconfined(context: &Context, cells: &Cells, schemes: &[&Scheme]) -> bool 
 fn has_whole_closure(context: &Context, family: &Family) -> bool {
     let (terms, extension) = (context.terms, context.extension);
     let cut: Vec<&Rule> = extension.rules.iter().filter(|rule| rule.kind == RuleKind::Once).collect();
-    let (own, foreign): (Vec<&Rule>, Vec<&Rule>) = cut.iter().partition(|rule| family.schemes.contains(&rule.scheme));
+    let (own, of_others): (Vec<&Rule>, Vec<&Rule>) = cut.iter().partition(|rule| family.schemes.contains(&rule.scheme));
     let sorts = |family: &Family| -> Vec<Sort> {
         family
             .symbols()
@@ -185,7 +185,7 @@ fn has_whole_closure(context: &Context, family: &Family) -> bool {
         |scheme: &Scheme| family.schemes.iter().any(|&index| std::ptr::eq(&extension.schemes[index], scheme));
     let is_shared = |sort: Sort| terms.is_declared(sort) && !context.others_over(sort).into_iter().all(is_member);
     own.iter().all(is_equating)
-        && foreign.is_empty()
+        && of_others.is_empty()
         && !has_lower_axioms
         && !is_nested
         && !sorts(family).into_iter().any(is_shared)
