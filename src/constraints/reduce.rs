@@ -174,7 +174,7 @@ fn number_elements(terms: &Terms, formulas: &mut Vec<Term>) {
     let all = terms.subterms(formulas.iter().copied());
     // A sort stays as it is where anything else is done with it. `obstacle` then reports it.
     let is_plain = |term: Term| match terms.op(term) {
-        Op::App(fun) => terms.args(term).is_empty() && !matches!(terms.fun(fun).kind, FunKind::Defined { .. }),
+        Op::App(fun) => terms.args(term).is_empty() && !matches!(terms.fun(fun).kind, FunKind::Defined),
         op => op == Op::Ite,
     };
     let mut sorts: OrderedSet<Sort> = all.iter().map(|&term| terms.sort(term)).collect();

@@ -251,7 +251,8 @@ pub fn find(terms: &Terms, axioms: &mut [Axiom]) -> Vec<Family> {
                 && family.constructors.iter().any(|&fun| other.observers.iter().any(|o| o.fun == fun))
         };
         // A bare inverse pair is a class of its own, also between sorts that cannot grow.
-        if !(family.symbols().count() == 2 && members.iter().all(is_pair)) && !families.iter().any(is_shared) {
+        let is_inverse_pair = family.symbols().count() == 2 && members.iter().all(is_pair);
+        if !is_inverse_pair && !families.iter().any(is_shared) {
             members.into_iter().for_each(|(index, axiom)| axioms[index] = axiom);
             families.push(family);
         }

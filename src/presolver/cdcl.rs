@@ -254,7 +254,14 @@ impl Cdcl {
                 Ok(()) if self.decide(theory) => continue,
                 Ok(()) => match theory.is_final() {
                     Ok(true) => return Solved::Sat,
-                    Ok(false) => continue,
+                    // It counts as a conflict, or a long run of them could not be interrupted.
+                    Ok(false) => {
+                        self.conflicts += 1;
+                        if self.conflicts >= limit {
+                            return Solved::Unfinished;
+                        }
+                        continue;
+                    }
                     Err(conflict) => Derivation { literals: conflict, antecedents: Vec::new() },
                 },
             };

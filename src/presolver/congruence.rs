@@ -154,9 +154,10 @@ impl Congruence {
         }
     }
 
-    /// Takes on an equation that follows from some literals.
-    pub fn infer(&mut self, left: Node, right: Node, literals: Vec<Lit>) {
-        self.pending.push((left, right, Link::Lemma(self.lemmas.len() as u32)));
+    /// Takes on that some nodes are all equal, which follows from these literals.
+    pub fn infer(&mut self, nodes: &[Node], literals: Vec<Lit>) {
+        let link = Link::Lemma(self.lemmas.len() as u32);
+        self.pending.extend(nodes.iter().skip(1).map(|&node| (node, nodes[0], link)));
         self.lemmas.push(literals);
         self.changes.push(Change::Lemma);
     }

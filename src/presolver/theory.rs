@@ -3,7 +3,7 @@
 use super::cdcl::{Conflict, Lit, Theory};
 use super::congruence::{self, Congruence, Node};
 use petgraph::graphmap::DiGraphMap;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use std::collections::VecDeque;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -21,6 +21,14 @@ pub enum Meaning {
     Atom(Node),
     /// It holds if the variable is true. The opposite comparison has a variable of its own.
     Comparison(Comparison),
+}
+
+/// The most cycles that one final check looks for. Each can cost a walk through all comparisons.
+const CYCLES_PER_CHECK: usize = 32;
+
+struct Cycle {
+    nodes: Vec<Node>,
+    literals: Vec<Lit>,
 }
 
 type Graph = DiGraphMap<Node, (Comparison, Lit), FxBuildHasher>;
@@ -55,8 +63,8 @@ impl Theories {
         self.meanings.get(lit.var()).copied().unwrap_or_default()
     }
 
-    /// The literals of a shortest cycle through a comparison.
-    fn cycle(&mut self, graph: &Graph, first: (Comparison, Lit)) -> Vec<Lit> {
+    /// A shortest cycle through a comparison.
+    fn cycle(&mut self, graph: &Graph, first: (Comparison, Lit)) -> Cycle {
         let (start, goal) = (self.congruence.root(first.0.high), self.congruence.root(first.0.low));
         let (mut reached_by, mut todo) = (FxHashMap::from_iter([(start, first)]), VecDeque::from([start]));
         while let Some(root) = todo.pop_front().filter(|_| !reached_by.contains_key(&goal)) {
@@ -72,7 +80,8 @@ impl Theories {
             literals.push(lit);
             pairs.push((comparison.high, std::mem::replace(&mut low, comparison.low)));
         }
-        [literals, self.congruence.explain(pairs)].concat()
+        let nodes = pairs.iter().map(|&(high, _)| high).collect();
+        Cycle { nodes, literals: [literals, self.congruence.explain(pairs)].concat() }
     }
 }
 
@@ -114,12 +123,17 @@ impl Theory for Theories {
         let is_cyclic = |(edge, _): &&(Comparison, Lit)| component[&root(edge.low)] == component[&root(edge.high)];
         let cyclic = || self.comparisons.iter().filter(is_cyclic);
         if let Some(&strict) = cyclic().find(|(edge, _)| edge.is_strict) {
-            return Err(self.cycle(&graph, strict));
+            return Err(self.cycle(&graph, strict).literals);
         }
         let apart = Vec::from_iter(cyclic().copied().filter(|(edge, _)| root(edge.low) != root(edge.high)));
+        let (mut covered, mut cycles) = (FxHashSet::default(), 0);
         for &edge in &apart {
-            let literals = self.cycle(&graph, edge);
-            self.congruence.infer(edge.0.low, edge.0.high, literals);
+            if cycles < CYCLES_PER_CHECK && !covered.contains(&self.congruence.root(edge.0.low)) {
+                let Cycle { nodes, literals } = self.cycle(&graph, edge);
+                covered.extend(nodes.iter().map(|&node| self.congruence.root(node)));
+                self.congruence.infer(&nodes, literals);
+                cycles += 1;
+            }
         }
         self.ascending = components.into_iter().rev().flatten().collect();
         Ok(apart.is_empty())

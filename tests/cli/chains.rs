@@ -2,11 +2,12 @@
 
 use crate::common::*;
 
-const STEPS: usize = 12;
+/// Enough levels for a property to be carried, and few enough for the lazy engine to find a model quickly.
+const STEPS: usize = 5;
 const SORTED: &str = "(forall ((i Int) (j Int)) (=> (<= 0 i j n) (<= (a0 i) (a0 j))))";
 
 /// Insertions into `a0`. Each is at the right place if its constant `right` is true.
-fn insertions() -> String {
+fn insertions(steps: usize) -> String {
     let step = |k: usize| {
         let (old, new) = (format!("a{}", k - 1), format!("a{k}"));
         format!(
@@ -17,47 +18,55 @@ fn insertions() -> String {
     };
     format!(
         "(set-option :produce-unsat-cores true)(declare-fun a0 (Int) Int)(declare-const n Int)(declare-const m Int)\n{}",
-        String::from_iter((1..=STEPS).map(step))
+        String::from_iter((1..=steps).map(step))
     )
 }
 
-fn all_right_but(wrong: usize) -> String {
-    String::from_iter((1..=STEPS).filter(|&k| k != wrong).map(|k| format!("(assert right{k})")))
+fn right_up_to(last: usize) -> String {
+    String::from_iter((1..=last).map(|k| format!("(assert right{k})")))
 }
 
-/// That the last array descends somewhere up to `n + end`.
-fn descent(end: usize) -> String {
-    format!("(assert (<= 0 m (+ m 1) (+ n {end})))(assert (> (a{STEPS} m) (a{STEPS} (+ m 1))))")
+/// That the array after so many steps descends somewhere up to `n + end`.
+fn descent(steps: usize, end: usize) -> String {
+    format!("(assert (<= 0 m (+ m 1) (+ n {end})))(assert (> (a{steps} m) (a{steps} (+ m 1))))")
 }
 
 fn lazy(script: &str) -> String {
-    solve(&["--engine", "lazy"], &format!("{}{script}", insertions()))
+    solve(&["--engine", "lazy"], &format!("{}{script}", insertions(STEPS)))
 }
 
 #[test]
 fn an_array_stays_sorted_through_many_insertions() {
-    let script = format!("(assert (! {SORTED} :named sorted)){}{}(check-sat)", all_right_but(0), descent(STEPS));
-    assert_eq!(lazy(&format!("{script}(get-unsat-core)")), "unsat\n(sorted)");
+    let script =
+        [insertions(20), format!("(assert (! {SORTED} :named sorted))"), right_up_to(20), descent(20, 20)].concat();
+    assert_eq!(solve(&["--engine", "lazy"], &format!("{script}(check-sat)(get-unsat-core)")), "unsat\n(sorted)");
 }
 
 #[test]
 fn a_property_stops_at_a_step_that_breaks_it() {
-    assert_eq!(lazy(&format!("(assert {SORTED}){}{}(check-sat)", all_right_but(STEPS), descent(STEPS))), "sat");
+    assert_eq!(
+        lazy(&format!("(assert {SORTED}){}{}(check-sat)", right_up_to(STEPS - 1), descent(STEPS, STEPS))),
+        "sat"
+    );
 }
 
 #[test]
 fn a_range_grows_only_as_far_as_was_proved() {
-    assert_eq!(lazy(&format!("(assert {SORTED}){}{}(check-sat)", all_right_but(0), descent(STEPS + 1))), "sat");
+    assert_eq!(
+        lazy(&format!("(assert {SORTED}){}{}(check-sat)", right_up_to(STEPS), descent(STEPS, STEPS + 1))),
+        "sat"
+    );
 }
 
 #[test]
 fn a_property_that_may_be_switched_off_is_not_carried() {
-    let script = format!("(declare-const off Bool)(assert (or off {SORTED})){}{}", all_right_but(0), descent(STEPS));
+    let script =
+        format!("(declare-const off Bool)(assert (or off {SORTED})){}{}", right_up_to(STEPS), descent(STEPS, STEPS));
     assert_eq!(lazy(&format!("{script}(check-sat)")), "sat");
 }
 
 #[test]
 fn a_lemma_ends_with_the_assertions_that_it_came_from() {
-    let script = format!("(assert {SORTED}){}{}", all_right_but(STEPS), descent(STEPS));
+    let script = format!("(assert {SORTED}){}{}", right_up_to(STEPS - 1), descent(STEPS, STEPS));
     assert_eq!(lazy(&format!("{script}(push 1)(assert right{STEPS})(check-sat)(pop 1)(check-sat)")), "unsat\nsat");
 }

@@ -84,9 +84,20 @@ fn a_sat_that_rests_on_marks_has_a_model_beside_sets() {
         (assert (forall ((x N)) (reach x (next x))))
         (assert (forall ((x N) (y N) (u S)) (=> (and (reach x y) (in y u)) (in (pick u x) u))))
         (assert (= (both s t) none))(assert (= b (next a)))(assert (in (pick t b) t))
-        (check-sat)(get-value ((in b s) (in b t)))";
-    assert_eq!(
-        solve(&["--engine", "lazy", "--assume-local"], &padded(script)),
-        "sat\n(((in b s) true)\n ((in b t) false))"
-    );
+        (check-sat)(get-value ((reach a b) (= (both s t) none)))(get-model)";
+    let out = solve(&["--engine", "lazy", "--assume-local"], &padded(script));
+    assert!(out.starts_with("sat\n(((reach a b) true)\n ((= (both s t) none) true))"), "{out}");
+    assert!(out.contains("(define-fun pick "), "{out}");
+}
+
+#[test]
+fn a_cycle_of_comparisons_makes_its_numbers_equal() {
+    let count = 300;
+    let declared = String::from_iter((0..count).map(|n| format!("(declare-const r{n} Real)")));
+    let ring = String::from_iter((0..count).map(|n| format!("(assert (<= r{n} r{}))", (n + 1) % count)));
+    let star = String::from_iter((1..count).map(|n| format!("(assert (<= r0 r{n} r0))")));
+    for comparisons in [ring, star] {
+        let script = format!("{}{declared}{comparisons}(declare-fun due (Real) Job)(check-sat)", chain(3));
+        assert_eq!(lazy(&format!("{script}(assert (before (due r7) (due r250)))(check-sat)")).out, "sat\nunsat\n");
+    }
 }

@@ -137,3 +137,14 @@ fn yices_does_not_lose_a_conflict_that_it_met_under_an_assumption() {
     let script = include_str!("../cases/soundness/lost_conflict.smt2");
     assert_eq!(solve(&["--solver", "yices", "--engine", "lazy", "--tune", "small-models"], script), "unsat");
 }
+
+#[test]
+fn a_function_on_the_level_of_a_family_does_not_excuse_its_failed_condition() {
+    let script = "(declare-sort M 0)(declare-fun get (M Int) Int)(declare-fun put (M Int) M)(declare-fun g (Int) Int)
+        (declare-const m M)(assert (= (get (put m 1) 3) 4))
+        (assert (forall ((t M) (k Int) (i Int)) (= (get (put t k) i) (get t i))))
+        (assert (forall ((t M) (i Int)) (=> (>= i 1000) (> (get t i) 0))))
+        (assert (forall ((t M) (i Int)) (=> (>= i 1000) (< (get t i) 0))))
+        (assert (forall ((t M) (i Int)) (! (<= (get t i) (g i)) :local (get g))))(check-sat)";
+    assert_eq!(solve(&["--engine", "lazy", "--assume-local"], &padded(script)), "unsat");
+}

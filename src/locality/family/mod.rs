@@ -88,11 +88,12 @@ fn failed_condition(context: &mut Context, cells: &Cells) -> Result<Option<Doubt
     let terms = context.terms;
     let claim =
         |subject: &Subject| subject.admits(terms, pointwise::by_cases(terms, subject).unwrap_or(subject.result));
-    // A function that shares the family's level is not fixed yet, so a claim about it may fail for values that it never has.
+    // A function that shares the family's level is not fixed yet, so a clause about it may fail for values that it never has.
     let shared = &context.extension.groups[context.group].symbols;
     let is_fixed = |symbol: Symbol| !shared.contains(&symbol) || cells.family.symbols().any(|own| own == symbol);
-    for slice in cells.slices.iter().filter(|slice| super::attempt::symbols(terms, claim(slice)).all(is_fixed)) {
-        if !context.proves(assuming_invariants(terms, cells, claim(slice)))? {
+    for mut slice in cells.slices.iter().cloned() {
+        slice.pointwise.retain(|clause| super::attempt::symbols(terms, terms.or(clause.iter().copied())).all(is_fixed));
+        if !context.proves(assuming_invariants(terms, cells, claim(&slice)))? {
             let cause = format!(
                 "the axioms about {} leave it no value at some index, or that could not be ruled out",
                 slice.symbol.name(terms)
