@@ -58,14 +58,12 @@ pub struct Matcher {
     ranked: Vec<Term>,
 }
 
-/// The axioms with one instance for each ground term, if those are not too many. Over an uninterpreted sort most terms
-/// are equal in a model, so rounds need fewer.
+/// The axioms with one instance for each ground term, if those are not too many.
 pub fn linear_schemes(problem: &Problem, ground: &GroundTerms) -> Vec<usize> {
     let schemes = &problem.extension.schemes;
     let is_linear = |index: &usize| {
         let axiom = &schemes[*index].axiom;
-        axiom.pattern.is_empty()
-            && matches!(axiom.vars[..], [var] if !problem.terms.is_declared(problem.terms.sort(var)))
+        axiom.pattern.is_empty() && axiom.vars.len() == 1
     };
     let linear: Vec<usize> = (0..schemes.len()).filter(is_linear).collect();
     let eager = Eager::new(&problem.terms, &problem.extension, ground);

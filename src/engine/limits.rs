@@ -48,7 +48,7 @@ pub const TIME_PER_INSTANCE: Duration = Duration::from_micros(100);
 pub const SMALL_RANGES: [std::ops::RangeInclusive<i64>; 3] = [0..=1, -1..=2, -3..=4];
 /// The time for the ranges after the first, on top of `LATER_RANGES_FACTOR` times what the first took. Refuting one can
 /// be as hard as the whole problem.
-pub const LATER_RANGES_TIME: Duration = Duration::from_millis(250);
+pub const LATER_RANGES_TIME: Duration = Duration::from_millis(600);
 pub const LATER_RANGES_FACTOR: u32 = 8;
 /// The most instances that following a chain leads to in one round.
 pub const FOLLOWED_INSTANCES: usize = 20_000;
@@ -79,7 +79,7 @@ pub const PRESOLVER_INSTANCES: usize = 200_000;
 pub const PRESOLVER_CONFLICTS: u64 = 100_000;
 /// The conflicts after which it looks whether it has been paused or cancelled.
 pub const PRESOLVER_SLICE: u64 = 200;
-/// With at most this many instances for each ground term, it takes them all in `ALL_ARGUMENTS_ROUND`.
+/// With at most this many instances for each ground term, it leaves them all to the solver in `ALL_ARGUMENTS_ROUND`.
 pub const INSTANCES_PER_TERM: u128 = 4;
 /// The filter presolves a problem with more local instances than this. A solver finds its way through fewer by itself.
 pub const PRESOLVED_INSTANCES: u128 = 10_000;

@@ -3,11 +3,9 @@
 use super::candidate::Candidate;
 use super::lazy::{Matcher, Sent};
 use super::{Problem, Tuning, limits};
-use crate::instantiate::Eager;
 use crate::presolver::{self, Diagram, Presolver, Solved};
 use crate::solver::{SolverError, Task};
 use crate::term::{OrderedMap, OrderedSet, Sort, Term};
-use std::ops::ControlFlow;
 use std::sync::Arc;
 
 pub enum Presolved {
@@ -15,6 +13,8 @@ pub enum Presolved {
     Core(Vec<(Term, usize)>),
     /// A model of all local instances.
     Model(Diagram),
+    /// The instances are about as few as the terms, and rounds drag on: a chain of updates costs one for each link.
+    AllInstances,
 }
 
 /// Whether the presolver reads the problem, and some axiom ranges over an uninterpreted sort. Where all range over
@@ -62,30 +62,16 @@ pub fn run(problem: &Problem, matcher: &Matcher, task: &Task) -> Result<Option<P
             return Ok(Some(Presolved::Model(presolver.diagram(&asked))));
         }
         rounds += 1;
-        if rounds == limits::ALL_ARGUMENTS_ROUND {
-            found.extend(
-                linear_instances(problem).into_iter().filter(|(instance, _)| !instances.contains_key(instance)),
-            );
+        if rounds == limits::ALL_ARGUMENTS_ROUND
+            && problem.eager_count() <= limits::INSTANCES_PER_TERM * problem.ground.all.len() as u128
+        {
+            return Ok(Some(Presolved::AllInstances));
         }
         for (instance, scheme) in found {
             presolver.assert(instance, Some(instances.insert_full(instance, scheme).0));
         }
     }
     Ok(None)
-}
-
-/// All instances, if they are about as few as the terms. A chain of updates would otherwise cost a round for each link.
-fn linear_instances(problem: &Problem) -> OrderedMap<Term, usize> {
-    let (eager, mut found) = (Eager::new(&problem.terms, &problem.extension, &problem.ground), OrderedMap::default());
-    if eager.total(&problem.extension.schemes) <= limits::INSTANCES_PER_TERM * problem.ground.all.len() as u128 {
-        for (index, scheme) in problem.extension.schemes.iter().enumerate() {
-            let _: ControlFlow<()> = eager.instances(scheme, &scheme.axiom.vars, &mut |instance| {
-                found.insert(instance, index);
-                ControlFlow::Continue(())
-            });
-        }
-    }
-    found
 }
 
 /// For the filter: instances that refute a large problem, each with its axiom, if they are found in time.

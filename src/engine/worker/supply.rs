@@ -59,6 +59,7 @@ impl Worker {
                 core.into_iter().for_each(|(instance, scheme)| _ = self.add(run, instance, scheme))
             }
             Some(Presolved::Model(diagram)) => self.prefer(run, &[diagram.without_numbers, diagram.whole]),
+            Some(Presolved::AllInstances) => self.send_all_instances(run)?,
             None => {}
         }
         Ok(())
@@ -78,6 +79,10 @@ impl Worker {
             run.ground.all[known..].iter().for_each(|&term| self.solver.watch(term));
         }
         Ok(())
+    }
+
+    fn send_all_instances(&mut self, run: &mut Run) -> Step<()> {
+        self.send_form(run, Form::Eager, &Vec::from_iter(0..run.problem.extension.schemes.len())).map(drop)
     }
 
     /// Sends axioms in a whole form. Returns whether anything was new.
@@ -166,7 +171,7 @@ impl Worker {
                 .filter(|&count| count <= limits::FEW_INSTANCES)
                 .map(|count| limits::TIME_PER_INSTANCE * count);
         } else if run.eager_from.take_if(|from| run.task.in_solver() > *from).is_some() {
-            self.send_form(run, Form::Eager, &Vec::from_iter(0..run.problem.extension.schemes.len()))?;
+            self.send_all_instances(run)?;
         }
         Ok(())
     }
