@@ -219,7 +219,8 @@ impl Check<'_> {
         match search {
             Ok(Some(Outcome::Unknown(reason))) => {
                 let cause = if reason.is_doubt { Cause::Doubt } else { Cause::Reason };
-                if engine == 0 || self.result.reason.is_none() {
+                // A limit that only a later engine has met is not why there is no verdict.
+                if engine == 0 || (reason.is_doubt && self.result.reason.is_none()) {
                     self.result.reason = Some(reason);
                 }
                 return Ok(Event::EngineGaveUp(engine, cause));
