@@ -258,4 +258,8 @@ def test_instances_hold_far_from_the_ground_terms(solver, path):
             sorts = [formula.var_sort(n) for n in reversed(range(formula.num_vars()))]
             args = [sort.cast(17 + n) if sort == IntSort(ctx) else z3.FreshConst(sort) for n, sort in enumerate(sorts)]
             formula = z3.substitute_vars(formula.body(), *args)
+        # z3 evaluates no quantifier, in its own models either.
+        if z3.is_quantifier(formula) and formula.is_exists():
+            elements = solver.model().get_universe(formula.var_sort(0))
+            formula = z3.Or([z3.substitute_vars(formula.body(), element) for element in elements])
         assert z3.is_true(solver.model().eval(formula, model_completion=True)), formula
