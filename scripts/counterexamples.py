@@ -25,6 +25,7 @@ FINDER = "cvc5 --finite-model-find"
 class Run:
     verdict: str
     seconds: float
+    follows_error: bool = False
 
 
 def commands(limit: int) -> dict[str, list[str]]:
@@ -41,7 +42,10 @@ def run(command: list[str], path: Path) -> Run:
         start = time.perf_counter()
         done = subprocess.run([*command, str(path.resolve())], capture_output=True, cwd=folder, check=False)
         found = VERDICT.search(done.stdout)
-        return Run(found[1].decode() if found else "unknown", time.perf_counter() - start)
+        seconds = time.perf_counter() - start
+        if not found:
+            return Run("unknown", seconds)
+        return Run(found[1].decode(), seconds, b"(error " in done.stdout[: found.start()])
 
 
 def main() -> None:
@@ -63,7 +67,9 @@ def main() -> None:
     faults = 0
     for path, status in statuses.items():
         alone, ours = runs[path]["z3"], runs[path]["solve"]
-        is_wrong = ours.verdict == OPPOSITE.get(status if status in OPPOSITE else alone.verdict)
+        # Once z3 has rejected a command, the status is that of another problem.
+        expected = status if status in OPPOSITE and not alone.follows_error else alone.verdict
+        is_wrong = ours.verdict == OPPOSITE.get(expected)
         is_quick = alone.verdict in OPPOSITE and alone.verdict != OPPOSITE.get(status) and alone.seconds <= args.limit / 2
         if is_wrong or (is_quick and ours.verdict == "unknown"):
             print(f"{path}: status {status}, z3 {alone.verdict} in {alone.seconds:.2f} s, solve {ours.verdict}")
