@@ -18,7 +18,6 @@ from pathlib import Path
 
 VERDICT = re.compile(rb"^(sat|unsat|unknown)$", re.MULTILINE)
 OPPOSITE = {"sat": "unsat", "unsat": "sat"}
-FINDER = "cvc5 --finite-model-find"
 
 
 @dataclass(frozen=True)
@@ -31,7 +30,7 @@ class Run:
 def commands(limit: int) -> dict[str, list[str]]:
     return {
         "z3": ["z3", f"-T:{limit}"],
-        FINDER: ["cvc5", "--finite-model-find", f"--tlimit={1000 * limit}"],
+        "cvc5 --finite-model-find": ["cvc5", "--finite-model-find", f"--tlimit={1000 * limit}"],
         "solve": ["lte-prep", "solve", "--jobs", "1", "--timeout", str(limit)],
     }
 

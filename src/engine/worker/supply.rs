@@ -43,7 +43,7 @@ impl Worker {
             }
         };
         run.is_complete = true;
-        self.send_form(run, form, &(0..problem.extension.schemes.len()).collect::<Vec<usize>>()).map(drop)
+        self.send_all(run, form)
     }
 
     /// Lets the presolver make the rounds, and hands the solver the outcome to confirm. Only instances are asserted: a
@@ -59,7 +59,7 @@ impl Worker {
                 core.into_iter().for_each(|(instance, scheme)| _ = self.add(run, instance, scheme))
             }
             Some(Presolved::Model(diagram)) => self.prefer(run, &[diagram.without_numbers, diagram.whole]),
-            Some(Presolved::AllInstances) => self.send_all_instances(run)?,
+            Some(Presolved::AllInstances) => self.send_all(run, Form::Eager)?,
             None => {}
         }
         Ok(())
@@ -81,8 +81,9 @@ impl Worker {
         Ok(())
     }
 
-    fn send_all_instances(&mut self, run: &mut Run) -> Step<()> {
-        self.send_form(run, Form::Eager, &Vec::from_iter(0..run.problem.extension.schemes.len())).map(drop)
+    /// Sends every axiom in a whole form.
+    fn send_all(&mut self, run: &mut Run, form: Form) -> Step<()> {
+        self.send_form(run, form, &Vec::from_iter(0..run.problem.extension.schemes.len())).map(drop)
     }
 
     /// Sends axioms in a whole form. Returns whether anything was new.
@@ -171,7 +172,7 @@ impl Worker {
                 .filter(|&count| count <= limits::FEW_INSTANCES)
                 .map(|count| limits::TIME_PER_INSTANCE * count);
         } else if run.eager_from.take_if(|from| run.task.in_solver() > *from).is_some() {
-            self.send_all_instances(run)?;
+            self.send_all(run, Form::Eager)?;
         }
         Ok(())
     }
