@@ -156,7 +156,7 @@ fn explain_shows_the_chain() {
         &cases("traps").into_iter().find(|case| case.name == "chain_not_named").unwrap().text,
     );
     for row in [
-        "axiom at line 8: local, marked",
+        "axiom at line 10: local, marked",
         "level      1 (f)",
         "level      2 (g)",
         "trigger    (f x), (f y)",

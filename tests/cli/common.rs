@@ -77,13 +77,18 @@ pub struct Case {
     pub status: &'static str,
 }
 
+/// The true answer, as a case states it.
+pub fn status(script: &str) -> Option<&'static str> {
+    ["sat", "unsat"].into_iter().find(|status| script.contains(&format!("(set-info :status {status})")))
+}
+
 pub fn cases(folder: &str) -> Vec<Case> {
     let mut paths: Vec<PathBuf> =
         fs::read_dir(root().join("tests/cases").join(folder)).unwrap().map(|e| e.unwrap().path()).collect();
     paths.sort();
     let read = |path: PathBuf| {
         let text = fs::read_to_string(&path).unwrap();
-        let status = if text.contains(":status sat") { "sat" } else { "unsat" };
+        let status = status(&text).unwrap_or_else(|| panic!("{} has no :status", path.display()));
         Case { name: path.file_stem().unwrap().to_string_lossy().into_owned(), text, status }
     };
     paths.into_iter().map(read).collect()

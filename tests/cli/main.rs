@@ -2,7 +2,6 @@
 
 mod after_a_win;
 mod bad_input;
-mod cases;
 mod certificates;
 mod chains;
 mod classes;

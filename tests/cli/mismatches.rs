@@ -4,7 +4,7 @@ use crate::common::*;
 
 /// PyPI's cvc5, which is newer than Debian's.
 fn new_cvc5() -> String {
-    root().join("tests/cli/cvc5_library.py").to_str().unwrap().to_owned()
+    "cvc5-1.4".to_owned()
 }
 
 fn lazily(solver: &str, script: &str) -> Run {

@@ -18,7 +18,7 @@ fn a_refused_option_has_no_effect() {
     let script = fault("rejected_global_declarations");
     for engine in ENGINES {
         let answer = run(LTE_PREP, &["solve", "--strict", "--engine", engine], &script).out;
-        assert!(answer.starts_with("(error \"line 6 ") && answer.ends_with(")\nsat\n"), "{engine}: {answer}");
+        assert!(answer.starts_with("(error \"line 8 ") && answer.ends_with(")\nsat\n"), "{engine}: {answer}");
     }
     assert!(run("z3", &["-in"], filter(&["--assume-local"], &script)).out.ends_with("\nsat\n"));
     let redefined = "(push 1)(define-fun c () Real 0.0)(pop 1)(declare-const c Real)(assert (> c 1.0))(check-sat)";

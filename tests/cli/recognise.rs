@@ -1,35 +1,12 @@
 //! `lte-prep --recognise`, whose piped `sat` needs no trust.
 
 use crate::common::*;
-use rayon::prelude::*;
 
 /// What z3 makes of the rewritten script in a short time.
 pub fn piped(script: &str) -> String {
     let rewritten = filter(&["--recognise"], script);
     let answers = run("z3", &["-in", "-t:300", "-T:5"], rewritten).out;
     answers.lines().find(|line| !line.starts_with("(error")).unwrap_or("unknown").replace("timeout", "unknown")
-}
-
-#[test]
-fn the_papers_need_no_mark() {
-    cases("papers").par_iter().for_each(|case| {
-        assert_eq!(z3(&filter(&["--recognise"], &unmarked(&case.text))), case.status, "{}", case.name);
-    });
-}
-
-#[test]
-fn no_trap_gets_a_wrong_verdict_with_or_without_its_marks() {
-    let all: Vec<Case> = ["traps", "faults", "soundness", "conditions", "constructors", "definitions"]
-        .into_iter()
-        .flat_map(cases)
-        .collect();
-    // A definition goes out as it came, and z3 takes it for granted that this one ends.
-    all.par_iter().filter(|case| !case.name.contains("recursion_mutual_loop")).for_each(|case| {
-        let plain = Some(unmarked(&case.text)).filter(|plain| *plain != case.text);
-        for verdict in plain.iter().chain([&case.text]).map(|script| piped(script)) {
-            assert!(verdict == case.status || verdict == "unknown", "{}: {verdict}", case.name);
-        }
-    });
 }
 
 #[test]

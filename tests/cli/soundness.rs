@@ -1,21 +1,13 @@
 //! Inputs at the edges of the classes, of the rewriting and of the solvers' state.
 
 use crate::common::*;
-use rayon::prelude::*;
 
 #[test]
-fn no_edge_of_a_class_gives_a_wrong_verdict() {
-    cases("soundness").par_iter().for_each(|case| {
-        let large = padded(&case.text);
-        for (script, tune) in [(&case.text, "no-small-models"), (&large, "no-small-models"), (&large, "small-models")] {
-            let verdict = solve(&["--engine", "lazy", "--tune", tune, "--strict", "--timeout", "1"], script);
-            assert!(
-                verdict == case.status || (verdict == "unknown" && case.status == "unsat"),
-                "{} {tune}: {verdict}",
-                case.name
-            );
-        }
-    });
+fn the_status_is_not_looked_at() {
+    let script = format!("(set-info :status unsat)(set-logic UFLRA){STRICT}(check-sat)");
+    for solver in ["z3", "cvc5"] {
+        assert_eq!(solve(&["--solver", solver], &script), "sat");
+    }
 }
 
 #[test]

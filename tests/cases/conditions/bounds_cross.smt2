@@ -1,4 +1,6 @@
 ; Beyond 1000 the lower bound is above the upper one.
+; run: solve --engine lazy
+; expect: unsat
 (set-info :status unsat)
 (set-logic ALL)
 (declare-fun f (Int) Int)

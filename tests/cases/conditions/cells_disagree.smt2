@@ -1,4 +1,7 @@
 ; At the index 1000, two axioms give the shifted array different cells.
+; run: solve --engine lazy --strict
+; expect: unknown
+; reason: z3 answers unknown on the instances
 (set-info :status unsat)
 (set-logic ALL)
 (declare-fun shift ((Array Int Int) Int) (Array Int Int))

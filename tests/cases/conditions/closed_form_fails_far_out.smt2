@@ -1,4 +1,6 @@
 ; f is the identity, which the last axiom denies at 5000.
+; run: solve --engine lazy
+; expect: unsat
 (set-info :status unsat)
 (set-logic ALL)
 (declare-fun f (Int) Int)

@@ -1,4 +1,6 @@
 ; drop makes a count of -1 from the empty bag.
+; run: solve --engine lazy
+; expect: unsat
 (set-info :status unsat)
 (set-logic ALL)
 (declare-sort Bag 0)

@@ -1,4 +1,6 @@
 ; Every box is a boxed Boolean, so there are two, too few for the integers.
+; run: solve --engine lazy
+; expect: unsat
 (set-info :status unsat)
 (set-logic ALL)
 (declare-sort Box 0)

@@ -1,4 +1,6 @@
 ; Both cases apply at 1000, and give different values.
+; run: solve --engine lazy
+; expect: unsat
 (set-info :status unsat)
 (set-logic ALL)
 (declare-fun f (Int) Int)

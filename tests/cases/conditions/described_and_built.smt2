@@ -1,4 +1,6 @@
 ; s is negative from 1000 on, and equals a table that is positive there.
+; run: solve --engine lazy
+; expect: unsat
 (set-info :status unsat)
 (set-logic ALL)
 (declare-sort Table 0)

@@ -1,4 +1,6 @@
 ; c is fill(0), whose cells are not positive.
+; run: solve --engine lazy
+; expect: unsat
 (set-info :status unsat)
 (set-logic ALL)
 (declare-sort T 0)

@@ -1,4 +1,6 @@
 ; Each sort has at most two elements.
+; run: solve
+; expect: unsat
 (set-info :status unsat)
 (set-logic ALL)
 (declare-datatypes ((One 0)) (((one))))

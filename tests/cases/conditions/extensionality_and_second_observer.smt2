@@ -1,4 +1,6 @@
 ; Writing back a cell changes no cell, so it cannot raise the version.
+; run: solve --engine lazy
+; expect: unsat
 (set-info :status unsat)
 (set-logic ALL)
 (declare-sort Table 0)

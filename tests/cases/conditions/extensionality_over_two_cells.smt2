@@ -1,4 +1,6 @@
 ; There are four sets of Booleans, not five.
+; run: solve --engine lazy
+; expect: unsat
 (set-info :status unsat)
 (set-logic ALL)
 (declare-sort S 0)

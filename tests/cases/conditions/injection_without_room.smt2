@@ -1,4 +1,6 @@
 ; Four arguments do not fit into three values.
+; run: solve --engine lazy
+; expect: unsat
 (set-info :status unsat)
 (set-logic ALL)
 (declare-fun f (Int) Int)

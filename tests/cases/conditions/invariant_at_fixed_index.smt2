@@ -1,4 +1,6 @@
 ; Cell 0 of t = plus(t, u) makes cell 0 of u zero, against the invariant.
+; run: solve --engine lazy
+; expect: unsat
 (set-info :status unsat)
 (set-logic ALL)
 (declare-sort T 0)

@@ -1,4 +1,6 @@
 ; f is injective, so the filter keeps all of c.
+; run: solve --engine lazy
+; expect: unsat
 (set-info :status unsat)
 (set-logic ALL)
 (declare-sort S 0)(declare-fun mem (S Int) Bool)(declare-const c S)(declare-fun keep (S) S)(declare-fun f (Int) Int)(declare-fun g (Int) Int)

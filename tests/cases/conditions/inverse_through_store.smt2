@@ -1,4 +1,6 @@
 ; The read yields c, and h(c, 3) = k(c, 4) > 0. No family is involved.
+; run: solve --engine lazy
+; expect: unsat
 (set-info :status unsat)
 (set-logic ALL)
 (declare-sort U 0)(declare-fun f (U) Int)(declare-fun g (U) Int)(declare-fun h (U Int) Int)(declare-const c U)

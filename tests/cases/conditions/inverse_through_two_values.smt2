@@ -1,4 +1,6 @@
 ; g gives back three integers at most, as f has two values.
+; run: solve --engine lazy
+; expect: unsat
 (set-info :status unsat)
 (set-logic ALL)
 (declare-fun f (Int) Bool)

@@ -1,4 +1,6 @@
 ; An involution without fixed points needs an even number of elements.
+; run: solve --engine lazy
+; expect: unsat
 (set-info :status unsat)
 (set-logic ALL)
 (declare-sort U 0)

@@ -1,4 +1,6 @@
 ; m[0] = inc(0).
+; run: solve --engine lazy
+; expect: unsat
 (set-info :status unsat)
 (set-logic ALL)
 (declare-sort T 0)

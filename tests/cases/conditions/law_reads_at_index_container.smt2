@@ -1,4 +1,6 @@
 ; At i = 0 the cell is its own successor.
+; run: solve --engine lazy
+; expect: unsat
 (set-info :status unsat)
 (set-logic ALL)
 (declare-sort T 0)

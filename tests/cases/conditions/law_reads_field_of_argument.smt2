@@ -1,4 +1,6 @@
 ; next(c) = inc(c), whose cells are one more than those of next(c).
+; run: solve --engine lazy
+; expect: unsat
 (set-info :status unsat)
 (set-logic ALL)
 (declare-sort T 0)

@@ -1,4 +1,6 @@
 ; get(inc(0), i) = get(inc(0), i) + 1, as src(0) = inc(0).
+; run: solve --engine lazy
+; expect: unsat
 (set-info :status unsat)
 (set-logic ALL)
 (declare-sort T 0)

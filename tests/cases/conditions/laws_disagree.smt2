@@ -1,4 +1,6 @@
 ; At the index 1000, two laws give put different values.
+; run: solve --engine lazy
+; expect: unsat
 (set-info :status unsat)
 (set-logic ALL)
 (declare-sort Table 0)

@@ -1,4 +1,6 @@
 ; f(1000) is at most -1000, below f(0).
+; run: solve --engine lazy
+; expect: unsat
 (set-info :status unsat)
 (set-logic ALL)
 (declare-fun f (Int) Int)

@@ -1,4 +1,6 @@
 ; The natural numbers are a model, and no finite size is.
+; run: solve --engine lazy
+; expect: sat
 (set-info :status sat)
 (set-logic ALL)
 (declare-sort U 0)

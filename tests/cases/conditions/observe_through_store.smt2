@@ -1,4 +1,6 @@
 ; The read yields inc(c), whose cells are those of c plus 1, and these are at least 0.
+; run: solve --engine lazy
+; expect: unsat
 (set-info :status unsat)
 (set-logic ALL)
 (declare-sort T 0)

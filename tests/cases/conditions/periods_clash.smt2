@@ -1,4 +1,7 @@
 ; A function of the periods 2 and 3 is constant.
+; run: explain
+; expect: output
+; reason: at the axiom's own level
 (set-info :status unsat)
 (set-logic ALL)
 (declare-fun f (Int) Int)

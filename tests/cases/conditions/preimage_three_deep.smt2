@@ -1,4 +1,6 @@
 ; Three unfoldings give mem(c, f(f(f(e)))), of which nothing is a member.
+; run: solve --engine lazy
+; expect: unsat
 (set-info :status unsat)
 (set-logic ALL)
 (declare-sort S 0)(declare-sort E 0)(declare-fun mem (S E) Bool)(declare-const c S)(declare-const e E)

@@ -1,4 +1,9 @@
 ; A byte is below 256, so 256 does not come back from one.
+; run: solve
+; expect: unsat
+; run: solve --engine lazy --strict
+; expect: unknown
+; reason: disagree with each other
 (set-info :status unsat)
 (set-logic ALL)
 (declare-sort Byte 0)

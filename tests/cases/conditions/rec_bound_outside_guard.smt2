@@ -1,4 +1,6 @@
 ; The two lemmas contradict each other at x = -1, y = 0.
+; run: solve --engine lazy
+; expect: unsat
 (set-info :status unsat)
 (set-logic ALL)
 (declare-fun f (Int) Int)

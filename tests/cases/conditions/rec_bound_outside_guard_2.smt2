@@ -1,4 +1,6 @@
 ; h(x) lies strictly between f(x) and itself at x = 0.
+; run: solve --engine lazy
+; expect: unsat
 (set-info :status unsat)
 (set-logic ALL)
 (declare-fun f (Int) Int)

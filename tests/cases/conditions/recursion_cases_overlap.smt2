@@ -1,4 +1,6 @@
 ; At 20 both cases apply, and the sum is not 0.
+; run: solve --engine lazy
+; expect: unsat
 (set-info :status unsat)
 (set-logic ALL)
 (declare-fun f (Int) Int)

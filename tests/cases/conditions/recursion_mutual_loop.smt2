@@ -1,4 +1,7 @@
 ; From 1000 on, f(x) = g(x) + 1 = f(x) + 1.
+; run: solve --engine lazy
+; expect: unsat
+; relayed: pipe, unmarked pipe
 (set-info :status unsat)
 (set-logic ALL)
 (define-funs-rec ((f ((x Int)) Int) (g ((x Int)) Int))

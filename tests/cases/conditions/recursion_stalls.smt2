@@ -1,4 +1,6 @@
 ; At 1000 the argument does not shrink, and f(1000) = f(1000) + 1.
+; run: solve --engine lazy
+; expect: unsat
 (set-info :status unsat)
 (set-logic ALL)
 (declare-fun f (Int) Int)

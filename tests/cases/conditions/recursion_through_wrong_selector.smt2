@@ -1,4 +1,7 @@
 ; The tail of nil is some list, whose length is then below that of nil, and so on down.
+; run: explain
+; expect: output
+; reason: was shown to get smaller
 (set-info :status unsat)
 (set-logic ALL)
 (declare-datatypes ((L 0)) (((nil) (cons (hd Int) (tl L)))))

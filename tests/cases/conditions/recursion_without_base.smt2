@@ -1,4 +1,7 @@
 ; f grows by 1 with each step and is positive everywhere, also far below 0.
+; run: explain
+; expect: output
+; reason: past one of its bounds
 (set-info :status unsat)
 (set-logic ALL)
 (declare-fun f (Int) Int)

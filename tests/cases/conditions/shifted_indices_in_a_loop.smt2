@@ -1,4 +1,7 @@
 ; s is its own rotation, so its first and last items are equal.
+; run: explain
+; expect: output
+; reason: two descriptions
 (set-info :status unsat)
 (set-logic ALL)
 (declare-sort Row 0)

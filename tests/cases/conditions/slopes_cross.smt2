@@ -1,4 +1,6 @@
 ; No slope is at least 2 and at most 1.
+; run: solve --engine lazy
+; expect: unsat
 (set-info :status unsat)
 (set-logic ALL)
 (declare-fun f (Real) Real)

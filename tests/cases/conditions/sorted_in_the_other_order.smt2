@@ -1,4 +1,6 @@
 ; As signed numbers #xff is below #x01, so its cell is no larger.
+; run: solve --engine lazy
+; expect: unsat
 (set-info :status unsat)
 (set-logic ALL)
 (declare-const a (Array (_ BitVec 16) (_ BitVec 8)))

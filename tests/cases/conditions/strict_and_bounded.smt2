@@ -1,4 +1,6 @@
 ; A strictly increasing function into Int has no upper bound.
+; run: solve --engine lazy
+; expect: unsat
 (set-info :status unsat)
 (set-logic ALL)
 (declare-fun f (Int) Int)

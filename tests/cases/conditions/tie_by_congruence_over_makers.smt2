@@ -1,4 +1,6 @@
 ; a = b gives fill(1) = fill(2) by congruence, so 1 = 2.
+; run: solve --engine lazy
+; expect: unsat
 (set-info :status unsat)
 (set-logic ALL)
 (declare-sort T 0)

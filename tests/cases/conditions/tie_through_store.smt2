@@ -1,4 +1,6 @@
 ; The read yields fill(1), so fill(1) = fill(2) and 1 = 2.
+; run: solve --engine lazy
+; expect: unsat
 (set-info :status unsat)
 (set-logic ALL)
 (declare-sort T 0)

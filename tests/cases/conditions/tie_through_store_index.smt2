@@ -1,4 +1,6 @@
 ; The read can be 1 only if fill(1) = fill(2).
+; run: solve --engine lazy
+; expect: unsat
 (set-info :status unsat)
 (set-logic ALL)
 (declare-sort T 0)

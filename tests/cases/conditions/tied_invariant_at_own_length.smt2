@@ -1,4 +1,6 @@
 ; t = plus(t, u) makes cell z of u zero, against the invariant.
+; run: solve --engine lazy
+; expect: unsat
 (set-info :status unsat)
 (set-logic ALL)
 (declare-sort T 0)

@@ -1,4 +1,6 @@
 ; Cell 1 of src(0) = unit(1) is 1, that of unit(2) is 0.
+; run: solve --engine lazy
+; expect: unsat
 (set-info :status unsat)
 (set-logic ALL)
 (declare-sort T 0)

@@ -1,4 +1,6 @@
 ; One table is 0 everywhere and 1 almost everywhere.
+; run: solve --engine lazy
+; expect: unsat
 (set-info :status unsat)
 (set-logic ALL)
 (declare-sort Table 0)

@@ -1,4 +1,6 @@
 ; No index reaches the cell #xffff, so it may be 0.
+; run: solve --engine lazy
+; expect: sat
 (set-info :status sat)
 (set-logic ALL)
 (declare-const a (Array (_ BitVec 16) (_ BitVec 8)))

@@ -1,4 +1,7 @@
 ; Boxed tables are a model, with c[3] = 4.
+; run: solve, solve --engine lazy
+; expect: sat
+; stats: evidence=checked
 (set-info :status sat)
 (set-logic ALL)
 (declare-sort T 0)

@@ -1,4 +1,7 @@
 ; Arrays are a model, with s[0] other than 1.
+; run: solve, solve --engine lazy
+; expect: sat
+; stats: evidence=checked
 (set-info :status sat)
 (set-logic ALL)
 (declare-sort Table 0)

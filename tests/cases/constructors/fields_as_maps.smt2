@@ -1,4 +1,7 @@
 ; Three nodes are a model: the store forgets to mend prev.
+; run: solve, solve --engine lazy
+; expect: sat
+; stats: evidence=checked
 (set-info :status sat)
 (set-logic ALL)
 (declare-sort Ref 0)

@@ -1,4 +1,7 @@
 ; Tables are a model, with j = 1 and m[1] = 5.
+; run: solve, solve --engine lazy
+; expect: sat
+; stats: evidence=checked
 (set-info :status sat)
 (set-logic ALL)
 (declare-sort Table 0)

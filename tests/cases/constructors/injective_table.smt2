@@ -1,4 +1,7 @@
 ; The identity is a model for s.
+; run: solve, solve --engine lazy
+; expect: sat
+; stats: evidence=checked
 (set-info :status sat)
 (set-logic ALL)
 (declare-sort Table 0)

@@ -1,4 +1,7 @@
 ; Sets of integers are a model, with x in a only.
+; run: solve, solve --engine lazy
+; expect: sat
+; stats: evidence=checked
 (set-info :status sat)
 (set-logic ALL)
 (declare-sort Coll 1)

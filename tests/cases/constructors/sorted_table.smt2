@@ -1,4 +1,7 @@
 ; Any sorted table with s[0] = 1 and s[5] = 3 is a model.
+; run: solve, solve --engine lazy
+; expect: sat
+; stats: evidence=checked
 (set-info :status sat)
 (set-logic ALL)
 (declare-sort Table 0)

@@ -1,4 +1,7 @@
 ; Sets of integers are a model, with e in a only.
+; run: solve, solve --engine lazy
+; expect: sat
+; stats: evidence=checked
 (set-info :status sat)
 (set-logic ALL)
 (declare-sort S 0)(define-sort E () Int)(declare-fun mem (S E) Bool)(declare-const empty S)(declare-fun add (S E) S)(declare-fun un (S S) S)(declare-const a S)(declare-const b S)(declare-const e E)

@@ -1,4 +1,7 @@
 ; Tables of tables are a model, with a 4 in row 1.
+; run: solve, solve --engine lazy
+; expect: sat
+; stats: evidence=checked
 (set-info :status sat)
 (set-logic ALL)
 (declare-sort Table 0)

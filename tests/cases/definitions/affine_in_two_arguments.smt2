@@ -1,4 +1,7 @@
 ; g(x, y) = 2x + 3y + 1 is a model.
+; run: solve, solve --engine lazy
+; expect: sat
+; stats: evidence=checked
 (set-info :status sat)
 (set-logic ALL)
 (declare-fun g (Int Int) Int)

@@ -1,4 +1,7 @@
 ; Parity is a model, with n = 5.
+; run: solve, solve --engine lazy
+; expect: sat
+; stats: evidence=checked
 (set-info :status sat)
 (set-logic ALL)
 (define-funs-rec ((even ((n Int)) Bool) (odd ((n Int)) Bool))

@@ -1,4 +1,7 @@
 ; The integers modulo 2 are a model.
+; run: solve, solve --engine lazy
+; expect: sat
+; stats: evidence=checked
 (set-info :status sat)
 (set-logic ALL)
 (declare-sort G 0)

@@ -1,4 +1,7 @@
 ; An array that is 0 below the index 3 and 5 from there on is a model.
+; run: solve, solve --engine lazy
+; expect: sat
+; stats: evidence=checked
 (set-info :status sat)
 (set-logic ALL)
 (declare-const a (Array (_ BitVec 64) (_ BitVec 32)))

@@ -1,4 +1,7 @@
 ; The triangular numbers are a model, with n = 4.
+; run: solve, solve --engine lazy
+; expect: sat
+; stats: evidence=checked
 (set-info :status sat)
 (set-logic ALL)
 (declare-fun f (Int) Int)

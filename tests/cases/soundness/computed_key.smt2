@@ -1,3 +1,5 @@
+; run: solve --engine lazy --strict
+; expect: unsat
 (set-info :status unsat)
 (declare-sort U 0)(declare-const u U)(declare-fun P (U Int) Bool)(declare-fun h (Int) Bool)(declare-fun k (Int) Bool)
 (assert (forall ((x Int)) (= (k x) (P u (rem x 70)))))

@@ -1,3 +1,5 @@
+; run: solve --engine lazy --strict
+; expect: unsat
 (set-info :status unsat)
 (declare-fun f (Int) Int)
 (assert (forall ((x Int) (y Int)) (<= (f x) (ite (< x y) (- (f y) 1) (f x)))))

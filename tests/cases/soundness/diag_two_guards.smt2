@@ -1,3 +1,5 @@
+; run: solve
+; expect: unsat
 (set-info :status unsat)
 (declare-fun f (Int) Int)
 (assert (forall ((x Int) (y Int)) (=> (and (< x y) (not (= x y))) (< (f x) (f y)))))

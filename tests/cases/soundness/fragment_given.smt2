@@ -1,3 +1,5 @@
+; run: solve --engine lazy --strict
+; expect: unsat
 (set-info :status unsat)
 ; unsat: 0 <= f(101) <= g(101) <= h(101) - 101 <= -1. The first assertion only makes the model check inconclusive.
 (declare-sort U 0)(declare-const u U)

@@ -1,3 +1,5 @@
+; run: solve --engine lazy --strict
+; expect: unsat
 (set-info :status unsat)
 (declare-fun f (Int) Int)
 (assert (forall ((x Int) (y Int)) (=> (and (<= 0 x 2) (<= 0 y 2) (not (= x y))) (not (= (f x) (f y))))))

@@ -1,4 +1,6 @@
 ; c = a + 1, so (h2 c) cannot be below (h2 (+ a 1)). Yices 2.6.5 finds that under one assumption, and not under the next.
+; run: solve --engine lazy --strict
+; expect: unsat
 (set-info :status unsat)
 (declare-const a Int)(declare-const b Int)(declare-const c Int)
 (declare-fun h0 (Int) Int)(declare-fun h1 (Int) Int)(declare-fun h2 (Int) Int)(declare-fun h3 (Int) Int)

@@ -1,4 +1,6 @@
 ; p holds of c everywhere, so f is positive.
+; run: solve --engine lazy --strict
+; expect: unsat
 (set-info :status unsat)
 (declare-sort U 0)(declare-const c U)(declare-const a Int)
 (declare-fun p (U Int) Bool)(declare-fun f (Int) Int)

@@ -1,3 +1,5 @@
+; run: solve --engine lazy --strict
+; expect: unsat
 (set-info :status unsat)
 (declare-const b Bool)(declare-fun f (Int) Int)
 (define-fun-rec r ((n Int)) Bool (ite (<= n 0) b (r (- n 1))))

@@ -1,4 +1,7 @@
 ; The sum passes 100000 at 447.
+; run: solve --engine lazy --strict
+; expect: unknown
+; reason: one step of induction
 (set-info :status unsat)
 (set-logic ALL)
 (declare-fun f (Int) Int)

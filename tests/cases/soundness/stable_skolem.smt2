@@ -1,3 +1,5 @@
+; run: solve --engine lazy --strict
+; expect: unsat
 (set-info :status unsat)
 (declare-sort U 0)(declare-fun R (U U) Bool)(declare-const a U)
 (assert (forall ((x U)) (! (exists ((y U)) (R x y)) :stable true)))

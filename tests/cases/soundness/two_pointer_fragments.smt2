@@ -1,3 +1,5 @@
+; run: solve --engine lazy --strict
+; expect: unsat
 (set-info :status unsat)
 (declare-sort U 0)(declare-sort V 0)(declare-const nu U)(declare-const nv V)
 (declare-fun n (U) U)(declare-fun f (U) V)(declare-fun m (V) V)(declare-fun d (V) Int)
