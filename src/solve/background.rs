@@ -8,11 +8,14 @@ use std::sync::Arc;
 use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
 use std::time::{Duration, Instant};
 
+/// Cancelled work that is this many times overdue is left behind, so that it holds up no later check.
+const STUCK: u32 = 8;
+
 /// A value that can be sent to work on a thread, and comes back with a result.
 pub enum Background<T, R> {
     Idle(T),
     Busy(Arc<Task>, Receiver<(T, R)>),
-    /// The work panicked, or there was no thread or no memory for it.
+    /// The work panicked or had to be ended by force, or there was no thread or no memory for it.
     Lost,
 }
 
@@ -46,7 +49,7 @@ impl<T: Send + 'static, R: Send + 'static> Background<T, R> {
         let run = move || {
             // Nobody may want the result any more. After a panic the sender is dropped, which tells of it.
             let _ = catch_unwind(AssertUnwindSafe(move || {
-                let result = resources::expendable(|| work(&mut value, &own_task));
+                let result = own_task.stop.run(|| resources::expendable(|| work(&mut value, &own_task)));
                 drop(sender.send((value, result)));
             }));
             waker.wake();
@@ -70,7 +73,7 @@ impl<T: Send + 'static, R: Send + 'static> Background<T, R> {
                 *self = Background::Idle(value);
                 return Some(result);
             }
-            Err(RecvTimeoutError::Timeout) if !resources::are_exhausted() => {}
+            Err(RecvTimeoutError::Timeout) if !resources::are_exhausted() && !task.stop.is_overdue(STUCK) => {}
             Err(_) => {
                 task.cancel();
                 *self = Background::Lost;
@@ -103,6 +106,7 @@ impl<T: Send + 'static, R: Send + 'static> Background<T, R> {
 mod tests {
     use super::*;
     use crate::solve::inbox::Inbox;
+    use crate::term::{Op, Term, Terms};
 
     #[test]
     fn work_comes_back_with_its_value_or_is_lost_in_a_panic() {
@@ -113,6 +117,19 @@ mod tests {
         counter.start(&inbox.waker(), Task::default(), |_, _| panic!("on purpose"));
         inbox.receive(None);
         assert_eq!((counter.collect(), counter.is_lost()), (None, true));
+    }
+
+    #[test]
+    fn cancelled_work_that_only_reads_terms_is_ended() {
+        let (mut inbox, mut job, terms) = (Inbox::new(), Background::Idle(()), Terms::default());
+        job.start(&inbox.waker(), Task::default(), move |(), _| {
+            while terms.op(Term::TRUE) == Op::True {
+                std::thread::sleep(Duration::from_millis(1));
+            }
+        });
+        job.task().unwrap().cancel();
+        inbox.receive(None);
+        assert_eq!((job.collect(), job.is_lost()), (None, true));
     }
 
     #[test]

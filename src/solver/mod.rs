@@ -21,7 +21,8 @@ pub use prover::{Prover, Search};
 pub use response::Responses;
 pub use session::{Answer, Session};
 pub use tables::Interpretation;
-pub use task::Task;
+#[allow(unused_imports)]
+pub use task::{Task, WORK_PER_SECOND};
 
 /// Why a solver gave no answer.
 #[derive(Clone, Debug, thiserror::Error)]

@@ -1,14 +1,23 @@
-//! Lets a race pause, resume and cancel one engine together with the solver that it waits for.
+//! Lets a race pause, resume and cancel one engine together with the solver that it waits for, and counts its work.
 
 use super::{SolverError, guard, resources};
-use crate::term::lock;
+use crate::term::{Stop, lock};
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Condvar, Mutex, PoisonError};
 use std::time::{Duration, Instant};
+
+/// Work is counted in the units of z3's `:rlimit`. It does about this many in a second.
+#[allow(dead_code)]
+pub const WORK_PER_SECOND: u64 = 4_000_000;
 
 #[derive(Debug)]
 pub struct Task {
     state: Mutex<State>,
     changed: Condvar,
+    work: AtomicU64,
+    budget: Option<u64>,
+    pub stop: Stop,
 }
 
 #[derive(Debug, Default)]
@@ -37,11 +46,33 @@ impl State {
 impl Default for Task {
     /// A task that runs.
     fn default() -> Task {
-        Task { state: Mutex::new(State { since: Some(Instant::now()), ..State::default() }), changed: Condvar::new() }
+        Task::with_budget(None)
     }
 }
 
 impl Task {
+    /// A task that runs. With a budget, it counts as cancelled once it has spent that much work.
+    pub fn with_budget(budget: Option<u64>) -> Task {
+        let state = Mutex::new(State { since: Some(Instant::now()), ..State::default() });
+        Task { state, changed: Condvar::new(), work: AtomicU64::new(0), budget, stop: Stop::default() }
+    }
+
+    /// Counts work, of our own or of a solver. The same input has to give the same count.
+    #[allow(dead_code)]
+    pub fn spend(&self, work: u64) {
+        self.work.fetch_add(work, Relaxed);
+    }
+
+    /// The work so far.
+    pub fn work(&self) -> u64 {
+        self.work.load(Relaxed)
+    }
+
+    /// What is left of the budget. Where there is one, no result may depend on the clock.
+    pub fn work_left(&self) -> Option<u64> {
+        self.budget.map(|budget| budget.saturating_sub(self.work()))
+    }
+
     pub fn set_running(&self, running: bool) {
         let mut state = lock(&self.state);
         if running != state.since.is_some() {
@@ -56,6 +87,7 @@ impl Task {
     pub fn cancel(&self) {
         let mut state = lock(&self.state);
         state.cancelled = true;
+        self.stop.ask();
         state.signal(libc::SIGKILL);
         self.changed.notify_all();
     }
@@ -73,11 +105,11 @@ impl Task {
         }
     }
 
-    /// Blocks while the task is paused, and fails once it is cancelled.
+    /// Blocks while the task is paused, and fails once it is cancelled or has spent its budget.
     pub fn checkpoint(&self) -> Result<(), SolverError> {
         let paused = |state: &mut State| state.since.is_none() && !state.cancelled;
         let state = self.changed.wait_while(lock(&self.state), paused).unwrap_or_else(PoisonError::into_inner);
-        if state.cancelled { Err(SolverError::Cancelled) } else { Ok(()) }
+        if state.cancelled || self.work_left() == Some(0) { Err(SolverError::Cancelled) } else { Ok(()) }
     }
 
     /// How long the task has run, pauses left out.

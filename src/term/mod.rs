@@ -10,6 +10,7 @@ mod node;
 mod set;
 mod signature;
 mod sort;
+mod stop;
 mod walk;
 
 pub use domain::{Domain, Domains};
@@ -17,6 +18,7 @@ pub use linear::Linear;
 pub use set::{TermBits, TermSet};
 pub use signature::{Binding, Signature, SortBinding};
 pub use sort::{Constructor, Datatype, Size, Sort, SortKind};
+pub use stop::Stop;
 pub use walk::{Substitution, deep};
 
 use hashbrown::HashTable;
@@ -287,11 +289,13 @@ impl Terms {
 
     #[inline]
     pub fn op(&self, term: Term) -> Op {
+        stop::unwind_if_overdue();
         self.node(term).op
     }
 
     #[inline]
     pub fn args(&self, term: Term) -> &[Term] {
+        stop::unwind_if_overdue();
         self.node(term).args()
     }
 
