@@ -3,6 +3,7 @@
 use super::Axiom;
 use crate::term::{Op, OrderedSet, Sort, Term, Terms, deep};
 use rustc_hash::{FxHashMap, FxHashSet};
+use std::sync::Arc;
 
 /// Distributing `or` over `and` stops at this many axioms from one formula.
 const MAX_PIECES: usize = 64;
@@ -16,12 +17,35 @@ pub struct Assertion {
     pub ground: Term,
     pub axioms: Box<[Axiom]>,
     pub has_skolems: bool,
+    /// Its Skolem symbols, each applied to the universal variables that it depends on.
+    #[expect(dead_code)]
+    pub skolems: Box<[Term]>,
+    /// Where the user has said it, unless it is ours.
+    #[expect(dead_code)]
+    pub statement: Option<Statement>,
+}
+
+/// A formula of the script.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Statement {
+    /// The assertion or assumption at this position.
+    Asserted(usize),
+    /// The command at this position defines functions, and this is the equation of one of them, by its index.
+    Defined(usize, usize),
 }
 
 impl Assertion {
     pub fn new(terms: &Terms, original: Term, assume_local: bool) -> Assertion {
         if !terms.has_binder(original) {
-            return Assertion { original, normal: original, ground: original, axioms: [].into(), has_skolems: false };
+            return Assertion {
+                original,
+                normal: original,
+                ground: original,
+                axioms: [].into(),
+                has_skolems: false,
+                skolems: [].into(),
+                statement: None,
+            };
         }
         let mut pass = Negation { terms, memo: FxHashMap::default(), bound: FxHashSet::default(), named: Vec::new() };
         let mut parts = vec![pass.run(original, true)];
@@ -29,9 +53,12 @@ impl Assertion {
             parts.push(pass.run(terms.eq(name, quantifier), true));
         }
         let normal = terms.and(parts);
+        let mut skolems = Vec::new();
         let universal = eliminate(terms, normal, Op::Exists, &mut FxHashMap::default(), &mut |node, var| {
             let sorts = terms.free(node).iter().map(|&outer| terms.sort(outer)).collect();
-            terms.apply(terms.skolem(var, sorts), terms.free(node))
+            let skolem = terms.apply(terms.skolem(var, sorts), terms.free(node));
+            skolems.push(skolem);
+            skolem
         });
         let mut split = Split {
             terms,
@@ -48,7 +75,13 @@ impl Assertion {
             ground: terms.and(ground),
             axioms: split.axioms.into(),
             has_skolems: universal != normal,
+            skolems: skolems.into(),
+            statement: None,
         }
+    }
+
+    pub fn stated(self, statement: Statement) -> Arc<Assertion> {
+        Arc::new(Assertion { statement: Some(statement), ..self })
     }
 }
 

@@ -3,7 +3,7 @@
 use super::source::Event;
 use super::{Notes, ScriptError, Setting, Settings, Source};
 use crate::engine::Scope;
-use crate::extension::Assertion;
+use crate::extension::{Assertion, Statement};
 use crate::smtlib::token::{Tokens, members, unquote};
 use crate::smtlib::{
     Command, Kind, Logic, Meaning, Piece, ReadError, Reader, has_marks, has_quantifier, parse, to_text,
@@ -304,17 +304,21 @@ impl Stack {
         let Some(entry) = self.entries.get_mut(self.read) else { return Ok(false) };
         self.read += 1;
         entry.point = self.reader.signature.point();
+        self.reader.spot.command = entry.serial;
         entry.state = match entry.command.kind {
             Kind::Declare if entry.is_rejected => State::Nothing,
             Kind::Assert | Kind::Declare => match self.reader.command(&entry.command) {
                 Ok(Meaning::Assertion(term)) => {
-                    State::Assertion(Arc::new(Assertion::new(&self.reader.terms, term, self.assume_local)))
+                    let assertion = Assertion::new(&self.reader.terms, term, self.assume_local);
+                    State::Assertion(assertion.stated(Statement::Asserted(entry.serial)))
                 }
                 Ok(Meaning::Symbol(fun)) => State::Symbol(fun),
                 Ok(Meaning::Datatypes) => State::Datatypes,
                 Ok(Meaning::Definitions(axioms)) => {
-                    let assertion = |axiom: Term| Arc::new(Assertion::new(&self.reader.terms, axiom, false));
-                    State::Definitions(axioms.into_iter().map(assertion).collect())
+                    let assertion = |(index, axiom): (usize, Term)| {
+                        Assertion::new(&self.reader.terms, axiom, false).stated(Statement::Defined(entry.serial, index))
+                    };
+                    State::Definitions(axioms.into_iter().enumerate().map(assertion).collect())
                 }
                 Ok(Meaning::Name) => State::Nothing,
                 Err(error) if entry.is_marked && !self.is_lenient => {
@@ -384,11 +388,13 @@ impl Stack {
         }
         scope.declared = self.declared();
 
-        for (text, line) in check.iter().flat_map(|check| assumptions(check).into_iter().map(|text| (text, check.line)))
-        {
+        let line = check.map_or(0, |check| check.line);
+        for (index, text) in check.into_iter().flat_map(assumptions).enumerate() {
+            self.reader.spot.command = assumption_serial(index);
             match self.term(text, line) {
                 Ok(term) if self.terms().sort(term) == crate::term::Sort::BOOL => {
-                    scope.assertions.push(Arc::new(Assertion::new(self.terms(), term, self.assume_local)));
+                    let assertion = Assertion::new(self.terms(), term, self.assume_local);
+                    scope.assertions.push(assertion.stated(Statement::Asserted(assumption_serial(index))));
                 }
                 Ok(_) => scope.unreadable = Some((line, "an assumption is no formula".to_owned())),
                 Err(error) => scope.unreadable = Some((line, error.cause)),
@@ -402,6 +408,11 @@ impl Stack {
         }
         scope
     }
+}
+
+/// The position that an assumption of a check counts as having. It is no command's.
+fn assumption_serial(index: usize) -> usize {
+    usize::MAX - index
 }
 
 /// The assumptions of `check-sat-assuming`, or of z3's `(check-sat a b)`.

@@ -1,11 +1,12 @@
 //! One command as the user wrote it, and what kind it is.
 
 use super::token::{Tokens, members};
+use std::sync::Arc;
 
 /// A command with the blanks and comments before it.
 #[derive(Clone, Debug)]
 pub struct Command {
-    bytes: Box<[u8]>,
+    bytes: Arc<[u8]>,
     start: usize,
     /// The line of the opening parenthesis, from 1.
     pub line: u32,

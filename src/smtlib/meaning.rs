@@ -49,7 +49,9 @@ impl Reader {
             ("assert", [formula]) => Ok(Meaning::Assertion(self.term_of(formula, Sort::BOOL, "assert")?)),
             ("declare-const", [Symbol(name), sort]) => self.declare_fun(name, &[], sort),
             ("declare-fun", [Symbol(name), List(params, _), sort]) => self.declare_fun(name, params, sort),
-            ("define-const", [Symbol(name), sort, body]) => self.define(name, &List(Vec::new(), 0), sort, body),
+            ("define-const", [Symbol(name), sort, body]) => {
+                self.define(name, &List(Vec::new(), Default::default()), sort, body)
+            }
             ("define-fun", [Symbol(name), params, sort, body]) => self.define(name, params, sort, body),
             ("define-fun-rec", [_, _, _, body]) => self.define_recursive(&[&args[..3]], std::slice::from_ref(body)),
             ("define-funs-rec", [List(heads, _), List(bodies, _)]) => {

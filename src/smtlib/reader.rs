@@ -1,8 +1,9 @@
 //! S-expressions to sorts and terms, with sort inference. `let` and definitions are expanded into shared terms.
 
 use super::error::{Read, ReadError};
+use super::sexpr::Opening;
 use super::{SExpr, quote_string, theory};
-use crate::term::{Binding, Fun, FunKind, Number, Op, Signature, Sort, SortKind, Term, Terms, deep};
+use crate::term::{Binding, Fun, FunKind, Number, Op, Signature, Sort, SortKind, Spot, Term, Terms, deep};
 use rustc_hash::FxHashMap;
 use smt2parser::concrete::Constant;
 use std::sync::Arc;
@@ -18,6 +19,8 @@ pub struct Reader {
     pub real_numerals: bool,
     /// Patterns that were dropped, since the last call that took them.
     pub warnings: Vec<ReadError>,
+    /// The command that is being read, and in it the application.
+    pub spot: Spot,
     pub(super) line: u32,
     pub(super) terms_before: usize,
     pub(super) sort_params: Vec<String>,
@@ -32,6 +35,7 @@ impl Reader {
             signature: Signature::default(),
             real_numerals: false,
             warnings: Vec::new(),
+            spot: Spot::default(),
             line: 1,
             sort_params: Vec::new(),
             locals: FxHashMap::default(),
@@ -73,8 +77,8 @@ impl Reader {
         match expr {
             SExpr::Constant(constant) => Ok(self.constant(constant)),
             SExpr::Symbol(name) => self.apply(name, Vec::new(), None),
-            SExpr::List(members, lines) => deep(|| self.compound(expr, members, *lines)).map_err(|mut error| {
-                error.lines.get_or_insert(*lines);
+            SExpr::List(members, opening) => deep(|| self.compound(expr, members, *opening)).map_err(|mut error| {
+                error.lines.get_or_insert(opening.lines);
                 error
             }),
             SExpr::Keyword(word) | SExpr::Special(word) => {
@@ -117,7 +121,7 @@ impl Reader {
         }
     }
 
-    fn compound(&mut self, expr: &SExpr, members: &[SExpr], lines: u32) -> Read<Term> {
+    fn compound(&mut self, expr: &SExpr, members: &[SExpr], opening: Opening) -> Read<Term> {
         match (expr.special(), members) {
             (Some(("let", [bindings, body])), _) => {
                 let mut bound = Vec::new();
@@ -126,7 +130,7 @@ impl Reader {
                 }
                 self.with_locals(&bound, |reader| reader.term(body))
             }
-            (Some(("forall" | "exists" | "!", _)), _) => self.annotated(expr, lines),
+            (Some(("forall" | "exists" | "!", _)), _) => self.annotated(expr, opening.lines),
             (Some(("match", [subject, cases])), _) => self.match_term(subject, cases),
             (Some(("as" | "_", _)), _) => self.apply_qualified(expr, Vec::new()),
             (Some((word, _)), _) => Err(ReadError::malformed(&format!("this `{word}`"))),
@@ -140,6 +144,7 @@ impl Reader {
             }
             (_, [head, args @ ..]) if !args.is_empty() => {
                 let args = self.all(args)?;
+                self.spot.list = opening.lists;
                 self.apply_qualified(head, args)
             }
             _ => Err(ReadError::new("an application has no argument")),
@@ -147,8 +152,16 @@ impl Reader {
     }
 
     pub(super) fn variables<'e>(&self, list: &'e SExpr) -> Read<Vec<(&'e str, Term)>> {
-        let declared = pairs(list, "a list of variables")?.into_iter();
-        declared.map(|(name, sort)| Ok((name, self.terms.variable(name, self.sort(sort)?)))).collect()
+        let mut bound = Vec::new();
+        for ((name, sort), pair) in pairs(list, "a list of variables")?.into_iter().zip(list.list().unwrap_or_default())
+        {
+            let var = self.terms.variable(name, self.sort(sort)?);
+            if let SExpr::List(_, opening) = pair {
+                self.terms.set_place(var, Arc::new([Spot { list: opening.lists, ..self.spot }]));
+            }
+            bound.push((name, var));
+        }
+        Ok(bound)
     }
 
     pub(super) fn with_locals<T>(&mut self, bound: &[(&str, Term)], inside: impl FnOnce(&mut Self) -> T) -> T {
@@ -228,7 +241,9 @@ impl Reader {
             }
             Binding::Macro { params, body } => {
                 let sorts: Vec<Sort> = params.iter().map(|&param| terms.sort(param)).collect();
-                Ok(terms.substitute(*body, params, &fit(&sorts)?))
+                let args = fit(&sorts)?;
+                let body = if params.is_empty() { *body } else { terms.as_called(*body, self.spot) };
+                Ok(terms.substitute(body, params, &args))
             }
             Binding::Unreadable => {
                 Err(ReadError::about(name, format!("the declaration of `{name}` could not be read")))

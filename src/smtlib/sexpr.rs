@@ -31,8 +31,14 @@ pub enum SExpr {
     Keyword(String),
     /// One of `_ ! as let exists forall match par`.
     Special(String),
-    /// A list, and the number of line breaks before it in the command.
-    List(Vec<SExpr>, u32),
+    List(Vec<SExpr>, Opening),
+}
+
+/// What comes before a list in its command.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Opening {
+    pub lines: u32,
+    pub lists: u32,
 }
 
 impl SExpr {
@@ -114,7 +120,7 @@ pub fn parse(text: &[u8]) -> Result<SExpr, ReadError> {
 }
 
 fn of_parser(text: &[u8]) -> Result<SExpr, ReadError> {
-    let (quoted, lines, depth) = quote(text)?;
+    let (quoted, openings, depth) = quote(text)?;
     // After an error the parser stands inside the command, so it is only put back after a success.
     let (sender, mut stream) = PARSER.take().unwrap_or_else(|| {
         let (sender, chunks) = channel();
@@ -126,7 +132,7 @@ fn of_parser(text: &[u8]) -> Result<SExpr, ReadError> {
     match stacker::maybe_grow(room, 2 * room, || stream.next()) {
         Some(Ok(concrete::Command::SetInfo { value: AttributeValue::SExpr(mut values), .. })) if values.len() == 1 => {
             PARSER.set(Some((sender, stream)));
-            Ok(convert(values.remove(0), &mut lines.into_iter()))
+            Ok(convert(values.remove(0), &mut openings.into_iter()))
         }
         _ => Err(ReadError::new("a numeral, string or keyword is malformed")),
     }
@@ -135,7 +141,7 @@ fn of_parser(text: &[u8]) -> Result<SExpr, ReadError> {
 /// `None` if the text needs the parser, or is no single expression within the limit.
 fn of_tokens(text: &[u8]) -> Option<SExpr> {
     let (mut members, mut open) = (Vec::with_capacity(16), Vec::with_capacity(16));
-    let (mut line, mut counted) = (0, 0);
+    let (mut line, mut lists, mut counted) = (0, 0, 0);
     for token in Tokens::new(text) {
         let word = &text[token.clone()];
         let name =
@@ -144,10 +150,11 @@ fn of_tokens(text: &[u8]) -> Option<SExpr> {
             b"(" if open.len() < MAX_DEPTH => {
                 line += text[counted..token.start].iter().filter(|&&byte| byte == b'\n').count() as u32;
                 counted = token.start;
-                open.push((members.len(), line));
+                open.push((members.len(), Opening { lines: line, lists }));
+                lists += 1;
                 continue;
             }
-            b")" => open.pop().map(|(start, line)| SExpr::List(members.split_off(start), line))?,
+            b")" => open.pop().map(|(start, opening)| SExpr::List(members.split_off(start), opening))?,
             [b'0'..=b'9' | b'#', ..] => SExpr::Constant(short_literal(word)?),
             [b'|', inner @ .., b'|'] => SExpr::Symbol(to_text(inner).into_owned()),
             [b'|' | b'"' | b'(', ..] => return None,
@@ -185,11 +192,11 @@ fn short_literal(word: &[u8]) -> Option<Constant> {
     })
 }
 
-/// The text for smt2parser, the line of each list, and the depth.
-fn quote(text: &[u8]) -> Result<(Vec<u8>, Vec<u32>, usize), ReadError> {
+/// The text for smt2parser, the opening of each list, and the depth.
+fn quote(text: &[u8]) -> Result<(Vec<u8>, Vec<Opening>, usize), ReadError> {
     let mut quoted = Vec::with_capacity(text.len() + text.len() / 2 + 32);
     quoted.extend_from_slice(b"(set-info :c (");
-    let (mut lines, mut line, mut counted) = (Vec::new(), 0, 0);
+    let (mut openings, mut line, mut counted) = (Vec::new(), 0, 0);
     let (mut depth, mut deepest) = (0_usize, 0);
     for token in Tokens::new(text) {
         let word = &text[token.clone()];
@@ -197,7 +204,7 @@ fn quote(text: &[u8]) -> Result<(Vec<u8>, Vec<u32>, usize), ReadError> {
             b"(" => {
                 line += text[counted..token.start].iter().filter(|&&byte| byte == b'\n').count() as u32;
                 counted = token.start;
-                lines.push(line);
+                openings.push(Opening { lines: line, lists: openings.len() as u32 });
                 depth += 1;
                 deepest = deepest.max(depth);
                 if depth > MAX_DEPTH {
@@ -235,7 +242,7 @@ fn quote(text: &[u8]) -> Result<(Vec<u8>, Vec<u32>, usize), ReadError> {
         quoted.push(b' ');
     }
     quoted.extend_from_slice(b"))");
-    Ok((quoted, lines, deepest))
+    Ok((quoted, openings, deepest))
 }
 
 /// Whether smt2parser takes the word as one token; it would cut `1x` into two.
@@ -248,7 +255,7 @@ fn is_literal(first: u8, rest: &[u8]) -> bool {
     }
 }
 
-fn convert(expr: concrete::SExpr, lines: &mut std::vec::IntoIter<u32>) -> SExpr {
+fn convert(expr: concrete::SExpr, openings: &mut std::vec::IntoIter<Opening>) -> SExpr {
     match expr {
         concrete::SExpr::Constant(constant) => SExpr::Constant(constant),
         concrete::SExpr::Symbol(symbol) => SExpr::Symbol(symbol.0),
@@ -257,8 +264,8 @@ fn convert(expr: concrete::SExpr, lines: &mut std::vec::IntoIter<u32>) -> SExpr 
             None => SExpr::Keyword(keyword.0),
         },
         concrete::SExpr::Application(members) => {
-            let line = lines.next().unwrap_or_default();
-            SExpr::List(deep(|| members.into_iter().map(|member| convert(member, lines)).collect()), line)
+            let opening = openings.next().unwrap_or_default();
+            SExpr::List(deep(|| members.into_iter().map(|member| convert(member, openings)).collect()), opening)
         }
     }
 }

@@ -7,6 +7,7 @@ mod build;
 mod domain;
 mod linear;
 mod node;
+mod place;
 mod set;
 mod signature;
 mod sort;
@@ -15,6 +16,7 @@ mod walk;
 
 pub use domain::{Domain, Domains};
 pub use linear::Linear;
+pub use place::{Place, Spot};
 pub use set::{TermBits, TermSet};
 pub use signature::{Binding, Signature, SortBinding};
 pub use sort::{Constructor, Datatype, Size, Sort, SortKind};
@@ -197,6 +199,7 @@ struct Naming {
     variables: u32,
     /// The variable that each Skolem symbol stands for.
     witnessed: FxHashMap<Fun, Term>,
+    places: FxHashMap<Term, Place>,
 }
 
 impl Default for Terms {
@@ -217,6 +220,7 @@ impl Default for Terms {
                 counters: FxHashMap::default(),
                 variables: 0,
                 witnessed: FxHashMap::default(),
+                places: FxHashMap::default(),
             }),
         };
         for kind in [SortKind::Bool, SortKind::Int, SortKind::Real] {
@@ -468,8 +472,12 @@ impl Terms {
         }
     }
 
-    /// A new variable with the name and sort of `var`.
+    /// A new variable with the name, sort and place of `var`.
     pub fn copy_variable(&self, var: Term) -> Term {
-        self.variable(self.var_name(var), self.sort(var))
+        let copy = self.variable(self.var_name(var), self.sort(var));
+        if let Some(place) = self.place(var) {
+            self.set_place(copy, place);
+        }
+        copy
     }
 }
