@@ -14,6 +14,7 @@ mod loc;
 mod locality;
 mod model;
 mod plot;
+mod prepare;
 mod presolver;
 mod race;
 mod rewrite;
