@@ -10,6 +10,8 @@ mod explain;
 mod extension;
 mod filter;
 mod instantiate;
+mod ledger;
+mod limits;
 mod loc;
 mod locality;
 mod model;

@@ -1,7 +1,7 @@
 //! Whether the local instances decide the problem wherever the condition fails.
 
 use super::Oracle;
-use crate::engine::{Evidence, Problem, evidence};
+use crate::engine::{Evidence, Problem};
 use crate::locality::Report;
 use crate::solver::{Search, SolverError};
 use crate::term::{OrderedSet, Term};
@@ -45,14 +45,14 @@ pub fn judge(
         };
         let is_off = |switch: Term| switches.iter().zip(&values).any(|pair| pair == (&switch, &Term::FALSE));
         let active = extension.schemes.iter().map(|scheme| !is_off(scheme.axiom.condition)).collect();
-        oracle.prover.limit = Duration::from_secs(2);
+        oracle.prover.time_limit = Some(Duration::from_secs(2));
         let report = match Report::new(terms, extension, active, Some(&mut oracle.prover)) {
             Err(SolverError::Cancelled) => return Ok(Err("the time ran out before locality was proved".to_owned())),
             report => report?,
         };
-        match evidence::of(&problem, &report, &vec![false; extension.schemes.len()], false) {
+        match problem.ledger(&report, &vec![false; extension.schemes.len()]).verdict(false) {
             Ok(evidence) if !switches.is_empty() => weakest = weakest.min(evidence),
-            last => return Ok(last.map_err(|reason| reason.text)),
+            last => return Ok(last.map_err(|stop| stop.to_string())),
         }
         unjudged.push(terms.not(terms.all_eq(&switches, &values)));
     }

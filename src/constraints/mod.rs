@@ -74,7 +74,7 @@ impl Oracle<'_> {
     }
 
     fn search(&mut self, formulas: &[Term], asked: &[Term]) -> Result<Search, SolverError> {
-        self.prover.limit = self.time_for_question();
+        self.prover.time_limit = Some(self.time_for_question());
         match self.prover.search(formulas, asked) {
             Err(SolverError::Cancelled) => Ok(Search::Unknown),
             other => other,

@@ -140,7 +140,6 @@ impl GroundSolver {
     /// Values in the model of the last question, if the solver still has it.
     pub fn last_values(&mut self, asked: &[Term]) -> Option<Vec<Term>> {
         let session = self.session.as_mut().filter(|session| session.is_usable())?;
-        session.deadline = None;
         session.values(asked).ok()
     }
 

@@ -4,49 +4,75 @@
 //! and n small proofs if each array is shown to be sorted in turn. A property is only guessed here. It is used once the
 //! solver has refuted its negation from the assertions, so a wrong guess costs time and nothing else.
 
-use super::{Problem, limits};
-use crate::extension::{Group, Scheme, Symbol};
-use crate::instantiate::{Column, Eager, GroundTerms, Query, Structure};
+use super::Problem;
+use crate::extension::{Group, Symbol};
+use crate::instantiate::{Eager, GroundTerms};
+use crate::limits::LIMITS;
 use crate::solver::{Prover, Search, SolverError};
-use crate::term::{Number, Op, OrderedSet, Sort, Term, Terms};
+use crate::term::{Linear, Number, Op, OrderedSet, Sort, Term, Terms};
 use rustc_hash::FxHashMap;
 use std::ops::ControlFlow;
+
+/// `forall vars. body`, which follows from all assertions together.
+#[derive(Clone, Debug)]
+#[allow(dead_code)]
+pub struct Lemma {
+    pub vars: Vec<Term>,
+    pub body: Term,
+    /// A constant for each variable, about which nothing is asserted.
+    pub points: Vec<Term>,
+    /// They contradict the negation of `body` at `points`. Each is a ground part, an instance of an axiom, or among the
+    /// `instances` of an earlier lemma.
+    pub premises: Vec<Term>,
+    /// The instances that are used, each with the values of `vars`.
+    pub instances: Vec<(Term, Vec<Term>)>,
+}
 
 /// `forall vars. body`, where the variables are the arguments of one function and of no other.
 struct Property {
     vars: Vec<Term>,
     body: Term,
+    basis: Basis,
 }
 
-/// Instances of the inherited properties, at the problem's own terms. Each follows from all assertions together.
-pub fn lemmas(problem: &Problem, prover: &mut Prover) -> Result<Vec<Term>, SolverError> {
+/// Why a property holds.
+#[derive(Clone, Copy)]
+enum Basis {
+    Axiom(usize),
+    Lemma(usize),
+}
+
+/// The inherited properties, each after those that it rests on, with their instances at the problem's own terms.
+pub fn lemmas(problem: &Problem, prover: &mut Prover) -> Result<Vec<Lemma>, SolverError> {
     let (terms, groups) = (&*problem.terms, &problem.extension.groups);
-    if groups.iter().all(|group| group.level < limits::INHERITING_LEVELS) {
+    if groups.iter().all(|group| group.level < LIMITS.inheriting_levels) {
         return Ok(Vec::new());
     }
-    let mut own = GroundTerms::default();
-    problem.extension.terms.iter().for_each(|&term| own.insert(terms, term, false));
-    let (mut properties, mut lemmas): (Vec<Vec<Property>>, _) = (Vec::new(), Vec::new());
+    let mut chain = Chain { problem, own: GroundTerms::default(), lemmas: Vec::new() };
+    for &term in problem.extension.terms.iter() {
+        chain.own.insert(terms, term, false);
+    }
+    let mut properties: Vec<Vec<Property>> = Vec::new();
     for group in groups {
         let mut found = Vec::new();
         if let Some(symbol) = unary_symbol(terms, group) {
-            let schemes = group.schemes.iter().map(|&scheme| &problem.extension.schemes[scheme]);
-            if let Some(stated) = schemes.map(|scheme| Property::of(terms, scheme, symbol)).collect() {
+            if let Some(stated) =
+                group.schemes.iter().map(|&scheme| Property::stated(problem, scheme, symbol)).collect()
+            {
                 found = stated;
             } else if let &[lower] = &group.below[..]
                 && let Some(source) = unary_symbol(terms, &groups[lower])
                 && source.signature(terms) == symbol.signature(terms)
             {
-                let step = Step { problem, own: &own, group, source, known: &properties[lower] };
-                for property in step.known {
-                    found.extend(step.first_proved(prover, property.variants(terms, symbol))?);
+                let link = Link { group, symbol, source, known: &properties[lower] };
+                for property in link.known {
+                    found.extend(chain.inherit(&link, property, prover)?);
                 }
-                lemmas.extend(found.iter().flat_map(|property| property.instances(terms, own.applications(symbol))));
             }
         }
         properties.push(found);
     }
-    Ok(lemmas)
+    Ok(chain.lemmas)
 }
 
 fn unary_symbol(terms: &Terms, group: &Group) -> Option<Symbol> {
@@ -56,64 +82,96 @@ fn unary_symbol(terms: &Terms, group: &Group) -> Option<Symbol> {
 
 impl Property {
     /// The axiom, if it holds without a condition and applies no other function to a variable.
-    fn of(terms: &Terms, Scheme { axiom, .. }: &Scheme, symbol: Symbol) -> Option<Property> {
+    fn stated(problem: &Problem, scheme: usize, symbol: Symbol) -> Option<Property> {
+        let (terms, axiom) = (&*problem.terms, &problem.extension.schemes[scheme].axiom);
         let mut applications = terms.open_subterms(axiom.body);
         applications.retain(|&part| Symbol::of(terms, part).is_some());
         let is_plain =
             applications == axiom.vars.iter().map(|&var| symbol.apply(terms, &[var])).collect::<OrderedSet<_>>();
-        (is_plain && axiom.condition == Term::TRUE && axiom.is_universal(terms))
-            .then(|| Property { vars: axiom.vars.clone(), body: axiom.body })
+        (is_plain && axiom.condition == Term::TRUE && axiom.is_universal(terms)).then(|| Property {
+            vars: axiom.vars.clone(),
+            body: axiom.body,
+            basis: Basis::Axiom(scheme),
+        })
     }
 
-    /// The property for another function: with a range that is wider by one, as it is, or with a narrower one.
-    fn variants(&self, terms: &Terms, symbol: Symbol) -> Vec<Property> {
+    /// The body for another function, the strongest first: with one end of its range moved outwards by a shift, as it
+    /// is, with the whole range moved, or with one end moved inwards.
+    fn variants(&self, terms: &Terms, symbol: Symbol, shifts: &[Linear]) -> OrderedSet<Term> {
         let rename = &mut |old: Term, new: Term| match Symbol::of(terms, old) {
             Some((_, args)) if !terms.is_ground(old) => symbol.apply(terms, args),
             _ => new,
         };
         let body = terms.rewrite(self.body, &mut FxHashMap::default(), rename);
-        let moved = |amount: i64| {
-            terms.open_subterms(body).into_iter().filter_map(move |atom| {
-                let (op @ (Op::Le | Op::Lt), &[low, high]) = (terms.op(atom), terms.args(atom)) else { return None };
-                let sides = match (terms.is_var(low), terms.is_var(high)) {
-                    _ if terms.sort(low) != Sort::INT => return None,
-                    (true, _) if terms.is_ground(high) => [low, terms.offset(high, Number::from(amount))],
-                    (_, true) if terms.is_ground(low) => [terms.offset(low, Number::from(-amount)), high],
-                    _ => return None,
+        let (mut wider, mut translated, mut narrower) = (Vec::new(), Vec::new(), Vec::new());
+        for shift in shifts {
+            let (mut ends, mut moved_ends) = (Vec::new(), Vec::new());
+            for atom in terms.open_subterms(body) {
+                let moved = |shift: &Linear| moved_end(terms, atom, shift);
+                let (Some(along), Some(against)) = (moved(shift), moved(&shift.times(&Number::NEG_ONE))) else {
+                    continue;
                 };
-                Some(terms.substitute(body, &[atom], &[terms.fold(op, &sides, Sort::BOOL)]))
-            })
-        };
-        moved(1).chain([body]).chain(moved(-1)).map(|body| Property { vars: self.vars.clone(), body }).collect()
-    }
-
-    /// Its instances at the arguments of these applications, or none if they are too many.
-    fn instances(&self, terms: &Terms, applications: &[Term]) -> Vec<Term> {
-        let tuples = Vec::from_iter(applications.iter().filter_map(|&term| Some(Symbol::of(terms, term)?.1.to_vec())));
-        let columns = self.vars.iter().map(|&var| Column { vars: vec![var], tuples: tuples.clone() });
-        let (query, mut found) = (Query::product(terms, columns.collect()), Vec::new());
-        let flow = query.each(terms, &Structure::default(), &mut |values| {
-            found.push(terms.substitute(self.body, &query.vars, values));
-            if found.len() > limits::INHERITED_INSTANCES { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
-        });
-        if flow.is_break() { Vec::new() } else { found }
+                let is_outwards = terms.is_var(terms.args(atom)[0]) == (shift.constant >= Number::ZERO);
+                let (outwards, inwards) = if is_outwards { (along, against) } else { (against, along) };
+                wider.push(terms.substitute(body, &[atom], &[outwards]));
+                narrower.push(terms.substitute(body, &[atom], &[inwards]));
+                ends.push(atom);
+                moved_ends.push(along);
+            }
+            translated.push(terms.substitute(body, &ends, &moved_ends));
+        }
+        [wider, vec![body], translated, narrower].into_iter().flatten().collect()
     }
 }
 
-/// One link of a chain: the axioms of `group` use `source`, which has the `known` properties.
-struct Step<'a> {
-    problem: &'a Problem,
-    own: &'a GroundTerms,
+/// A comparison of a variable with a ground bound, with `shift` added to the bound.
+fn moved_end(terms: &Terms, atom: Term, shift: &Linear) -> Option<Term> {
+    let (op @ (Op::Le | Op::Lt), &[low, high]) = (terms.op(atom), terms.args(atom)) else { return None };
+    let moved = |bound: Term| Linear::of(terms, bound).plus(&Number::ONE, shift).to_term(terms, terms.sort(bound));
+    let sides = match (terms.is_var(low), terms.is_var(high)) {
+        (true, _) if terms.is_ground(high) => [low, moved(high)?],
+        (_, true) if terms.is_ground(low) => [moved(low)?, high],
+        _ => return None,
+    };
+    Some(terms.fold(op, &sides, Sort::BOOL))
+}
+
+/// One link of a chain: the axioms of `group` give `symbol` by `source`, which has the `known` properties.
+struct Link<'a> {
     group: &'a Group,
+    symbol: Symbol,
     source: Symbol,
     known: &'a [Property],
 }
 
-impl Step<'_> {
-    fn first_proved(&self, prover: &mut Prover, guesses: Vec<Property>) -> Result<Option<Property>, SolverError> {
-        for guess in guesses {
-            match prover.search(&self.counterexample(&guess), &[])? {
-                Search::NoModel => return Ok(Some(guess)),
+struct Chain<'a> {
+    problem: &'a Problem,
+    /// The ground terms of the assertions, without Psi-terms.
+    own: GroundTerms,
+    lemmas: Vec<Lemma>,
+}
+
+impl Chain<'_> {
+    /// The first variant of a property of the link's source that is proved of its symbol.
+    fn inherit(
+        &mut self,
+        link: &Link,
+        property: &Property,
+        prover: &mut Prover,
+    ) -> Result<Option<Property>, SolverError> {
+        let (terms, vars) = (&*self.problem.terms, &property.vars);
+        let points = Vec::from_iter(vars.iter().map(|&var| terms.auxiliary("point", var, terms.sort(var))));
+        for body in property.variants(terms, link.symbol, &self.shifts(link)) {
+            let negation = terms.not(terms.substitute(body, vars, &points));
+            let premises = self.premises(link, negation);
+            match prover.search(&[&[negation], &premises[..]].concat(), &[])? {
+                Search::NoModel => {
+                    let inherited = Property { vars: vars.clone(), body, basis: Basis::Lemma(self.lemmas.len()) };
+                    self.lemmas.push(Lemma { vars: vars.clone(), body, points, premises, instances: Vec::new() });
+                    let applications = self.own.applications(link.symbol).to_vec();
+                    self.instances(&inherited, &applications);
+                    return Ok(Some(inherited));
+                }
                 Search::Found(_) => {}
                 Search::Unknown => break,
             }
@@ -121,24 +179,68 @@ impl Step<'_> {
         Ok(None)
     }
 
-    /// The negation of a guess at new constants, and consequences of the assertions.
-    fn counterexample(&self, guess: &Property) -> Vec<Term> {
+    /// How far the link moves cells: 2 if `a(i)` may be `b(i - 2)`. Where none moves, a range may still grow by the one
+    /// cell that an update writes.
+    fn shifts(&self, link: &Link) -> Vec<Linear> {
+        let (terms, mut shifts) = (&*self.problem.terms, Vec::new());
+        for scheme in link.group.schemes.iter().map(|&scheme| &self.problem.extension.schemes[scheme]) {
+            let parts = terms.open_subterms(scheme.axiom.body);
+            let arguments = |symbol: Symbol| {
+                let applications = parts.iter().filter_map(|&part| Symbol::of(terms, part));
+                applications.filter(move |&(head, _)| head == symbol).map(|(_, args)| args[0])
+            };
+            for to in arguments(link.symbol) {
+                shifts.extend(arguments(link.source).map(|from| Linear::difference(terms, to, from)));
+            }
+        }
+        shifts.retain(|shift| *shift != Linear::default() && shift.factors.keys().all(|&term| terms.is_ground(term)));
+        if shifts.is_empty() {
+            shifts.push(Linear { constant: Number::ONE, ..Linear::default() });
+        }
+        shifts
+    }
+
+    /// Consequences of the assertions that may contradict the negation of a guess.
+    fn premises(&mut self, link: &Link, negation: Term) -> Vec<Term> {
         let (terms, extension) = (&*self.problem.terms, &self.problem.extension);
-        let points = Vec::from_iter(guess.vars.iter().map(|&var| terms.auxiliary("point", var, terms.sort(var))));
-        let mut formulas = vec![terms.not(terms.substitute(guess.body, &guess.vars, &points))];
-        let mut ground = GroundTerms::default();
-        ground.insert(terms, formulas[0], false);
+        let (mut premises, mut ground) = (Vec::new(), GroundTerms::default());
+        ground.insert(terms, negation, false);
         let eager = Eager::new(terms, extension, &ground);
-        for scheme in self.group.schemes.iter().map(|&scheme| &extension.schemes[scheme]) {
+        for scheme in link.group.schemes.iter().map(|&scheme| &extension.schemes[scheme]) {
             let _: ControlFlow<()> = eager.instances(scheme, &scheme.axiom.vars, &mut |instance| {
-                formulas.push(instance);
+                premises.push(instance);
                 ControlFlow::Continue(())
             });
         }
-        formulas.iter().chain(self.own.applications(self.source)).for_each(|&term| ground.insert(terms, term, false));
-        formulas
-            .extend(self.known.iter().flat_map(|property| property.instances(terms, ground.applications(self.source))));
-        formulas.extend(extension.ground.iter().map(|&(_, formula)| formula));
-        formulas
+        for &term in premises.iter().chain(self.own.applications(link.source)) {
+            ground.insert(terms, term, false);
+        }
+        for property in link.known {
+            premises.extend(self.instances(property, ground.applications(link.source)));
+        }
+        premises.extend(extension.ground.iter().map(|&(_, formula)| formula));
+        premises
+    }
+
+    /// The instances of a property at the arguments of these applications, or none if they are too many.
+    fn instances(&mut self, property: &Property, applications: &[Term]) -> Vec<Term> {
+        let (terms, Property { vars, body, basis }) = (&*self.problem.terms, property);
+        let mut tuples = vec![Vec::new()];
+        for _ in vars {
+            if tuples.len() * applications.len() > LIMITS.inherited_instances {
+                return Vec::new();
+            }
+            let arguments = || applications.iter().filter_map(|&term| Some(Symbol::of(terms, term)?.1));
+            tuples = tuples.iter().flat_map(|start| arguments().map(move |last| [start, last].concat())).collect();
+        }
+        let instance = |values: Vec<Term>| match *basis {
+            Basis::Axiom(scheme) => self.problem.extension.schemes[scheme].axiom.instance(terms, *body, vars, &values),
+            Basis::Lemma(lemma) => {
+                let instance = terms.substitute(*body, vars, &values);
+                self.lemmas[lemma].instances.push((instance, values));
+                instance
+            }
+        };
+        tuples.into_iter().map(instance).collect()
     }
 }

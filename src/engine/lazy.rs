@@ -3,14 +3,18 @@
 use super::candidate::{Candidate, admit};
 use super::pool::Pool;
 use super::{Problem, Tuning, small};
-use crate::engine::limits;
 use crate::extension::{Range, Symbol};
 use crate::instantiate::{Eager, GroundTerms, Match, Query};
-use crate::solver::{SolverError, Task};
+use crate::limits::LIMITS;
+use crate::solver::{SolverError, Task, Work};
 use crate::term::{Number, Op, OrderedMap, OrderedSet, Sort, Term, Terms};
 use rustc_hash::FxHashSet;
 use std::cmp::Reverse;
 use std::ops::ControlFlow;
+
+/// The work of the join between two of its polls, and of making an instance.
+const PER_POLL: Work = 2000;
+const PER_INSTANCE: Work = 40;
 
 /// One conjunct of an axiom, compiled.
 struct Part {
@@ -67,7 +71,7 @@ pub fn linear_schemes(problem: &Problem, ground: &GroundTerms) -> Vec<usize> {
     };
     let linear: Vec<usize> = (0..schemes.len()).filter(is_linear).collect();
     let eager = Eager::new(&problem.terms, &problem.extension, ground);
-    if eager.total(linear.iter().map(|&index| &schemes[index])) <= limits::LINEAR_INSTANCES {
+    if eager.total(linear.iter().map(|&index| &schemes[index])) <= LIMITS.linear_instances as u128 {
         linear
     } else {
         Vec::new()
@@ -114,8 +118,7 @@ impl Matcher {
                 let query = Query::new(terms, &scheme.trigger, &disjuncts(terms, body));
                 let count =
                     |test: &dyn Fn(Sort) -> bool| query.vars.iter().filter(|&&var| test(terms.sort(var))).count();
-                let is_wide =
-                    query.vars.iter().any(|&var| count(&|sort| sort == terms.sort(var)) >= limits::WIDE_AXIOM);
+                let is_wide = query.vars.iter().any(|&var| count(&|sort| sort == terms.sort(var)) >= LIMITS.wide_axiom);
                 let is_costly = count(&Sort::is_numeric) > 1 && scheme.trigger.atoms.len() > 1;
                 parts.push(Part {
                     scheme: index,
@@ -148,7 +151,7 @@ impl Matcher {
         .filter(|&(term, arg)| terms.sort(term).is_numeric() && terms.sort(term) == terms.sort(arg))
         .collect();
         let line = |slope: Number| terms.and(pairs.iter().map(|&(term, arg)| terms.eq(term, terms.scale(&slope, arg))));
-        if pairs.len() < limits::SHORTCUT_TERMS { Vec::new() } else { vec![line(Number::NEG_ONE), line(Number::ONE)] }
+        if pairs.len() < LIMITS.identity_terms { Vec::new() } else { vec![line(Number::NEG_ONE), line(Number::ONE)] }
     }
 
     /// Finds violated instances. If it finds none, every local instance is true in the model or already with the
@@ -230,8 +233,10 @@ impl Search<'_> {
             self.problem.extension.schemes[part.scheme].trigger.ranged.iter().any(|&(_, range)| range == Range::Stable);
         let mut taken = OrderedSet::default();
         let mut pool = Pool::default();
-        let mut poll =
-            || self.task.checkpoint().map_or_else(|error| ControlFlow::Break(Err(error)), ControlFlow::Continue);
+        let mut poll = || {
+            self.task.spend(PER_POLL);
+            self.task.checkpoint().map_or_else(|error| ControlFlow::Break(Err(error)), ControlFlow::Continue)
+        };
         let flow = part.query.run(
             terms,
             structure,
@@ -264,7 +269,7 @@ impl Search<'_> {
                 if instance != Term::TRUE && (falsified || !(self.sent.has)(instance)) {
                     taken.insert(instance);
                 }
-                if taken.len() < limits::INSTANCES_PER_ROUND {
+                if taken.len() < LIMITS.instances_per_round {
                     ControlFlow::Continue(())
                 } else {
                     ControlFlow::Break(Ok(()))
@@ -272,8 +277,9 @@ impl Search<'_> {
             },
         );
         flow.break_value().unwrap_or(Ok(()))?;
-        let chosen = pool.select(terms, self.sent.parts).into_iter().take(limits::INSTANCES_PER_ROUND);
+        let chosen = pool.select(terms, self.sent.parts).into_iter().take(LIMITS.instances_per_round);
         taken.extend(chosen.map(|written| axiom.instance(terms, part.body, &part.query.vars, &written)));
+        self.task.spend(PER_INSTANCE * taken.len() as Work);
         found.instances.extend(taken.into_iter().map(|instance| (instance, part.scheme)));
         Ok(())
     }

@@ -6,11 +6,9 @@
 mod candidate;
 mod circuit;
 mod core;
-pub mod evidence;
 mod ground_solver;
 mod inherit;
 mod lazy;
-mod limits;
 mod pool;
 mod presolve;
 mod refine;
@@ -20,6 +18,10 @@ mod tuning;
 mod universes;
 mod worker;
 
+pub use crate::ledger::{Evidence, Stop};
+#[allow(unused_imports)]
+pub use ground_solver::Source;
+pub use inherit::Lemma;
 pub use presolve::refuting_instances;
 pub use refutation::{Refutation, refute};
 pub use tuning::{Switch, Tuning};
@@ -27,6 +29,9 @@ pub use worker::{SmallModels, Worker};
 
 use crate::extension::{Assertion, Doubt, Extension};
 use crate::instantiate::{ClosureError, GroundTerms};
+use crate::ledger::Ledger;
+use crate::locality::Report;
+use crate::model::Model;
 use crate::term::{Fun, Terms};
 use std::sync::{Arc, OnceLock};
 use std::time::Duration;
@@ -57,43 +62,24 @@ impl Engine {
     }
 }
 
-/// What a `sat` rests on.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Evidence {
-    Marked,
-    Recognised,
-    Checked,
-}
-
-impl Evidence {
-    pub fn name(self) -> &'static str {
-        match self {
-            Evidence::Marked => "marked",
-            Evidence::Recognised => "recognised",
-            Evidence::Checked => "checked",
-        }
-    }
-}
-
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Outcome {
     Sat(Evidence),
     Unsat,
-    Unknown(Reason),
+    Unknown(Stop),
 }
 
-/// Why there is no verdict.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Reason {
-    pub text: String,
-    /// Whether something speaks against the locality of an axiom.
-    pub is_doubt: bool,
-}
-
-impl From<String> for Reason {
-    fn from(text: String) -> Reason {
-        Reason { text, is_doubt: false }
-    }
+/// A `sat`, and what it rests on.
+#[derive(Clone, Debug)]
+#[allow(dead_code)]
+pub struct Sat {
+    pub evidence: Evidence,
+    pub model: Model,
+    /// It gives `evidence`. A second check starts from `Ledger::without_proofs`.
+    pub ledger: Ledger,
+    /// The assertions that the model is not said to satisfy: their support promises only that it can be changed, off
+    /// the ground terms, into one that does. A total model has none.
+    pub excused: Vec<usize>,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -139,6 +125,12 @@ pub struct Endless {
     pub cause: ClosureError,
 }
 
+impl From<Endless> for Stop {
+    fn from(Endless { line, cause }: Endless) -> Stop {
+        Stop::Endless { line, cause: cause.to_string() }
+    }
+}
+
 /// The problem of one check, which the engines of a race build once.
 #[derive(Default)]
 pub struct SharedProblem {
@@ -171,6 +163,15 @@ impl Problem {
             .filter(|scheme| !scheme.is_recursive())
             .find_map(|scheme| Some((scheme, scheme.doubt.as_ref()?)))?;
         Some(format!("the axiom at line {} is not known to be local: {cause}; {way_out}", scheme.axiom.line))
+    }
+
+    /// The ledger of a model that nothing has checked, as in `Ledger::new`.
+    pub fn ledger(&self, report: &Report, delegated: &[bool]) -> Ledger {
+        let mut ledger = Ledger::new(&self.terms, &self.extension, report, delegated);
+        if let Some((line, cause)) = self.scope.unreadable.clone() {
+            ledger.bar(Stop::Unreadable { line, cause });
+        }
+        ledger
     }
 
     /// The problem in `shared`, which the first to ask builds.

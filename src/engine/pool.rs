@@ -3,7 +3,7 @@
 //! A model can violate most of the n² instances of monotonicity, and each one brings new comparisons for the solver to
 //! decide. A few well-chosen ones imply many of the others.
 
-use crate::engine::limits;
+use crate::limits::LIMITS;
 use crate::term::{Op, OrderedSet, Term, Terms};
 use rustc_hash::FxHashSet;
 
@@ -19,7 +19,7 @@ impl Pool {
     pub fn add(&mut self, written: &[Term], values: &[Term]) -> bool {
         self.arity = written.len();
         self.cells.extend(written.iter().chain(values));
-        self.cells.len() < 2 * self.arity * limits::POOL_CAPACITY
+        self.cells.len() < 2 * self.arity * LIMITS.pool_capacity
     }
 
     /// The matches whose terms the solver compares already, if there are such. Otherwise, for each term, the match in

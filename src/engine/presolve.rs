@@ -2,11 +2,14 @@
 
 use super::candidate::Candidate;
 use super::lazy::{Matcher, Sent};
-use super::{Problem, Tuning, limits};
+use super::{Problem, Tuning};
+use crate::limits::LIMITS;
 use crate::presolver::{self, Diagram, Presolver, Solved};
-use crate::solver::{SolverError, Task};
+use crate::solver::{SolverError, Task, Work, work};
 use crate::term::{OrderedMap, OrderedSet, Sort, Term};
-use std::sync::Arc;
+
+/// The work of one conflict. A round also costs a unit for each instance so far.
+const PER_CONFLICT: Work = 200;
 
 pub enum Presolved {
     /// Instances that contradict the ground part, each with its axiom.
@@ -42,9 +45,12 @@ pub fn run(problem: &Problem, matcher: &Matcher, task: &Task) -> Result<Option<P
     extension.ground.iter().for_each(|&(_, formula)| presolver.assert(formula, None));
     let (mut instances, no_parts) = (OrderedMap::<Term, usize>::default(), OrderedSet::default());
     let mut rounds = 0;
-    while instances.len() < limits::PRESOLVER_INSTANCES && presolver.conflicts() < limits::PRESOLVER_CONFLICTS {
+    while instances.len() < LIMITS.presolver_instances && presolver.conflicts() < LIMITS.presolver_conflicts as u64 {
         task.checkpoint()?;
-        match presolver.solve(limits::PRESOLVER_SLICE) {
+        let before = presolver.conflicts();
+        let solved = presolver.solve(LIMITS.presolver_slice as u64);
+        task.spend((presolver.conflicts() - before) * PER_CONFLICT + instances.len() as Work);
+        match solved {
             Solved::Unsat(core) => {
                 let core = core.into_iter().filter_map(|at| instances.get_index(at));
                 return Ok(Some(Presolved::Core(core.map(|(&instance, &scheme)| (instance, scheme)).collect())));
@@ -62,8 +68,8 @@ pub fn run(problem: &Problem, matcher: &Matcher, task: &Task) -> Result<Option<P
             return Ok(Some(Presolved::Model(presolver.diagram(&asked))));
         }
         rounds += 1;
-        if rounds == limits::ALL_ARGUMENTS_ROUND
-            && problem.eager_count() <= limits::INSTANCES_PER_TERM * problem.ground.all.len() as u128
+        if rounds == LIMITS.presolver_rounds
+            && problem.eager_count() <= (LIMITS.instances_per_term * problem.ground.all.len()) as u128
         {
             return Ok(Some(Presolved::AllInstances));
         }
@@ -76,11 +82,10 @@ pub fn run(problem: &Problem, matcher: &Matcher, task: &Task) -> Result<Option<P
 
 /// For the filter: instances that refute a large problem, each with its axiom, if they are found in time.
 pub fn refuting_instances(problem: &Problem) -> Vec<(Term, usize)> {
-    if !suits(problem) || problem.eager_count() <= limits::PRESOLVED_INSTANCES {
+    if !suits(problem) || problem.eager_count() <= LIMITS.presolved_instances as u128 {
         return Vec::new();
     }
-    let task = Arc::new(Task::default());
-    task.cancel_after(limits::PRESOLVED_TIME);
+    let task = Task::with_budget(Some(work::millis(LIMITS.presolved_work)));
     match run(problem, &Matcher::new(problem, Tuning::new(&[])), &task) {
         Ok(Some(Presolved::Core(core))) => core,
         _ => Vec::new(),

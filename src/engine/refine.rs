@@ -1,9 +1,9 @@
 //! Turns the counterexamples to a completed model into more ground terms.
 
 use super::{Problem, small};
-use crate::engine::limits;
 use crate::extension::Symbol;
 use crate::instantiate::{GroundTerms, Structure};
+use crate::limits::LIMITS;
 use crate::model::is_underspecified;
 use crate::term::{Number, OrderedMap, OrderedSet, Sort, Substitution, Term, Terms};
 use dashu_base::Abs;
@@ -123,9 +123,9 @@ impl<'a> Refinement<'a> {
                 let longer = tuples
                     .iter()
                     .flat_map(|start: &Vec<Term>| elements.iter().map(move |&last| [&start[..], &[last]].concat()));
-                tuples = longer.take(limits::COVERING_TERMS).collect();
+                tuples = longer.take(LIMITS.covering_terms).collect();
             }
-            let room = limits::COVERING_TERMS.saturating_sub(self.new_terms.len());
+            let room = LIMITS.covering_terms.saturating_sub(self.new_terms.len());
             self.new_terms.extend(tuples.iter().take(room).map(|args| symbol.apply(terms, args)));
         }
     }

@@ -26,7 +26,7 @@ pub fn refute(
     extension.schemes.iter_mut().for_each(|scheme| scheme.axiom.journal = Some(Arc::clone(&journal)));
     let Ok(problem) = Problem::closed_by(terms, Arc::new(extension), scope, GroundTerms::new) else { return Ok(None) };
     let problem = Arc::new(problem);
-    let mut worker = Worker::new(terms, program, Engine::Lazy, Tuning::new(&[]), true);
+    let mut worker = Worker::new(terms, program, Engine::Lazy, Tuning { lemmas: false, ..Tuning::new(&[]) }, true);
     if worker.solve(&problem, task)? != Outcome::Unsat {
         return Ok(None);
     }

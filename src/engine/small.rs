@@ -4,9 +4,9 @@
 //! Instances at terms do not: the solver moves a term, and the next model needs others.
 
 use super::{Problem, Scope};
-use crate::engine::limits;
 use crate::extension::{Axiom, Scheme, Symbol};
 use crate::instantiate::Structure;
+use crate::limits::LIMITS;
 use crate::solver::{SolverError, Task};
 use crate::term::{Op, OrderedMap, OrderedSet, Sort, Term, Terms};
 use rustc_hash::FxHashMap;
@@ -90,7 +90,7 @@ impl Chain {
         let mut reached = OrderedSet::default();
         instances.keys().for_each(|&instance| terms.collect(instance, &mut reached));
         let mut next = 0;
-        while let Some(&term) = reached.get_index(next).filter(|_| instances.len() < limits::FOLLOWED_INSTANCES) {
+        while let Some(&term) = reached.get_index(next).filter(|_| instances.len() < LIMITS.followed_instances) {
             next += 1;
             let Some((symbol, args)) = Symbol::of(terms, term) else { continue };
             let Some(links) = self.0.get(&symbol).filter(|_| args.iter().all(|&arg| is_bounded(terms, arg))) else {

@@ -28,12 +28,20 @@ pub struct Tuning {
     pub cores: bool,
     /// By default, only `auto` looks for small models.
     pub small_models: Option<bool>,
+    /// Whether properties are carried up chains of updates. What they add is no instance of an axiom.
+    pub lemmas: bool,
 }
 
 impl Tuning {
     pub fn new(switches: &[Switch]) -> Tuning {
-        let mut tuning =
-            Tuning { staging: None, splits: false, special_cases: false, cores: false, small_models: None };
+        let mut tuning = Tuning {
+            staging: None,
+            splits: false,
+            special_cases: false,
+            cores: false,
+            small_models: None,
+            lemmas: true,
+        };
         for &switch in switches {
             match switch {
                 Switch::Staging | Switch::NoStaging => tuning.staging = Some(switch == Switch::Staging),

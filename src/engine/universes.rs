@@ -5,16 +5,16 @@
 
 use super::ground_solver::{GroundSolver, Source};
 use super::lazy::{Matcher, Sent};
-use super::{Problem, Tuning, candidate, limits};
+use super::{Problem, Tuning, candidate};
 use crate::extension::Extension;
 use crate::instantiate::{Eager, GroundTerms};
+use crate::limits::LIMITS;
 use crate::model::Model;
-use crate::solver::{Answer, Program, SolverError, Task};
+use crate::solver::{Answer, Program, SolverError, Task, Work, work};
 use crate::term::{OrderedMap, Sort, Term};
 use rustc_hash::FxHashMap;
 use std::ops::ControlFlow;
 use std::sync::Arc;
-use std::time::Duration;
 
 pub struct Universes {
     problem: Problem,
@@ -92,13 +92,13 @@ impl Universes {
         self.restricted = self.solver.parts.len();
     }
 
-    /// Goes on until `deadline`, on the task's clock. Returns a model that satisfies all instances at its elements.
-    pub fn search(&mut self, task: &Arc<Task>, deadline: Duration) -> Result<Option<Model>, SolverError> {
-        while task.used() < deadline && self.size <= limits::UNIVERSE_SIZE {
+    /// Goes on until the task has done `end` of work. Returns a model that satisfies all instances at its elements.
+    pub fn search(&mut self, task: &Arc<Task>, end: Work) -> Result<Option<Model>, SolverError> {
+        while task.work() < end && self.size <= LIMITS.universe_size {
             self.restrict_terms();
             let session = self.solver.session(task)?;
-            session.deadline = Some(deadline + limits::UNIVERSE_SLICE);
-            if session.check(&[self.assumption])? != Answer::Sat {
+            let budget = end.saturating_sub(task.work()) + work::millis(LIMITS.universe_work);
+            if session.check_within(&[self.assumption], Some(budget))? != Answer::Sat {
                 if !self.solver.program.dialect.survives_failed_assumptions() {
                     self.solver.resend();
                 }
@@ -115,7 +115,7 @@ impl Universes {
                 .unmatched
                 .iter()
                 .map(|&index| &extension.schemes[index])
-                .filter(|scheme| eager.total([*scheme]) <= limits::LINEAR_INSTANCES)
+                .filter(|scheme| eager.total([*scheme]) <= LIMITS.linear_instances as u128)
             {
                 let _: ControlFlow<()> = eager.instances(scheme, &scheme.axiom.vars, &mut |instance| {
                     found.instances.insert(instance, 0);

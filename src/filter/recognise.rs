@@ -2,8 +2,9 @@
 //!
 //! Nobody checks a piped `sat`, so an axiom has to be local in every model that the solver may come up with.
 
-use crate::engine::{Problem, evidence};
+use crate::engine::Problem;
 use crate::extension::{Doubt, Scheme};
+use crate::ledger::whole;
 use crate::locality::{Report, Status};
 use crate::rewrite::exposures;
 use crate::solver::{Prover, SolverError};
@@ -45,7 +46,7 @@ pub fn doubts(
         let report = Report::new(terms, extension, schemes.iter().map(is_active).collect(), Some(prover))?;
         for (index, scheme) in schemes.iter().enumerate().filter(|(_, scheme)| is_active(scheme)) {
             let (class, status) = report.of(scheme);
-            resizes[index] |= evidence::resizes_a_sort(problem, scheme, class);
+            resizes[index] |= whole::resizes_a_sort(terms, scheme, class);
             own[index] = own[index].take().or(match status {
                 Status::Local => None,
                 Status::Failed(doubt) => Some(doubt),

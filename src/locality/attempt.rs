@@ -3,17 +3,12 @@
 use super::completion::Completed;
 use super::{Report, Status};
 use crate::extension::{Assertion, Extension, Scheme, Symbol};
+use crate::limits::LIMITS;
 use crate::model::{Model, Verdict};
-use crate::solver::{Prover, SolverError};
+use crate::solver::{Prover, SolverError, Work, work};
 use crate::term::{OrderedMap, Term, Terms};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::sync::Arc;
-use std::time::Duration;
-
-/// The most completions that are tried on one partial model.
-const MAX_TRIES: usize = 12;
-/// The time for an assertion whose turn comes after the deadline. One that is hard must not excuse the others.
-const LATE_LIMIT: Duration = Duration::from_millis(100);
 
 /// A completed model, and how it fared.
 pub struct Attempt {
@@ -22,6 +17,8 @@ pub struct Attempt {
     pub counterexamples: Vec<(usize, OrderedMap<Term, Term>)>,
     /// The line of an axiom that it violates although a class vouches for it, or 0 for a ground assertion.
     pub refuted: Option<u32>,
+    /// The assertions that were not shown to hold, and that no class says it satisfies.
+    pub excused: Vec<usize>,
 }
 
 pub struct Attempter<'a> {
@@ -31,11 +28,11 @@ pub struct Attempter<'a> {
     pub report: &'a Report,
     /// The axioms that the solver has in full. Its model satisfies them, but only a part of that is read.
     pub delegated: &'a [bool],
-    /// Whether an assertion whose axioms are all marked goes unchecked.
-    pub trusts_marks: bool,
     pub prover: &'a mut Prover,
-    /// On the clock of the prover's task.
-    pub deadline: Duration,
+    /// The work for each question.
+    pub budget: Work,
+    /// The work of the prover's task after which no further completion is tried, and questions get less.
+    pub end: Work,
 }
 
 impl Attempter<'_> {
@@ -46,10 +43,10 @@ impl Attempter<'_> {
         let mut completed = self.report.complete(terms, extension, self.assertions, partial, &choices);
         let mut faults = self.faults(&completed.model, true)?;
         let first = self.judge(&completed, &faults)?;
-        for _ in 1..MAX_TRIES {
+        for _ in 1..LIMITS.completions {
             let used = faults.iter().flat_map(|(index, _)| symbols(terms, self.assertions[*index].normal));
             let faulty: FxHashSet<Symbol> = used.filter(|symbol| completed.has_more.contains(symbol)).collect();
-            if faulty.is_empty() || self.trusts_marks || self.prover.task.used() > self.deadline {
+            if faulty.is_empty() || self.prover.task.work() > self.end {
                 break;
             }
             // The highest symbols change first: the lower ones may be right already.
@@ -74,13 +71,9 @@ impl Attempter<'_> {
 
     fn check(&mut self, model: &Model, formula: Term) -> Result<Verdict, SolverError> {
         self.prover.task.checkpoint()?;
-        let limit = self.prover.limit;
-        if self.prover.task.used() > self.deadline {
-            self.prover.limit = limit.min(LATE_LIMIT);
-        }
-        let verdict = model.check(self.terms, self.prover, formula);
-        self.prover.limit = limit;
-        verdict
+        let is_late = self.prover.task.work() > self.end;
+        let budget = if is_late { self.budget.min(work::millis(LIMITS.late_check_work)) } else { self.budget };
+        self.prover.within(budget, |prover| model.check(self.terms, prover, formula))
     }
 
     /// The assertions that were not shown to hold: all of them, or the first.
@@ -98,10 +91,7 @@ impl Attempter<'_> {
         }
         let mut faults = Vec::new();
         for index in order {
-            let Assertion { normal, axioms, .. } = &*assertions[index];
-            let is_trusted = self.trusts_marks && !axioms.is_empty() && axioms.iter().all(|axiom| axiom.marked);
-            let verdict = if is_trusted { Verdict::Unknown } else { self.check(model, *normal)? };
-
+            let verdict = self.check(model, assertions[index].normal)?;
             faults.extend((verdict != Verdict::Holds).then_some((index, verdict)));
             if !all && !faults.is_empty() {
                 break;
@@ -116,7 +106,8 @@ impl Attempter<'_> {
 
     fn judge(&mut self, completed: &Completed, faults: &[(usize, Verdict)]) -> Result<Attempt, SolverError> {
         let (terms, extension) = (self.terms, self.extension);
-        let mut attempt = Attempt { model: completed.model.clone(), counterexamples: Vec::new(), refuted: None };
+        let mut attempt =
+            Attempt { model: completed.model.clone(), counterexamples: Vec::new(), refuted: None, excused: Vec::new() };
         attempt.model.total = faults.is_empty();
         let (report, delegated) = (self.report, self.delegated);
         let is_vouched = |&(index, scheme): &(usize, &Scheme)| {
@@ -135,6 +126,9 @@ impl Attempter<'_> {
                 .filter(|&(index, scheme)| scheme.origin == *origin && report.active[index]);
             let (vouched, excused): (Vec<_>, Vec<_>) = schemes.partition(is_vouched);
             attempt.model.open.extend(excused.iter().flat_map(|(_, scheme)| symbols(terms, scheme.axiom.body)));
+            if !excused.is_empty() {
+                attempt.excused.push(*origin);
+            }
             let Verdict::Fails(values) = verdict else { continue };
             attempt.counterexamples.push((*origin, values.clone()));
             if excused.is_empty() {

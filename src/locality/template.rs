@@ -3,18 +3,11 @@
 use super::Attempt;
 use super::attempt::{Attempter, symbols};
 use crate::extension::{Symbol, witness_universals};
+use crate::limits::LIMITS;
 use crate::model::{Model, Verdict};
-use crate::solver::{Search, SolverError};
+use crate::solver::{Search, SolverError, work};
 use crate::term::{Op, OrderedMap, OrderedSet, Sort, Term, Terms};
 use rustc_hash::{FxHashMap, FxHashSet};
-use std::time::Duration;
-
-/// The most sets of coefficients that are tried for one template.
-const MAX_CANDIDATES: usize = 10;
-/// The time for finding one. A template that fits is found at once.
-const SEARCH_LIMIT: Duration = Duration::from_millis(120);
-/// The most arguments of a function whose products make a template.
-const MAX_FACTORS: usize = 3;
 
 #[derive(Clone, Copy)]
 enum Template {
@@ -50,7 +43,7 @@ impl Template {
         let times = |left: Term, right: Term| terms.fold(Op::Mul, &[left, right], sort);
         let value = match (self, &numbers[..], params) {
             (Template::Polynomial { degree }, ..)
-                if degree == 1 || (numbers.len() <= MAX_FACTORS && !numbers.is_empty()) =>
+                if degree == 1 || (numbers.len() <= LIMITS.template_factors && !numbers.is_empty()) =>
             {
                 let mut monomials: Vec<(usize, Term)> = numbers.iter().copied().enumerate().collect();
                 let mut sum = unknown(sort);
@@ -99,20 +92,22 @@ struct Part {
 
 impl Attempter<'_> {
     /// A total model that has closed forms for the functions in the assertions that `attempt` violates.
-    pub fn closed_form(&mut self, attempt: &Attempt, deadline: Duration) -> Result<Option<Model>, SolverError> {
+    /// A template that fits is found at once, so `budget` can be small.
+    pub fn closed_form(&mut self, attempt: &Attempt) -> Result<Option<Model>, SolverError> {
         let Some(part) = self.part(attempt) else { return Ok(None) };
         // The points at which each assertion has to hold. They serve all templates.
         let mut samples = attempt.counterexamples.clone();
         samples.extend(part.assertions.iter().flat_map(|&index| self.first_samples(index)));
-        let limit = std::mem::replace(&mut self.prover.limit, SEARCH_LIMIT);
-        let mut found = Ok(None);
+        let end = self.prover.task.work() + work::millis(LIMITS.templates_work);
         for template in TEMPLATES {
-            if matches!(found, Ok(None)) && self.prover.task.used() < deadline {
-                found = self.fit(&attempt.model, &part, template, &mut samples);
+            if self.prover.task.work() >= end {
+                break;
+            }
+            if let Some(model) = self.fit(&attempt.model, &part, template, &mut samples)? {
+                return Ok(Some(model));
             }
         }
-        self.prover.limit = limit;
-        found
+        Ok(None)
     }
 
     fn part(&self, attempt: &Attempt) -> Option<Part> {
@@ -196,7 +191,10 @@ impl Attempter<'_> {
             unknowns.extend(is_unknown.then(|| terms.apply(fun, &[])));
             !is_unknown
         });
-        for _ in 0..if suits { MAX_CANDIDATES } else { 0 } {
+        if !suits {
+            return Ok(None);
+        }
+        for _ in 0..LIMITS.template_candidates {
             let instance = |(index, values): &(usize, OrderedMap<Term, Term>)| {
                 witness_universals(terms, self.assertions[*index].normal, &mut |var| {
                     values.get(&var).copied().unwrap_or(var)
@@ -204,8 +202,8 @@ impl Attempter<'_> {
             };
             let instances = terms.and(samples.iter().map(instance).filter(|&instance| terms.is_ground(instance)));
             let Some(question) = open.close(terms, instances, self.prover.takes_domains()) else { break };
-            let Search::Found(values) = open.search(terms, self.prover, terms.and([question, small]), &unknowns)?
-            else {
+            let search = |prover: &mut _| open.search(terms, prover, terms.and([question, small]), &unknowns);
+            let Search::Found(values) = self.prover.within(self.budget, search)? else {
                 if std::mem::replace(&mut small, Term::TRUE) == Term::TRUE {
                     break;
                 }

@@ -8,7 +8,7 @@ use super::relay::Mode;
 use super::replay;
 use super::suitability::suits_engines;
 use super::win::Win;
-use crate::engine::{Engine, Outcome, Problem, Reason};
+use crate::engine::{Engine, Outcome, Problem, Stop};
 use crate::race::{Action, Cause, Conditions, Contestant, Event, Finish, History, Race, RunLimit};
 use crate::smtlib::{Command, has_marks};
 use crate::solver::SolverError;
@@ -27,7 +27,7 @@ pub struct Checked {
     pub answer: Option<Vec<u8>>,
     pub win: Option<Box<Win>>,
     /// Why the engines have no verdict: the first one's reason, or else the earliest.
-    pub reason: Option<Reason>,
+    pub reason: Option<Stop>,
     /// A fault of an engine's solver.
     pub failure: Option<SolverError>,
     pub have_engines_run: bool,
@@ -217,10 +217,11 @@ impl Check<'_> {
 
     fn take_search(&mut self, engine: usize, search: Search) -> Flow<Event> {
         match search {
+            Ok(Some(Outcome::Unknown(Stop::NoSmallModel))) => {}
             Ok(Some(Outcome::Unknown(reason))) => {
-                let cause = if reason.is_doubt { Cause::Doubt } else { Cause::Reason };
+                let cause = if reason.is_doubt() { Cause::Doubt } else { Cause::Reason };
                 // A limit that only a later engine has met is not why there is no verdict.
-                if engine == 0 || (reason.is_doubt && self.result.reason.is_none()) {
+                if engine == 0 || (reason.is_doubt() && self.result.reason.is_none()) {
                     self.result.reason = Some(reason);
                 }
                 return Ok(Event::EngineGaveUp(engine, cause));

@@ -6,7 +6,7 @@ use super::inbox::Waker;
 use super::options::Options;
 use super::output::SharedNotes;
 use super::primary::{Flow, Primary};
-use crate::engine::{Engine, Outcome, Reason, Scope, SharedProblem, SmallModels, Worker};
+use crate::engine::{Engine, Outcome, Scope, SharedProblem, SmallModels, Stop, Worker};
 use crate::race::{RULES, Share};
 use crate::script::{ScriptError, Settings, Stack};
 use crate::smtlib::Command;
@@ -35,9 +35,8 @@ pub enum Progress {
 }
 
 /// Why work in the background was lost.
-pub fn failure() -> Reason {
-    let is_exhausted = resources::are_exhausted();
-    if is_exhausted { "the engines ran out of memory or processor time" } else { "an engine failed" }.to_owned().into()
+pub fn failure() -> Stop {
+    if resources::are_exhausted() { Stop::Exhausted } else { Stop::Failed }
 }
 
 struct Slot {
@@ -291,7 +290,7 @@ impl Engines {
             task.checkpoint()?;
             match worker.prepare(&terms, scope, &problem) {
                 Ok(problem) => worker.solve(&problem, task).map(Some),
-                Err(endless) => Ok(Some(Outcome::Unknown(format!("at line {}, {endless}", endless.line).into()))),
+                Err(endless) => Ok(Some(Outcome::Unknown(endless.into()))),
             }
         });
     }

@@ -54,7 +54,7 @@ impl Report<'_> {
             return Err(error.into());
         }
         self.primary.output().write(self.checked.answer.as_deref().unwrap_or(b"unknown\n"));
-        let mut reason = self.checked.reason.take().map(|reason| reason.text);
+        let mut reason = self.checked.reason.take().map(|stop| stop.to_string());
         if self.checked.finish == Finish::Timeout {
             reason = reason.or_else(|| self.obstacle()).or_else(|| self.busiest_axiom());
             reason = Some(reason.map_or("timeout".to_owned(), |reason| format!("timeout; {reason}")));

@@ -12,6 +12,7 @@ mod session;
 mod tables;
 mod task;
 mod values;
+pub mod work;
 
 pub use options::{Effect, option_name};
 pub use pipes::{Pipes, Received};
@@ -21,8 +22,8 @@ pub use prover::{Prover, Search};
 pub use response::Responses;
 pub use session::{Answer, Session};
 pub use tables::Interpretation;
-#[allow(unused_imports)]
 pub use task::{Task, WORK_PER_SECOND};
+pub use work::Work;
 
 /// Why a solver gave no answer.
 #[derive(Clone, Debug, thiserror::Error)]
@@ -38,6 +39,9 @@ pub enum SolverError {
     /// The time for one question ran out.
     #[error("the solver ran out of time")]
     OutOfTime,
+    /// The budget of a question, or of the whole task, is spent.
+    #[error("the budget of work is spent")]
+    OutOfWork,
     /// The answer is no longer wanted.
     #[error("cancelled")]
     Cancelled,

@@ -1,6 +1,7 @@
-//! Asks small, independent questions, each under a time limit.
+//! Asks small, independent questions, each under a budget of work.
 
-use super::{Answer, Dialect, Program, Session, SolverError, Task};
+use super::{Answer, Dialect, Program, Session, SolverError, Task, Work, work};
+use crate::limits::LIMITS;
 use crate::smtlib::Features;
 use crate::term::{Domains, Term, Terms};
 use std::sync::Arc;
@@ -22,22 +23,32 @@ pub struct Prover {
     /// Whether the session was begun for non-linear arithmetic.
     is_nonlinear: bool,
     pub task: Arc<Task>,
-    /// The time for each question.
-    pub limit: Duration,
+    /// The work for each question.
+    budget: Work,
+    /// The time for each question in place of that, where the user has set a limit.
+    pub time_limit: Option<Duration>,
 }
 
 impl Prover {
     /// No process starts before the first question.
     pub fn new(terms: &Arc<Terms>, program: &Program) -> Prover {
-        let limit = Duration::from_secs(2);
         Prover {
             terms: Arc::clone(terms),
             program: program.clone(),
             session: None,
             is_nonlinear: false,
             task: Arc::default(),
-            limit,
+            budget: work::millis(LIMITS.question_work),
+            time_limit: None,
         }
+    }
+
+    /// Gives each of the `questions` this budget.
+    pub fn within<R>(&mut self, budget: Work, questions: impl FnOnce(&mut Prover) -> R) -> R {
+        let usual = std::mem::replace(&mut self.budget, budget);
+        let result = questions(self);
+        self.budget = usual;
+        result
     }
 
     /// Whether a question can be about the domains of a model.
@@ -45,7 +56,7 @@ impl Prover {
         self.program.dialect != Dialect::Yices
     }
 
-    /// Looks for a model of the formulas. What the solver cannot do in time, or at all, is `Search::Unknown`.
+    /// Looks for a model of the formulas. What the solver cannot do within the budget, or at all, is `Search::Unknown`.
     pub fn search(&mut self, formulas: &[Term], asked: &[Term]) -> Result<Search, SolverError> {
         self.search_over(None, formulas, asked)
     }
@@ -73,11 +84,12 @@ impl Prover {
         };
         session.forget(domains.cloned());
         session.task = Arc::clone(&self.task);
-        session.deadline = Some(self.task.used() + self.limit);
+        session.deadline = self.time_limit.map(|limit| self.task.used() + limit);
+        let budget = if self.time_limit.is_some() { None } else { Some(self.budget) };
         session.command("(push 1)");
         formulas.iter().for_each(|&formula| session.assert(formula));
         asked.iter().for_each(|&term| session.introduce(term));
-        let result = session.check(&[]).and_then(|answer| match answer {
+        let result = session.check_within(&[], budget).and_then(|answer| match answer {
             Answer::Sat => session.values(asked).map(Search::Found),
             Answer::Unsat => Ok(Search::NoModel),
             Answer::Unknown => Ok(Search::Unknown),
@@ -86,6 +98,8 @@ impl Prover {
         self.session = Some(session);
         match result {
             Err(SolverError::Rejected(_) | SolverError::OutOfTime) => Ok(Search::Unknown),
+            // The task itself may have run out.
+            Err(SolverError::OutOfWork) => self.task.checkpoint().map(|()| Search::Unknown),
             other => other,
         }
     }

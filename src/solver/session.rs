@@ -2,7 +2,8 @@
 
 use super::tables::{self, Interpretation};
 use super::values::Values;
-use super::{Dialect, Pipes, Process, Program, Received, Responses, SolverError, Task};
+use super::work::{self, Backstop};
+use super::{Dialect, Pipes, Process, Program, Received, Responses, SolverError, Task, Work};
 use crate::smtlib::token::{Tokens, members};
 use crate::smtlib::{Declarations, Features, Printer, Style, to_bytes, to_text};
 use crate::term::{Domains, Fun, Op, Term, Terms};
@@ -36,8 +37,10 @@ pub struct Session {
     values: Values,
     broken: bool,
     pub task: Arc<Task>,
-    /// The task's time at which a question is given up.
+    /// The task's time at which a question is given up. It is for a limit that the user has set.
     pub deadline: Option<Duration>,
+    /// The work that the solver has reported since its last `reset`.
+    metered: Work,
 }
 
 type Reply<T> = Result<T, SolverError>;
@@ -46,6 +49,7 @@ impl Session {
     pub fn start(terms: &Arc<Terms>, program: &Program, task: &Arc<Task>) -> Reply<Session> {
         task.checkpoint()?;
         let (process, pipes) = Process::spawn(program, program.dialect.interactive_flags())?;
+        task.spend(work::START);
         Ok(Session {
             terms: Arc::clone(terms),
             program: program.clone(),
@@ -62,6 +66,7 @@ impl Session {
             broken: false,
             task: Arc::clone(task),
             deadline: None,
+            metered: 0,
         })
     }
 
@@ -78,6 +83,7 @@ impl Session {
     pub fn begin(&mut self, features: Features, options: &str) {
         if std::mem::replace(&mut self.has_begun, true) {
             self.command("(reset)");
+            self.metered = 0;
         }
         self.forget(None);
         self.command("(set-option :produce-models true)");
@@ -129,19 +135,71 @@ impl Session {
     }
 
     pub fn check(&mut self, assumptions: &[Term]) -> Reply<Answer> {
+        self.check_within(assumptions, None)
+    }
+
+    /// `check`, held to a budget as in `decide`.
+    pub fn check_within(&mut self, assumptions: &[Term], budget: Option<Work>) -> Reply<Answer> {
         let literals: Vec<String> = assumptions.iter().map(|&literal| self.text(literal)).collect();
         let question = if literals.is_empty() {
             "(check-sat)".to_owned()
         } else {
             format!("(check-sat-assuming ({}))", literals.join(" "))
         };
-        let response = self.ask(&question)?;
-        match response.trim_ascii() {
-            b"sat" => Ok(Answer::Sat),
-            b"unsat" => Ok(Answer::Unsat),
-            b"unknown" => Ok(Answer::Unknown),
-            _ => Err(self.garbage(&response)),
+        self.decide(&question, budget)
+    }
+
+    /// Asks a `check-sat` that is given as text, and charges the task with the solver's work. If `budget` or the task's
+    /// own does not suffice, the error is `OutOfWork`, and the session may no longer be usable.
+    pub fn decide(&mut self, question: &str, budget: Option<Work>) -> Reply<Answer> {
+        self.task.checkpoint()?;
+        let dialect = self.dialect();
+        let budget = [budget, self.task.work_left()].into_iter().flatten().min();
+        let backstop = budget.map(|budget| {
+            Backstop::new(
+                dialect,
+                self.process.id(),
+                budget.saturating_add(work::of_text(self.queued.len())),
+                self.task.used(),
+            )
+        });
+        if budget.is_some() {
+            self.command(&dialect.budget_option(budget));
         }
+        self.command(question);
+        self.command(dialect.meter_question().unwrap_or_default());
+        if budget.is_some() {
+            self.command(&dialect.budget_option(None));
+        }
+        let replied = self.exchange(|session| session.receive_answer(backstop));
+        let spent = match &replied {
+            Ok((_, work)) => *work,
+            Err(SolverError::OutOfWork) => budget.unwrap_or_default(),
+            Err(_) => 0,
+        };
+        self.task.spend(spent);
+        match (replied?.0, budget) {
+            // cvc5 counts in larger units, so its limit is a little lower.
+            (Answer::Unknown, Some(budget)) if spent + work::QUESTION >= budget => Err(SolverError::OutOfWork),
+            (answer, _) => Ok(answer),
+        }
+    }
+
+    /// The answer to a check, and the work that the solver reports for it.
+    fn receive_answer(&mut self, backstop: Option<Backstop>) -> Reply<(Answer, Work)> {
+        let response = self.receive(backstop)?;
+        let answer = match response.trim_ascii() {
+            b"sat" => Answer::Sat,
+            b"unsat" => Answer::Unsat,
+            b"unknown" => Answer::Unknown,
+            _ => return Err(self.garbage(&response)),
+        };
+        let before = self.metered;
+        if self.dialect().meter_question().is_some() {
+            let reading = self.next_response(&mut None)?;
+            self.metered = self.dialect().read_meter(&reading).unwrap_or(before);
+        }
+        Ok((answer, self.metered.saturating_sub(before)))
     }
 
     /// The assumptions that the last `unsat` needed. It takes the option `:produce-unsat-assumptions`.
@@ -229,50 +287,68 @@ impl Session {
     pub fn ask(&mut self, question: &str) -> Reply<Vec<u8>> {
         self.task.checkpoint()?;
         self.command(question);
+        self.exchange(|session| session.receive(None))
+    }
+
+    /// Sends the queued commands, and waits in `receive`. After an error the session is not usable.
+    fn exchange<T>(&mut self, receive: impl FnOnce(&mut Session) -> Reply<T>) -> Reply<T> {
+        self.task.spend(work::QUESTION + work::of_text(self.queued.len()));
         self.task.begin_wait(self.process.id());
         self.pipes.send(std::mem::take(&mut self.queued));
-        let response = self.receive();
-        let cancelled = self.task.end_wait();
-        let response = match response {
-            _ if cancelled => Err(SolverError::Cancelled),
-            Ok(Some(response)) => Ok(response),
-            Ok(None) => Err(self.process.failure()),
-            Err(error) => Err(error),
-        };
-        if response.is_err() {
+        let received = receive(self);
+        let reply = if self.task.end_wait() { Err(SolverError::Cancelled) } else { received };
+        if reply.is_err() {
             self.broken = true;
             self.process.kill();
         }
-        response
+        reply
     }
 
-    /// The next response, or nothing if the output has ended.
-    fn receive(&mut self) -> Reply<Option<Vec<u8>>> {
+    /// The next response to a question.
+    fn receive(&mut self, mut backstop: Option<Backstop>) -> Reply<Vec<u8>> {
         let mut skipped = 0;
         loop {
-            while let Some(response) = self.responses.next() {
-                let parts = if response.starts_with(b"(error") { members(&response) } else { Vec::new() };
-                match (response.trim_ascii(), &parts[..]) {
-                    (_, [_, message, ..]) => {
-                        let message = to_text(message).trim_matches('"').lines().next().unwrap_or_default().to_owned();
-                        return Err(SolverError::Rejected(format!("{} says: {message}", self.dialect().name())));
-                    }
-                    // An option that this version lacks.
-                    ([] | b"unsupported" | [b';', ..], _) if skipped < 100 => skipped += 1,
-                    _ => return Ok(Some(response)),
+            let response = self.next_response(&mut backstop)?;
+            let parts = if response.starts_with(b"(error") { members(&response) } else { Vec::new() };
+            match (response.trim_ascii(), &parts[..]) {
+                (_, [_, message, ..]) => {
+                    let message = to_text(message).trim_matches('"').lines().next().unwrap_or_default().to_owned();
+                    return Err(SolverError::Rejected(format!("{} says: {message}", self.dialect().name())));
                 }
+                // An option that this version lacks.
+                ([] | b"unsupported" | [b';', ..], _) if skipped < 100 => skipped += 1,
+                _ => {
+                    self.task.spend(work::of_text(response.len()));
+                    return Ok(response);
+                }
+            }
+        }
+    }
+
+    /// Whatever the solver prints next.
+    fn next_response(&mut self, backstop: &mut Option<Backstop>) -> Reply<Vec<u8>> {
+        loop {
+            if let Some(response) = self.responses.next() {
+                return Ok(response);
             }
             if self.responses.pending().len() > MAX_RESPONSE {
                 return Err(self.process.garbage(self.responses.pending()));
             }
-            let left = self.deadline.map_or(Duration::MAX, |deadline| deadline.saturating_sub(self.task.used()));
+            let now = self.task.used();
+            let mut left = self.deadline.map_or(Duration::MAX, |deadline| deadline.saturating_sub(now));
             if left.is_zero() {
                 return Err(SolverError::OutOfTime);
+            }
+            if let Some(backstop) = backstop {
+                if backstop.is_reached(now) {
+                    return Err(SolverError::OutOfWork);
+                }
+                left = left.min(Backstop::INTERVAL);
             }
             match self.pipes.receive(left.max(Duration::from_millis(5))) {
                 Received::Output(chunk) => self.responses.feed(chunk),
                 Received::Nothing => {}
-                Received::Ended => return Ok(None),
+                Received::Ended => return Err(self.process.failure()),
             }
         }
     }

@@ -2,31 +2,42 @@
 
 use super::{Step, Worker};
 use crate::engine::ground_solver::Source;
-use crate::engine::{Evidence, core};
+use crate::engine::{Evidence, Lemma, Sat, core};
 use crate::extension::Symbol;
+use crate::limits::LIMITS;
 use crate::model::Model;
 use crate::solver::Task;
-use crate::term::{Fun, FunKind, Term};
+use crate::term::{Fun, FunKind, OrderedMap, Term};
 use std::sync::Arc;
 
-/// The most values of a partial model that one question takes from the solver.
-const MAX_ASKED: usize = 1000;
-
 impl Worker {
-    /// After `sat`: the model, and what the verdict rests on now that it is built.
+    /// After `sat`: what it rests on, and the model.
     pub fn model(&mut self, task: &Arc<Task>) -> Step<Option<(Evidence, Model)>> {
-        let Some(mut run) = self.run.take() else { return Ok(None) };
-        (self.prover.task, run.task, run.deadline) = (Arc::clone(task), Arc::clone(task), None);
-        let built = if matches!(run.best, Some((_, None))) { self.search(&mut run, true).map(drop) } else { Ok(()) };
-        let best = run.best.clone().and_then(|(evidence, model)| Some((evidence, model?)));
-        self.run = Some(run);
-        if best.is_some() { Ok(best) } else { built.map(|()| None) }
+        self.prover.task = Arc::clone(task);
+        Ok(self.sat().map(|sat| (sat.evidence, sat.model.clone())))
+    }
+
+    /// After `sat`: the model with its ledger.
+    pub fn sat(&self) -> Option<&Sat> {
+        self.run.as_ref()?.best.as_ref()
+    }
+
+    #[allow(dead_code)]
+    /// After `unsat`: the formulas that contradict each other.
+    pub fn formulas(&self) -> &OrderedMap<Term, Source> {
+        &self.solver.formulas
+    }
+
+    #[allow(dead_code)]
+    /// The lemmas whose instances are the formulas from `Source::AllAssertions`, each after those that it rests on.
+    pub fn inherited(&self) -> &[Lemma] {
+        self.run.as_ref().map_or(&[], |run| &run.lemmas)
     }
 
     /// After `model`: the value of a closed term, in keeping with all earlier answers. `declared` are the script's symbols.
     pub fn value(&mut self, term: Term, declared: &[Fun]) -> Step<Option<Term>> {
         let Some(run) = &mut self.run else { return Ok(None) };
-        let Some((_, Some(model))) = &mut run.best else { return Ok(None) };
+        let Some(Sat { model, .. }) = &mut run.best else { return Ok(None) };
         let (terms, extension) = (&*run.problem.terms, &run.problem.extension);
         // A function that was defined after the check has no definition in the model.
         let is_unknown = |fun: Fun| {
@@ -39,7 +50,7 @@ impl Worker {
         }
         declared.iter().for_each(|&fun| model.declare(terms, fun));
         // The solver's own model extends the tables of the symbols whose axioms it has in full.
-        for _ in 0..MAX_ASKED {
+        for _ in 0..LIMITS.asked_values {
             let Some(application) = model.first_guess(terms, term) else { break };
             let Some((symbol, args)) = Symbol::of(terms, application) else { break };
             let group = extension.group_of.get(&symbol).map(|&group| &extension.groups[group]);

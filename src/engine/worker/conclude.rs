@@ -4,133 +4,108 @@ use super::unfold;
 use super::{Run, Step, Worker};
 use crate::engine::candidate;
 use crate::engine::candidate::Candidate;
-use crate::engine::limits;
 use crate::engine::refine::Refinement;
 use crate::engine::universes::Universes;
-use crate::engine::{Evidence, Outcome, Reason, evidence};
+use crate::engine::{Evidence, Outcome, Sat, Stop};
+use crate::instantiate::Structure;
+use crate::ledger::{Ledger, whole};
+use crate::limits::LIMITS;
 use crate::locality::{Attempt, Report};
 use crate::locality::{Attempter, Class};
 use crate::model::Model;
 use crate::smtlib::Features;
-use crate::solver::SolverError;
+use crate::solver::{SolverError, work};
 use crate::term::Term;
 use std::sync::Arc;
 
 impl Worker {
-    /// Classifies the axioms that hold in a model, given the values of their conditions.
-    fn classify(
-        &mut self,
-        run: &Run,
-        conditions: impl Iterator<Item = Option<Term>>,
-    ) -> Step<(Report, Result<Evidence, Reason>)> {
+    /// Classifies the axioms that hold in a model.
+    fn classify(&mut self, run: &Run, structure: &Structure) -> Step<(Report, Ledger)> {
         let problem = &*run.problem;
+        let conditions = problem.extension.schemes.iter().map(|scheme| structure.value(scheme.axiom.condition));
         let active = conditions.map(|value| value != Some(Term::FALSE)).collect();
-        self.prover.limit = limits::MODEL_WANTED.time;
-        let report = Report::new(&problem.terms, &problem.extension, active, Some(&mut self.prover))?;
-        let evidence = match self.is_exhaustive(problem) {
-            true => evidence::of(problem, &report, &run.delegated, self.strict),
-            false => Err(format!(
-                "{} takes no quantifiers, and an axiom has a variable below no function",
-                self.program().dialect.name()
-            )
-            .into()),
-        };
-        Ok((report, evidence))
-    }
-
-    /// Whether the solver has every local instance and all axioms are marked, so that its model need not be read.
-    pub(super) fn rests_on_marks(&mut self, run: &mut Run) -> Step<bool> {
-        let schemes = &run.problem.extension.schemes;
-        if !run.is_complete || !schemes.iter().all(|scheme| scheme.axiom.marked) {
-            return Ok(false);
+        let report = self.prover.within(work::millis(LIMITS.proof_work), |prover| {
+            Report::new(&problem.terms, &problem.extension, active, Some(prover))
+        })?;
+        let mut ledger = problem.ledger(&report, &run.delegated);
+        if !self.is_exhaustive(problem) {
+            ledger.distrust(Stop::NeedsQuantifiers(self.program().dialect));
         }
-        let conditions: Vec<Term> = schemes.iter().map(|scheme| scheme.axiom.condition).collect();
-        let values = self.solver.session(&run.task)?.values(&conditions)?;
-        let rests = self.classify(run, values.into_iter().map(Some))?.1 == Ok(Evidence::Marked);
-        run.best = rests.then_some((Evidence::Marked, None));
-        Ok(rests)
+        if let Some(stop) = &run.refuted {
+            ledger.distrust(stop.clone());
+        }
+        Ok((report, ledger))
     }
 
     /// Classifies the axioms, completes the model and checks it. Returns nothing if the search has to go on.
-    pub(super) fn conclude(
-        &mut self,
-        run: &mut Run,
-        candidate: Candidate,
-        trusts_marks: bool,
-    ) -> Step<Option<Outcome>> {
+    pub(super) fn conclude(&mut self, run: &mut Run, candidate: Candidate) -> Step<Option<Outcome>> {
         let problem = Arc::clone(&run.problem);
         let (terms, extension) = (&*problem.terms, &problem.extension);
-        let conditions = extension.schemes.iter().map(|scheme| candidate.structure.value(scheme.axiom.condition));
-        let (mut report, mut evidence) = self.classify(run, conditions)?;
+        let (mut report, mut ledger) = self.classify(run, &candidate.structure)?;
         let open = unfold::open_calls(run, &candidate.structure);
         if !open.is_empty() {
             let all_end =
                 extension.schemes.iter().all(|scheme| !scheme.is_recursive() || report.of(scheme).0 != Class::None);
-            if (all_end || run.unfolded < limits::UNPROVED_UNFOLDINGS)
+            if (all_end || run.unfolded < LIMITS.unproved_unfoldings)
                 && !run.delegated.contains(&true)
                 && self.unfold(run, &open)
             {
                 return Ok(None);
             }
-            if !run.delegated.iter().all(|&delegated| delegated) {
-                evidence = evidence.and(Err(format!(
-                    "a model needs more than {} unfoldings of a recursive definition",
-                    limits::UNFOLDINGS
-                )
-                .into()));
-            }
+            ledger.distrust(Stop::Unfoldings(LIMITS.unfoldings));
         }
+        let mut evidence = ledger.verdict(self.strict);
         if run.small_search.is_some() && evidence.is_err() {
             self.release(run)?;
         }
-        let is_marked = trusts_marks && !self.strict && extension.schemes.iter().all(|scheme| scheme.axiom.marked);
-        if let (true, &Ok(evidence)) = (is_marked, &evidence) {
-            run.best = Some((evidence, None));
-            return Ok(Some(Outcome::Sat(evidence)));
-        }
-        if evidence == Ok(Evidence::Marked) {
+        if evidence == Ok(Evidence::Marked) || run.delegated.contains(&true) {
             report.start_from_tables(extension);
         }
-        let trusts_marks = trusts_marks && evidence == Ok(Evidence::Marked);
         if problem.scope.unreadable.is_some() {
             return Ok(evidence.err().map(Outcome::Unknown));
         }
         let structure =
             candidate::with_composites(terms, &mut self.solver, &run.ground, &run.task, candidate.structure)?;
-        let budget = if evidence.is_ok() || run.best.is_some() { limits::MODEL_WANTED } else { limits::MODEL_NEEDED };
-        let deadline = *run.deadline.get_or_insert(run.task.used() + budget.time);
-        self.prover.limit = budget.time / 2;
+        let (allowed, refinements) = match evidence.is_ok() || run.best.is_some() {
+            true => (work::millis(LIMITS.wanted_model_work), LIMITS.wanted_model_refinements),
+            false => (work::millis(LIMITS.needed_model_work), LIMITS.needed_model_refinements),
+        };
+        let end = *run.end.get_or_insert(run.task.work() + allowed);
         let (assertions, delegated, prover) = (&problem.scope.assertions[..], &run.delegated[..], &mut self.prover);
         let mut attempter =
-            Attempter { terms, extension, assertions, report: &report, delegated, trusts_marks, prover, deadline };
+            Attempter { terms, extension, assertions, report: &report, delegated, prover, budget: allowed / 2, end };
         let partial = report.partial(terms, extension, &run.ground, &structure, &problem.scope.declared);
         let mut attempt = attempter.attempt(&partial)?;
         // On non-linear instances the solver may never come back with another model.
         let is_nonlinear = || Features::of(terms, assertions.iter().map(|assertion| assertion.normal)).nonlinear;
         let is_due =
-            run.refinements >= limits::TEMPLATE_REFINEMENT || attempt.counterexamples.is_empty() || is_nonlinear();
+            run.refinements >= LIMITS.table_refinements || attempt.counterexamples.is_empty() || is_nonlinear();
         if !attempt.model.total && evidence.is_err() && is_due && !std::mem::replace(&mut run.has_tried_templates, true)
         {
-            attempt.model =
-                attempter.closed_form(&attempt, run.task.used() + limits::TEMPLATE_TIME)?.unwrap_or(attempt.model);
+            attempter.budget = work::millis(LIMITS.coefficients_work);
+            attempt.model = attempter.closed_form(&attempt)?.unwrap_or(attempt.model);
         }
-        let Attempt { model, counterexamples, refuted } = attempt;
+        let Attempt { model, counterexamples, refuted, mut excused } = attempt;
         if model.total {
-            evidence = Ok(Evidence::Checked);
-        } else if let Some(line) = refuted.filter(|_| matches!(evidence, Ok(Evidence::Recognised | Evidence::Marked))) {
+            ledger.record_total();
+            excused.clear();
+        } else if let Some(line) = refuted.filter(|_| evidence.is_ok()) {
             // A class whose own completion fails was wrongly recognised, or the model has parts that were not read.
-            let what = if line == 0 { "an assertion".to_owned() } else { format!("the axiom at line {line}") };
-            (evidence, run.best) = (Err(format!("the completed model violates {what}").into()), None);
+            let stop = Stop::Refuted { line: (line != 0).then_some(line) };
+            ledger.bar(stop.clone());
+            (run.refuted, run.best) = (Some(stop), None);
         }
+        evidence = ledger.verdict(self.strict);
         if let Ok(evidence) = evidence {
-            let is_final = model.total || trusts_marks;
-            run.best = Some((evidence, (!trusts_marks).then_some(model)));
+            let is_final = model.total;
+            run.best = Some(Sat { evidence, model, ledger: ledger.clone(), excused });
             if is_final {
                 return Ok(Some(Outcome::Sat(evidence)));
             }
         }
-        let can_refine =
-            run.refinements < budget.refinements && run.task.used() < deadline && !run.delegated.contains(&true);
+        let can_refine = run.refinements < refinements
+            && (run.task.work() < end || run.refinements == 0)
+            && !run.delegated.contains(&true);
         let goes_on = can_refine && {
             let mut refinement = Refinement::new(&problem, &run.ground, &structure);
             counterexamples.iter().for_each(|(assertion, values)| refinement.add(*assertion, values));
@@ -138,31 +113,36 @@ impl Worker {
         };
         let is_due = run.best.is_none()
             && !run.delegated.contains(&true)
-            && (!goes_on || run.refinements > limits::TEMPLATE_REFINEMENT);
+            && (!goes_on || run.refinements > LIMITS.table_refinements);
         if let Some(model) = if is_due { self.small_universe(run, &report, !goes_on)? } else { None } {
-            run.best = Some((Evidence::Checked, Some(model)));
+            let mut ledger = problem.ledger(&report, &run.delegated);
+            // The classes were recognised in another model, in which other axioms may hold.
+            ledger.distrust(evidence.clone().err().unwrap_or(Stop::Failed));
+            ledger.record_total();
+            run.best = Some(Sat { evidence: Evidence::Checked, model, ledger, excused: Vec::new() });
         } else if goes_on {
             return Ok(None);
         }
-        if let Some((evidence, _)) = run.best {
-            return Ok(Some(Outcome::Sat(evidence)));
+        if let Some(sat) = &run.best {
+            return Ok(Some(Outcome::Sat(sat.evidence)));
         }
         Ok(if self.delegate(run, &report) { None } else { evidence.err().map(Outcome::Unknown) })
     }
 
     /// Gives small universes their share of the time, or with `is_last` a longer turn. Returns a model that was checked.
     fn small_universe(&mut self, run: &mut Run, report: &Report, is_last: bool) -> Step<Option<Model>> {
-        let (problem, start) = (&*run.problem, run.task.used());
+        let (problem, start) = (&*run.problem, run.task.work());
         let Some(universes) = run.universes.get_or_insert_with(|| Universes::new(problem, &self.solver.program)) else {
             return Ok(None);
         };
-        let share = (limits::UNIVERSE_SLICE + start.mul_f64(limits::UNIVERSE_SHARE)).saturating_sub(run.in_universes);
-        let deadline = start + if is_last { limits::UNIVERSE_LAST_TIME } else { share };
-        let found = match universes.search(&run.task, deadline) {
-            Err(SolverError::OutOfTime | SolverError::Rejected(_)) => None,
+        let share = (work::millis(LIMITS.universe_work) + start / LIMITS.universe_share.max(1) as u64)
+            .saturating_sub(run.in_universes);
+        let end = start + if is_last { work::millis(LIMITS.last_universe_work) } else { share };
+        let found = match universes.search(&run.task, end) {
+            Err(SolverError::OutOfWork | SolverError::Rejected(_)) => None,
             other => other?,
         };
-        run.in_universes += run.task.used() - start;
+        run.in_universes += run.task.work() - start;
         let Some(model) = found else { return Ok(None) };
         let (terms, extension, assertions) = (&*problem.terms, &problem.extension, &problem.scope.assertions[..]);
         Attempter {
@@ -171,9 +151,9 @@ impl Worker {
             assertions,
             report,
             delegated: &run.delegated,
-            trusts_marks: false,
             prover: &mut self.prover,
-            deadline,
+            budget: work::millis(LIMITS.question_work),
+            end,
         }
         .checked(model)
     }
@@ -182,11 +162,13 @@ impl Worker {
     fn delegate(&mut self, run: &mut Run, report: &Report) -> bool {
         let problem = Arc::clone(&run.problem);
         let is_possible = self.program().dialect.takes_quantifiers() && !run.delegated.contains(&true);
-        let Some(delegated) = evidence::to_delegate(&problem, report).filter(|_| is_possible) else { return false };
+        let Some(delegated) = whole::to_delegate(&problem.extension, report).filter(|_| is_possible) else {
+            return false;
+        };
         for index in (0..delegated.len()).filter(|&index| delegated[index]) {
             self.add(run, problem.extension.schemes[index].axiom.formula(&problem.terms), index);
         }
-        (run.delegated, run.preferences, run.deadline) = (delegated, Vec::new(), None);
+        (run.delegated, run.preferences, run.end) = (delegated, Vec::new(), None);
         true
     }
 

@@ -12,17 +12,16 @@ use super::universes::Universes;
 use crate::engine::candidate::{self, Candidate};
 use crate::engine::ground_solver::GroundSolver;
 use crate::engine::lazy::{Matcher, Sent};
-use crate::engine::limits;
-use crate::engine::{Endless, Engine, Evidence, Outcome, Problem, Scope, SharedProblem, Stats, Tuning, core, small};
-use crate::extension::Scheme;
+use crate::engine::{
+    Endless, Engine, Lemma, Outcome, Problem, Sat, Scope, SharedProblem, Stats, Stop, Tuning, core, small,
+};
 use crate::instantiate::{Eager, GroundTerms};
-use crate::model::Model;
+use crate::limits::LIMITS;
 use crate::rewrite::Form;
-use crate::solver::{Answer, Program, Prover, SolverError, Task};
+use crate::solver::{Answer, Program, Prover, SolverError, Task, Work, work};
 use crate::term::{Term, Terms};
 use ranges::SmallSearch;
 use std::sync::Arc;
-use std::time::Duration;
 
 type Step<T> = Result<T, SolverError>;
 
@@ -53,29 +52,23 @@ struct Run {
     /// Literals to assume, from the last to the first, each as long as it is satisfiable.
     preferences: Vec<Term>,
     lazy_rounds: usize,
-    /// The solver's time after which the lazy engine sends every instance.
-    eager_from: Option<Duration>,
+    lemmas: Vec<Lemma>,
     refinements: usize,
     /// How many calls of recursive functions have become ground terms.
     unfolded: usize,
     has_tried_templates: bool,
     /// The search for a small universe, once it was asked whether one suits, and the time that it has had.
     universes: Option<Option<Universes>>,
-    in_universes: Duration,
-    /// When the search for a total model ends, on the task's clock.
-    deadline: Option<Duration>,
-    /// The best answer so far, and its model if one was built.
-    best: Option<(Evidence, Option<Model>)>,
+    in_universes: Work,
+    /// The task's work at which the search for a total model ends.
+    end: Option<Work>,
+    /// The best answer so far.
+    best: Option<Sat>,
+    /// The first failure of a model that the classes and marks stood for.
+    refuted: Option<Stop>,
     /// For each axiom, how many instances the solver has got.
     instances: Vec<usize>,
     stats: Stats,
-}
-
-impl Run {
-    fn is_large(&self) -> bool {
-        let weights = self.problem.extension.schemes.iter().map(|scheme| if scheme.standard { 1 } else { 3 });
-        self.ground.all.len() > limits::LARGE_TERMS || weights.sum::<usize>() > limits::LARGE_AXIOMS
-    }
 }
 
 impl Worker {
@@ -135,55 +128,51 @@ impl Worker {
             delegated: vec![false; problem.extension.schemes.len()],
             preferences: Vec::new(),
             lazy_rounds: 0,
-            eager_from: None,
+            lemmas: Vec::new(),
             refinements: 0,
             unfolded: 0,
             has_tried_templates: false,
             universes: None,
-            in_universes: Duration::ZERO,
-            deadline: None,
+            in_universes: 0,
+            end: None,
             best: None,
+            refuted: None,
             instances: vec![0; problem.extension.schemes.len()],
             stats: Stats::default(),
         };
-        let outcome = self.start(&mut run).and_then(|()| self.search(&mut run, false));
+        let outcome = self.start(&mut run).and_then(|()| self.search(&mut run));
         (run.stats.solver, run.stats.own) = (task.in_solver(), task.used().saturating_sub(task.in_solver()));
         let counts = problem.extension.schemes.iter().zip(&run.instances).filter(|(_, count)| **count > 0);
         run.stats.busiest = counts.max_by_key(|(_, count)| **count).map(|(scheme, _)| scheme.axiom.line);
         run.stats.instances = run.instances.iter().sum();
-        let best = run.best.as_ref().map(|(evidence, _)| Outcome::Sat(*evidence));
+        let best = run.best.as_ref().map(|sat| Outcome::Sat(sat.evidence));
         self.run = Some(run);
         match outcome {
             Err(error @ SolverError::Failed(_)) => Err(error),
             Ok(unknown @ Outcome::Unknown(_)) => Ok(best.unwrap_or(unknown)),
-            Err(SolverError::Rejected(text)) => Ok(best.unwrap_or(Outcome::Unknown(text.into()))),
+            Err(SolverError::Rejected(text)) => Ok(best.unwrap_or(Outcome::Unknown(Stop::Rejected(text)))),
             Err(error) => best.ok_or(error),
             verdict => verdict,
         }
     }
 
     /// The main loop: steps 4 to 7 of a check, as `docs/architecture.md` numbers them. `Problem::new` and `start` have
-    /// done the first three. With `wants_model`, it does not end in `sat` without a model.
-    fn search(&mut self, run: &mut Run, wants_model: bool) -> Step<Outcome> {
+    /// done the first three.
+    fn search(&mut self, run: &mut Run) -> Step<Outcome> {
         loop {
             match self.check(run)? {
                 Answer::Sat => {}
                 Answer::Unsat => return Ok(Outcome::Unsat),
-                Answer::Unknown => {
-                    let text = format!("{} answers unknown on the instances", self.program().dialect.name());
-                    return Ok(Outcome::Unknown(text.into()));
-                }
-            }
-            let trusts_marks =
-                !wants_model && run.is_large() && !run.problem.extension.schemes.iter().any(Scheme::is_recursive);
-            if trusts_marks && self.rests_on_marks(run)? {
-                return Ok(Outcome::Sat(Evidence::Marked));
+                Answer::Unknown => return Ok(Outcome::Unknown(Stop::SolverUnknown(self.program().dialect))),
             }
             let mut candidate =
                 candidate::read(&run.problem.terms, &mut self.solver, &run.ground, &run.task, self.tuning.cores)?;
             if self.instantiate(run, &mut candidate)? {
+                if run.best.is_some() && run.end.is_some_and(|end| run.task.work() > end) {
+                    return Err(SolverError::OutOfWork);
+                }
                 self.lose_patience(run)?;
-            } else if let Some(outcome) = self.conclude(run, candidate, trusts_marks)? {
+            } else if let Some(outcome) = self.conclude(run, candidate)? {
                 return Ok(outcome);
             }
         }
@@ -197,12 +186,13 @@ impl Worker {
             self.take_on_deferred(run)?;
             let session = self.solver.session(&run.task)?;
             let (preference, has_verdict) = (run.preferences.last().copied(), run.best.is_some());
-            let allowed = run.small_search.as_ref().and_then(|small_search| small_search.deadline);
-            session.deadline = if has_verdict { run.deadline } else { allowed };
-            let answer = session.check(preference.as_slice());
-            session.deadline = run.deadline.filter(|_| has_verdict);
-            match answer {
-                Err(SolverError::OutOfTime) if !has_verdict => self.release(run)?,
+            let allowed = run.small_search.as_ref().and_then(|small_search| small_search.end);
+            let end = if has_verdict { run.end } else { allowed };
+            let budget = end.map(|end| end.saturating_sub(run.task.work()));
+            let budget =
+                budget.map(|left| if has_verdict { left.max(work::millis(LIMITS.late_check_work)) } else { left });
+            match session.check_within(preference.as_slice(), budget) {
+                Err(SolverError::OutOfWork) if !has_verdict && end.is_some() => self.release(run)?,
                 Ok(Answer::Unsat | Answer::Unknown) if preference.is_some() => {
                     run.preferences.pop();
                     if !self.program().dialect.survives_failed_assumptions() {

@@ -2,13 +2,14 @@
 
 use super::{Run, Step, Worker};
 use crate::engine::ground_solver::Source;
+use crate::engine::inherit;
 use crate::engine::lazy::{self, Matcher};
 use crate::engine::presolve::{self, Presolved};
 use crate::engine::{Engine, Problem};
-use crate::engine::{inherit, limits};
 use crate::instantiate::GroundTerms;
+use crate::limits::LIMITS;
 use crate::rewrite::{Form, Rewriter};
-use crate::solver::SolverError;
+use crate::solver::{SolverError, work};
 use crate::term::{Sort, Term};
 use std::ops::ControlFlow;
 use std::sync::Arc;
@@ -135,7 +136,7 @@ impl Worker {
         let terms = &*run.problem.terms;
         let vars = run.problem.extension.schemes.iter().flat_map(|scheme| &scheme.axiom.vars);
         for sort in vars.map(|&var| terms.sort(var)).collect::<crate::term::OrderedSet<Sort>>() {
-            let members: Vec<Term> = run.ground.of_sort(sort).iter().copied().take(limits::SPLIT_TERMS).collect();
+            let members: Vec<Term> = run.ground.of_sort(sort).iter().copied().take(LIMITS.split_terms).collect();
             for (index, &right) in members.iter().enumerate() {
                 // A solver simplifies `e or not e` away, but keeps an atom that is an argument.
                 self.solver.add_harmless(members[..index].iter().map(|&left| terms.dummy_atom(terms.eq(left, right))));
@@ -149,30 +150,21 @@ impl Worker {
         if run.is_complete || run.refinements > 0 || run.small_search.is_some() {
             return Ok(());
         }
-        // A certificate holds instances only.
-        let has_journal = run.problem.extension.schemes.iter().any(|scheme| scheme.axiom.journal.is_some());
-        if run.lazy_rounds == limits::INHERITING_ROUND && !has_journal {
-            self.prover.limit = limits::MODEL_WANTED.time;
-            for lemma in inherit::lemmas(&run.problem, &mut self.prover)? {
-                self.solver.add(lemma, Source::AllAssertions);
+        if run.lazy_rounds == LIMITS.inheriting_round && self.tuning.lemmas {
+            run.lemmas =
+                self.prover.within(work::millis(LIMITS.proof_work), |prover| inherit::lemmas(&run.problem, prover))?;
+            for &(instance, _) in run.lemmas.iter().flat_map(|lemma| &lemma.instances) {
+                self.solver.add(instance, Source::AllAssertions);
             }
         }
-        if run.lazy_rounds == limits::SHORTCUT_ROUND {
+        if run.lazy_rounds == LIMITS.identity_round {
             let shortcuts = run.matcher.as_ref().map_or(Vec::new(), |matcher| matcher.shortcuts(&run.problem));
             self.prefer(run, &shortcuts);
-        } else if run.lazy_rounds == limits::OWN_ARGUMENTS_ROUND {
+        } else if run.lazy_rounds == LIMITS.own_arguments_round {
             // A shortcut that has not led to a model by now only makes the checks harder.
             run.preferences.clear();
             let ground = run.ground.at_own_arguments(&run.problem.terms, &run.problem.extension);
             self.send_form_over(run, Form::Eager, &lazy::linear_schemes(&run.problem, &ground), &ground)?;
-        } else if run.lazy_rounds == limits::ALL_ARGUMENTS_ROUND {
-            self.send_form(run, Form::Eager, &lazy::linear_schemes(&run.problem, &run.ground))?;
-            run.eager_from = u32::try_from(run.problem.eager_count())
-                .ok()
-                .filter(|&count| count <= limits::FEW_INSTANCES)
-                .map(|count| limits::TIME_PER_INSTANCE * count);
-        } else if run.eager_from.take_if(|from| run.task.in_solver() > *from).is_some() {
-            self.send_all(run, Form::Eager)?;
         }
         Ok(())
     }

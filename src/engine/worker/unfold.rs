@@ -1,9 +1,10 @@
 //! Unfolds recursive definitions as far as the solver's models call them.
 
 use super::{Run, Worker};
-use crate::engine::{Problem, limits};
+use crate::engine::Problem;
 use crate::extension::{Call, Role, Scheme};
 use crate::instantiate::{GroundTerms, Structure};
+use crate::limits::LIMITS;
 use crate::term::{Op, OrderedSet, Substitution, Term, Terms};
 use std::sync::Arc;
 
@@ -52,13 +53,13 @@ impl Worker {
         let mut reached: OrderedSet<Term> = open.iter().copied().collect();
         let mut next = 0;
         while let Some(&term) =
-            reached.get_index(next).filter(|_| reached.len() < run.unfolded.max(limits::FIRST_UNFOLDINGS))
+            reached.get_index(next).filter(|_| reached.len() < run.unfolded.max(LIMITS.first_unfoldings))
         {
             reached.extend(schemes.iter().flat_map(|scheme| calls(terms, scheme, term)).map(|call| call.term));
             next += 1;
         }
         run.unfolded += reached.len();
-        if run.unfolded > limits::UNFOLDINGS || self.add_terms(run, reached) != Some(true) {
+        if run.unfolded > LIMITS.unfoldings || self.add_terms(run, reached) != Some(true) {
             return false;
         }
         // A guard that is true in every model says nothing about its depth.

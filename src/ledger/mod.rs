@@ -1,0 +1,185 @@
+//! Decides whether a model of the local instances gives `sat`, and on what evidence. It does no I/O.
+//!
+//! There are two ways to `sat`. Either one model was checked against every assertion, or every axiom has *support*: a
+//! reason why a model of its local instances extends to a model of the axiom.
+
+mod stop;
+#[cfg(test)]
+mod tests;
+pub mod whole;
+
+pub use stop::Stop;
+
+use crate::extension::{Extension, Scheme};
+use crate::locality::{Report, Status};
+use crate::term::Terms;
+
+/// What a `sat` rests on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Evidence {
+    Marked,
+    Recognised,
+    Checked,
+}
+
+impl Evidence {
+    pub fn name(self) -> &'static str {
+        match self {
+            Evidence::Marked => "marked",
+            Evidence::Recognised => "recognised",
+            Evidence::Checked => "checked",
+        }
+    }
+}
+
+/// What answers for an axiom that no check has proved.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Support {
+    /// Its condition is false.
+    Vacuous,
+    /// The solver has it in full.
+    Solver,
+    /// It is in a class whose side conditions were proved.
+    Class,
+    Mark,
+    None(Stop),
+}
+
+/// What came of checking a model against an assertion.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Check {
+    Proved,
+    Refuted,
+    /// Also of one that was not begun.
+    Unfinished,
+}
+
+#[derive(Clone, Debug)]
+struct Entry {
+    /// The index of its assertion.
+    assertion: usize,
+    line: u32,
+    support: Support,
+    /// Whether its own shape speaks against it. Such an axiom is named before those that share its level.
+    is_culprit: bool,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Ledger {
+    /// One for each of `Extension::schemes`.
+    axioms: Vec<Entry>,
+    /// One for each assertion.
+    checks: Vec<Check>,
+    /// Why nothing gives `sat`.
+    bar: Option<Stop>,
+    /// Why no class and no mark does.
+    distrust: Option<Stop>,
+    /// Whether the search has proved every assertion of this model.
+    is_total: bool,
+}
+
+impl Ledger {
+    /// The ledger of a model that nothing has checked. `report` has the findings on the axioms that hold in it, and
+    /// `delegated` tells, for each axiom, whether the solver has it in full.
+    pub fn new(terms: &Terms, extension: &Extension, report: &Report, delegated: &[bool]) -> Ledger {
+        let is_mixed = delegated.contains(&true);
+        let entry = |(index, scheme): (usize, &Scheme)| Entry {
+            assertion: scheme.origin,
+            line: scheme.axiom.line,
+            support: match &extension.hidden {
+                _ if delegated[index] => Support::Solver,
+                _ if !report.active[index] => Support::Vacuous,
+                Some(doubt) => Support::None(Stop::HiddenTerms(doubt.clone())),
+                None => support(terms, report, scheme, is_mixed),
+            },
+            is_culprit: scheme.doubt.is_some(),
+        };
+        let assertions = extension.ground.iter().filter(|(origin, _)| origin.is_some()).count();
+        Ledger {
+            axioms: extension.schemes.iter().enumerate().map(entry).collect(),
+            checks: vec![Check::Unfinished; assertions],
+            ..Ledger::default()
+        }
+    }
+
+    /// Rules out `sat` altogether, as an assertion that could not be read does.
+    pub fn bar(&mut self, stop: Stop) {
+        self.bar.get_or_insert(stop);
+    }
+
+    /// Takes the support of all classes and marks away. A check can still give `sat`, and so can the solver by itself.
+    pub fn distrust(&mut self, stop: Stop) {
+        self.distrust.get_or_insert(stop);
+    }
+
+    /// Notes what a check has shown of the assertion with this index. A refutation is final.
+    pub fn record(&mut self, assertion: usize, check: Check) {
+        if self.checks[assertion] != Check::Refuted {
+            self.checks[assertion] = check;
+        }
+    }
+
+    /// Notes that the search has proved every assertion.
+    pub fn record_total(&mut self) {
+        self.is_total = true;
+        for assertion in 0..self.checks.len() {
+            self.record(assertion, Check::Proved);
+        }
+    }
+
+    /// The ledger for a second check that takes no proof on trust. The supports and the refutations stay.
+    #[allow(dead_code)]
+    pub fn without_proofs(&self) -> Ledger {
+        let mut ledger = self.clone();
+        for assertion in 0..self.checks.len() {
+            ledger.record(assertion, Check::Unfinished);
+        }
+        ledger
+    }
+
+    /// What a `sat` rests on, or why it would rest on nothing. With `strict`, a mark is no support.
+    pub fn verdict(&self, strict: bool) -> Result<Evidence, Stop> {
+        if let Some(stop) = &self.bar {
+            return Err(stop.clone());
+        }
+        if let Some(assertion) = self.checks.iter().position(|&check| check == Check::Refuted) {
+            let axiom = self.axioms.iter().find(|axiom| axiom.assertion == assertion);
+            return Err(Stop::Refuted { line: axiom.map(|axiom| axiom.line) });
+        }
+        if self.checks.iter().all(|&check| check == Check::Proved) {
+            return Ok(Evidence::Checked);
+        }
+        // A support promises some model, and a proof is about this one. They add up only where this one is total.
+        let is_settled = |axiom: &Entry| self.is_total && self.checks[axiom.assertion] == Check::Proved;
+        let mut open = Vec::from_iter(self.axioms.iter().filter(|axiom| !is_settled(axiom)));
+        let is_solvers = |axiom: &&Entry| matches!(axiom.support, Support::Solver | Support::Vacuous);
+        if open.iter().all(is_solvers) && self.axioms.iter().any(|axiom| axiom.support == Support::Solver) {
+            return Ok(Evidence::Checked);
+        }
+        open.sort_by_key(|axiom| !axiom.is_culprit);
+        let mut evidence = Evidence::Recognised;
+        for axiom in open {
+            match &axiom.support {
+                Support::None(stop) => return Err(stop.clone()),
+                Support::Mark if strict => return Err(Stop::OnlyMarked { line: axiom.line }),
+                Support::Mark => evidence = Evidence::Marked,
+                Support::Vacuous | Support::Solver | Support::Class => {}
+            }
+        }
+        self.distrust.clone().map_or(Ok(evidence), Err)
+    }
+}
+
+/// The support of an axiom that holds and is instantiated. `is_mixed` says that the solver has others in full.
+fn support(terms: &Terms, report: &Report, scheme: &Scheme, is_mixed: bool) -> Support {
+    let (line, is_marked) = (scheme.axiom.line, scheme.axiom.marked);
+    let (class, status) = report.of(scheme);
+    match status {
+        Status::Failed(doubt) => Support::None(Stop::NotLocal { line, doubt }),
+        // A class may change the number of elements of a sort, which the axioms that the solver has may not allow.
+        Status::Local if !(is_mixed && whole::resizes_a_sort(terms, scheme, class)) => Support::Class,
+        _ if !is_marked => Support::None(Stop::Unclassified { line }),
+        Status::Local => Support::None(Stop::SharedSort { line }),
+        Status::Unclassified => Support::Mark,
+    }
+}

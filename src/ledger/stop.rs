@@ -1,0 +1,59 @@
+//! Why there is no verdict, as a type and as a sentence for the user.
+
+use crate::extension::Doubt;
+use crate::solver::Dialect;
+
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[allow(dead_code)]
+pub enum Stop {
+    #[error("the assertion at line {line} could not be read: {cause}")]
+    Unreadable { line: u32, cause: String },
+    /// Some ground terms may be unknown.
+    #[error("{}; {}", .0.cause, .0.way_out)]
+    HiddenTerms(Doubt),
+    #[error("the axiom at line {line} is not known to be local: {}; {}", doubt.cause_at(*line), doubt.way_out)]
+    NotLocal { line: u32, doubt: Doubt },
+    #[error("the axiom at line {line} is neither marked nor in a class known to be local")]
+    Unclassified { line: u32 },
+    #[error("--strict: only its mark says that the axiom at line {line} is local")]
+    OnlyMarked { line: u32 },
+    /// Its class may change the size of a sort on which the solver has an axiom in full.
+    #[error("the axiom at line {line} shares an uninterpreted sort with an unmarked axiom")]
+    SharedSort { line: u32 },
+    /// A model failed its check. An assertion without axioms has no line.
+    #[error("the completed model violates {}", line.map_or("an assertion".to_owned(), |line| format!("the axiom at line {line}")))]
+    Refuted { line: Option<u32> },
+    #[error("{} takes no quantifiers, and an axiom has a variable below no function", .0.name())]
+    NeedsQuantifiers(Dialect),
+    #[error("a model needs more than {0} unfoldings of a recursive definition")]
+    Unfoldings(usize),
+    /// The closure of the ground terms does not end.
+    #[error("at line {line}, {cause}")]
+    Endless { line: u32, cause: String },
+    /// An engine's whole form is too large.
+    #[error("{0}")]
+    TooManyInstances(String),
+    /// From an engine that looks for nothing else.
+    #[error("there is no model with small numbers")]
+    NoSmallModel,
+    #[error("the engines have used up their budget of work")]
+    OutOfWork,
+    #[error("{} answers unknown on the instances", .0.name())]
+    SolverUnknown(Dialect),
+    /// The solver does not take the problem, as when it lacks a theory.
+    #[error("{0}")]
+    Rejected(String),
+    #[error("{}'s model violates its own assertions", .0.name())]
+    FaultyModel(Dialect),
+    #[error("the engines ran out of memory or processor time")]
+    Exhausted,
+    #[error("an engine failed")]
+    Failed,
+}
+
+impl Stop {
+    /// Whether something speaks against the locality of an axiom.
+    pub fn is_doubt(&self) -> bool {
+        matches!(self, Stop::NotLocal { .. })
+    }
+}

@@ -1,0 +1,179 @@
+//! The tunable numbers, each with its reason. None of them bears on soundness.
+//!
+//! `LTE_PREP_LIMITS="name=value,..."` sets them for a run. A name that ends in `_work` is a budget of work, given as the
+//! milliseconds that it takes on a quiet machine. No clock measures it.
+
+use std::sync::LazyLock;
+
+const VARIABLE: &str = "LTE_PREP_LIMITS";
+
+/// The limits of this process. The programs call `check` first, so only the library passes over a faulty setting.
+pub static LIMITS: LazyLock<Limits> = LazyLock::new(|| from_environment().unwrap_or_default());
+
+/// Why the variable cannot be read, if it cannot.
+#[allow(dead_code)]
+pub fn check() -> Result<(), String> {
+    from_environment().map(drop).map_err(|cause| format!("{VARIABLE}: {cause}"))
+}
+
+fn from_environment() -> Result<Limits, String> {
+    Limits::parse(&std::env::var_os(VARIABLE).unwrap_or_default().to_string_lossy())
+}
+
+macro_rules! limits {
+    ($($(#[$reason:meta])* $name:ident = $default:expr;)*) => {
+        #[derive(Clone, Debug, PartialEq, Eq)]
+        pub struct Limits {
+            $($(#[$reason])* pub $name: usize,)*
+        }
+
+        impl Default for Limits {
+            fn default() -> Limits {
+                Limits { $($name: $default,)* }
+            }
+        }
+
+        impl Limits {
+            fn rows(&mut self) -> Vec<(&'static str, &mut usize)> {
+                vec![$((stringify!($name), &mut self.$name),)*]
+            }
+        }
+    };
+}
+
+limits! {
+    // The matcher
+
+    /// The most instances of one axiom in a round. A round costs the solver a whole model, so few large ones are best.
+    instances_per_round = 500;
+    /// The most matches of an axiom over several numbers among which a round chooses.
+    pool_capacity = 100_000;
+    /// From this many variables of one sort on, an axiom has special cases.
+    wide_axiom = 4;
+    /// The most terms of one sort that equality splits are made for. They are quadratically many.
+    split_terms = 40;
+
+    // When rounds drag on
+
+    /// The round in which the identity and its negation are tried. Most problems are decided before.
+    identity_round = 3;
+    /// With fewer ground terms than this, the rounds that the identity saves are cheap.
+    identity_terms = 30;
+    /// The round in which the axioms of one variable are sent at the problem's own arguments. A chain would otherwise
+    /// cost a round for each level.
+    own_arguments_round = 8;
+    /// The most instances that those axioms may stand for.
+    linear_instances = 50_000;
+    /// The round in which a chain is searched for inherited properties.
+    inheriting_round = 3;
+    /// The fewest levels of such a chain. The solver takes a shorter one in less time than the proofs need.
+    inheriting_levels = 4;
+    /// The most instances of a property in one proof, or as lemmas on one function.
+    inherited_instances = 2000;
+
+    // Small models
+
+    /// For the ranges after the first, on top of `later_ranges_factor` times what the first took. Refuting one can be as
+    /// hard as the whole problem.
+    later_ranges_work = 600;
+    later_ranges_factor = 8;
+    /// The most instances that following a chain leads to in one round.
+    followed_instances = 20_000;
+    /// The most elements of a sort in a small universe. Refuting a size is a pigeonhole problem for the solver.
+    universe_size = 12;
+    /// What small universes get at first. After that they get one part in `universe_share` of the engine's work.
+    universe_work = 150;
+    universe_share = 10;
+    /// What they get when the engine has nothing else left to try.
+    last_universe_work = 2000;
+
+    // Total models
+
+    /// For a question that has no budget of its own, such as one about a value.
+    question_work = 2000;
+    /// For the proof of a side condition or of a lemma.
+    proof_work = 1000;
+    /// For the search for a total model where `sat` depends on one, and the most refinements in it.
+    needed_model_work = 4000;
+    needed_model_refinements = 60;
+    /// The same where a class or a mark gives `sat` anyway, and the user waits only for better evidence.
+    wanted_model_work = 1000;
+    wanted_model_refinements = 8;
+    /// The most completions that are tried on one partial model.
+    completions = 12;
+    /// For an assertion whose turn comes when the search's work is spent. One that is hard must not excuse the others.
+    late_check_work = 100;
+    /// The most terms that a refinement adds to cover a finite domain.
+    covering_terms = 400;
+    /// The refinement after which closed forms and small universes are tried. Most tables are found before.
+    table_refinements = 2;
+    /// After this much no further template is taken up.
+    templates_work = 600;
+    /// For finding one set of coefficients. A template that fits is found at once.
+    coefficients_work = 120;
+    /// The most sets of coefficients that are tried for one template.
+    template_candidates = 10;
+    /// The most arguments of a function whose products make a template.
+    template_factors = 3;
+    /// The most values of a partial model that one question takes from the solver.
+    asked_values = 1000;
+
+    // Recursion
+
+    /// The calls of recursive functions that the first unfolding adds. Each later one doubles their number.
+    first_unfoldings = 4;
+    /// The most such calls.
+    unfoldings = 20_000;
+    /// The most calls of a recursion that was not shown to end. Only a refutation can come of them.
+    unproved_unfoldings = 64;
+
+    // The presolver
+
+    /// The most instances that it takes. Each costs it about a kilobyte.
+    presolver_instances = 200_000;
+    /// Its most conflicts. It forgets no clause, so a real solver is better at a long search.
+    presolver_conflicts = 100_000;
+    /// The conflicts after which it looks whether it has been paused or cancelled.
+    presolver_slice = 200;
+    /// After this many rounds it leaves all instances to the solver, if there are at most `instances_per_term` for each
+    /// ground term.
+    presolver_rounds = 12;
+    instances_per_term = 4;
+    /// The filter presolves a problem with more local instances than this. A solver finds its way through fewer by itself.
+    presolved_instances = 10_000;
+    /// What the filter spends on it at most, as the solver cannot start before.
+    presolved_work = 3000;
+}
+
+impl Limits {
+    fn parse(settings: &str) -> Result<Limits, String> {
+        let mut limits = Limits::default();
+        let mut rows = limits.rows();
+        for setting in settings.split([',', ' ']).filter(|setting| !setting.is_empty()) {
+            let (name, value) = setting.split_once('=').unwrap_or((setting, ""));
+            let Some((_, row)) = rows.iter_mut().find(|(known, _)| *known == name) else {
+                let all = Vec::from_iter(rows.iter().map(|(name, value)| format!("{name}={value}")));
+                return Err(format!("there is no limit `{name}`; the limits are {}", all.join(", ")));
+            };
+            let count: u32 = value.parse().map_err(|_| format!("`{name}` needs a count, as in `{name}={row}`"))?;
+            **row = count as usize;
+        }
+        Ok(limits)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Limits;
+
+    #[test]
+    fn a_setting_changes_its_own_row_and_a_faulty_one_is_named() {
+        let expected = Limits { unfoldings: 7, wide_axiom: 0, ..Limits::default() };
+        assert_eq!(Limits::parse("unfoldings=7, wide_axiom=0"), Ok(expected));
+        assert_eq!(Limits::parse(""), Ok(Limits::default()));
+        assert!(Limits::parse("unfolding=7").unwrap_err().starts_with("there is no limit `unfolding`; the limits are"));
+        for faulty in ["wide_axiom", "wide_axiom=-1", "wide_axiom=99999999999"] {
+            assert_eq!(Limits::parse(faulty).unwrap_err(), "`wide_axiom` needs a count, as in `wide_axiom=4`");
+        }
+    }
+}
