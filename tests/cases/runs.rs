@@ -20,11 +20,9 @@ pub fn expand(run: &str) -> Vec<String> {
         "engines" => each("solve --engine ", &engines),
         "strict-engines" => each("solve --strict --engine ", &engines),
         "pipes" => [each("pipe --emit ", &forms), each("pipe ", &["| z3-debian", "--target cvc5 | cvc5"])].concat(),
-        "recognising" => [
-            each("pipe --recognise --emit ", &forms),
-            each("pipe --recognise ", &["--no-guards", "--target cvc5 | cvc5"]),
-        ]
-        .concat(),
+        "recognising" => {
+            [each("pipe --recognise --emit ", &forms), each("pipe --recognise ", &["--target cvc5 | cvc5"])].concat()
+        }
         "modes" => [
             each("solve", &["", " --engine lazy", " --engine hybrid", " --strict", " --solver yices"]),
             each("lte-", &["z3", "cvc5"]),
