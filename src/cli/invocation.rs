@@ -40,10 +40,12 @@ impl Invocation {
                     call.stand_in.flags.extend(match flag {
                         None => Some(Setting::new(key, value)),
                         Some(("t", _)) => Some(Setting::new("timeout", value)),
-                        Some(("model", _)) => Some(Setting::new("dump_models", "true")),
+                        Some(("memory", _)) => Some(Setting::new("memory_max_size", value)),
                         Some(_) => None,
                     });
                     call.stand_in.has_last_words |= matches!(key, "st" | "smtlib2_compliant");
+                    call.stand_in.prints_last_model |= flag.is_some() && key == "model";
+                    call.stand_in.prints_statistics |= flag.is_some() && key == "st";
                     call.is_other |= flag.is_some()
                         && !matches!(
                             key,

@@ -10,6 +10,7 @@ mod solve;
 pub mod stand_in;
 
 use crate::script::{Notes, ScriptError};
+use crate::solver::{Dialect, signals};
 use clap::{CommandFactory, Parser};
 use std::io::{self, Write};
 use std::process::ExitCode;
@@ -40,6 +41,9 @@ enum Subcommand {
     Completions { shell: clap_complete::Shell },
     /// Print the manual page, in roff
     Man,
+    /// Print the parameters of z3 that change the meaning of a problem, with the values that the engines assume
+    #[command(hide = true)]
+    AssumedOptions,
 }
 
 /// Ends a command with a message and exit status 1.
@@ -107,6 +111,10 @@ fn exit_code(result: Result<ExitCode, Failure>) -> ExitCode {
 
 pub fn main() -> ExitCode {
     let cli = Cli::parse();
+    // `bench` measures its runs by the wall clock, so it leaves them running.
+    if !matches!(cli.subcommand, Some(Subcommand::Bench(_))) {
+        signals::handle_stops();
+    }
     let mut text = Vec::new();
     exit_code(match cli.subcommand {
         None => filter::run(cli.filter),
@@ -117,6 +125,10 @@ pub fn main() -> ExitCode {
         Some(Subcommand::Completions { shell }) => {
             clap_complete::generate(shell, &mut Cli::command(), "lte-prep", &mut text);
             print(&text)
+        }
+        Some(Subcommand::AssumedOptions) => {
+            let lines = Dialect::Z3.assumed_options().map(|(name, value)| format!("{name} {value}\n"));
+            print(String::from_iter(lines).as_bytes())
         }
         Some(Subcommand::Man) => manual(&mut text).map_err(Failure::from).and_then(|()| print(&text)),
     })

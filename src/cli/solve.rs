@@ -10,7 +10,7 @@ use crate::smtlib::to_bytes;
 use crate::solve::{Basis, Grounds};
 use crate::solve::{Driver, Options, Output};
 use crate::solver::Prover;
-use crate::solver::{Program, resources};
+use crate::solver::{Program, resources, signals};
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -37,6 +37,9 @@ pub struct Args {
     /// End as soon as nobody reads the output. The Python module sets it, as Python may be killed in mid-check
     #[arg(long, hide = true)]
     end_with_reader: bool,
+    /// Give no solver the unchanged problem. The Python module sets it, as it runs z3 itself
+    #[arg(long, hide = true)]
+    engines_only: bool,
 }
 
 /// The options that the stand-ins take too.
@@ -54,6 +57,9 @@ pub struct Settings {
     /// Never say sat on the strength of a mark alone
     #[arg(long)]
     strict: bool,
+    /// Give the same output however busy the machine is, as under a resource limit
+    #[arg(long)]
+    deterministic: bool,
     /// Switch the papers' optimisations on or off
     #[arg(long, value_enum, value_name = "LIST", value_delimiter = ',')]
     tune: Vec<Switch>,
@@ -73,6 +79,7 @@ impl Settings {
             timeout: self.timeout,
             jobs: self.jobs.map_or(defaults.jobs.max(least_jobs), NonZeroUsize::get),
             strict: self.strict,
+            deterministic: self.deterministic,
             assume_local,
             tuning: Tuning::new(&self.tune),
             ..defaults
@@ -82,7 +89,8 @@ impl Settings {
 
 /// Exits when the other end of standard output is closed. The guard then ends the solvers.
 fn end_with_reader() {
-    let mut output = libc::pollfd { fd: libc::STDOUT_FILENO, events: 0, revents: 0 };
+    // Linux reports the end unasked. macOS watches a descriptor only if it is asked for something.
+    let mut output = libc::pollfd { fd: libc::STDOUT_FILENO, events: libc::POLLHUP, revents: 0 };
     // SAFETY: the pointer is to one valid `pollfd`.
     while unsafe { libc::poll(&raw mut output, 1, -1) } < 0 {
         if std::io::Error::last_os_error().kind() != std::io::ErrorKind::Interrupted {
@@ -117,11 +125,13 @@ pub fn run(args: Args) -> Result<ExitCode, Failure> {
     let solver = solvers[0].clone();
     let options = Options {
         stats: args.stats,
+        engines_only: args.engines_only,
         keep_model: args.plot.is_some(),
         keep_grounds: args.certificate.is_some(),
         file: Some(name.clone()),
         ..args.settings.options(solvers, args.input.assume_local, 1)
     };
+    signals::handle_interrupts();
     let driver = Driver::new(options, Output::new(std::io::stdout()), notes(&name, "note"));
     let ending = driver.run(source).map_err(|error| Failure::in_file(&name, error))?;
     if let Some(path) = &args.plot {

@@ -6,7 +6,7 @@ use super::{Failure, exit_code, input};
 use crate::script::{ScriptError, Source};
 use crate::smtlib::{decode_stream, has_marks, has_quantifier, quote_string};
 use crate::solve::{Driver, MAX_PATTERNED, Options, Output};
-use crate::solver::{CHAIN_VARIABLE, Dialect, Program, SolverError, guard, resources};
+use crate::solver::{CHAIN_VARIABLE, Dialect, Program, SolverError, guard, resources, signals};
 use clap::Parser;
 use std::ffi::OsString;
 use std::io::Read;
@@ -72,15 +72,13 @@ fn run(dialect: Dialect, args: &[OsString]) -> Result<ExitCode, Failure> {
         drop(driver);
         return Err(become_solver());
     }
+    signals::handle_interrupts();
+    signals::handle_stops();
     let ending = panic::catch_unwind(AssertUnwindSafe(|| driver.run_to_end()));
     match ending.unwrap_or_else(|_| Err(SolverError::Failed("lte-prep has failed".to_owned()).into())) {
         Ok(ending) => {
             if let Some(signal) = ending.status.and_then(|status| status.signal()) {
-                // SAFETY: neither call takes a pointer.
-                unsafe {
-                    libc::signal(signal, libc::SIG_DFL);
-                    libc::raise(signal);
-                }
+                signals::raise_default(signal);
             }
             let code = ending.status.and_then(|status| status.code()).unwrap_or(0);
             Ok(ExitCode::from(if code == 0 {

@@ -16,6 +16,8 @@ pub enum Event {
     SolverCaughtUp,
     /// The solver said `unknown`.
     SolverGaveUp,
+    /// It did so at a limit of ours.
+    SolverCutShort,
     ScriptRead,
     /// The engines cannot go on, or cannot start.
     EnginesWithdrew,
@@ -38,11 +40,15 @@ pub enum Cause {
 pub enum Action {
     /// Send the check to the solver, and tell when it has caught up and what it answers.
     AskSolver,
+    /// The same, with a resource limit of ours.
+    AskSolverWithin(u64),
     /// Only tell when the solver has caught up. The engines must not use a command that it refuses.
     AwaitSolver,
     ReadScript,
     /// Start an engine, paused.
     Start(usize),
+    /// The same, with a budget of work.
+    StartWithin(usize, u64),
     Resume(Contestant),
     Pause(Contestant),
     CancelEngines,
@@ -57,4 +63,6 @@ pub enum Finish {
     Undecided,
     /// The user's time limit has passed.
     Timeout,
+    /// SIGINT has ended the check.
+    Interrupted,
 }

@@ -10,10 +10,12 @@ mod rules;
 mod schedule;
 #[cfg(test)]
 mod tests;
+mod turns;
 
 pub use event::{Action, Cause, Contestant, Event, Finish};
 pub use history::History;
 pub use rules::{RULES, Share};
+pub use turns::WorkLimit;
 
 use schedule::Schedule;
 use std::time::Duration;
@@ -34,6 +36,28 @@ pub struct Conditions {
     /// The solver's limit for each check. It keeps to that by itself.
     pub check_limit: Option<Duration>,
     pub run_limit: Option<RunLimit>,
+    /// Set if the outcome must not depend on the clock.
+    pub work_limit: Option<WorkLimit>,
+}
+
+/// Runs one check.
+pub trait Referee {
+    /// Takes one event. The check is over once an action is `Report`.
+    fn step(&mut self, now: Duration, event: Event) -> Vec<Action>;
+    /// When a `Tick` is due, if nothing happens before.
+    fn next_tick(&self) -> Option<Duration>;
+    /// When the check has to be over, as things stand.
+    fn end(&self) -> Option<Duration>;
+}
+
+/// The referee of a check at time zero, and its first action.
+pub fn start(conditions: Conditions) -> (Box<dyn Referee>, Action) {
+    if let Some(limit) = conditions.work_limit {
+        let (turns, first) = turns::Turns::start(conditions, limit);
+        return (Box::new(turns), first);
+    }
+    let (race, first) = Race::start(conditions);
+    (Box::new(race), first)
 }
 
 /// The solver's limit for the whole script.
@@ -99,16 +123,17 @@ impl Race {
         };
         (race, if is_asked { Action::AskSolver } else { Action::AwaitSolver })
     }
+}
 
-    /// Takes one event. The race is over once an action is `Report`.
-    pub fn step(&mut self, now: Duration, event: Event) -> Vec<Action> {
+impl Referee for Race {
+    fn step(&mut self, now: Duration, event: Event) -> Vec<Action> {
         let mut actions = Vec::new();
         self.schedule.advance(now);
         match event {
             Event::Tick => {}
             Event::Decided(winner) => return vec![Action::Report(Finish::Won(winner))],
             Event::SolverCaughtUp => self.solver_caught_up(now),
-            Event::SolverGaveUp => self.solver_gave_up(now),
+            Event::SolverGaveUp | Event::SolverCutShort => self.solver_gave_up(now),
             Event::ScriptRead => self.start_engines(now, &mut actions),
             Event::EnginesWithdrew => self.withdraw_engines(&mut actions),
             Event::EngineGaveUp(engine, cause) => self.engine_gave_up(now, engine, cause),
@@ -124,16 +149,16 @@ impl Race {
         actions
     }
 
-    /// When a `Tick` is due, if nothing happens before.
-    pub fn next_tick(&self) -> Option<Duration> {
+    fn next_tick(&self) -> Option<Duration> {
         [self.head_start_end, self.deadline, self.schedule.next_turn()].into_iter().flatten().min()
     }
 
-    /// When the race has to be over, as things stand.
-    pub fn end(&self) -> Option<Duration> {
+    fn end(&self) -> Option<Duration> {
         self.deadline.into_iter().chain(self.conditions.check_limit).min()
     }
+}
 
+impl Race {
     fn solver_caught_up(&mut self, now: Duration) {
         let Conditions { has_marks, is_stand_in, jobs, .. } = self.conditions;
         match self.solver {

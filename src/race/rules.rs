@@ -58,6 +58,13 @@ pub struct Rules {
     pub replay: Duration,
     /// How long cancelled engines are heard at the deadline. One that was only improving its model has a verdict.
     pub last_call: Duration,
+    /// Under a resource limit, the engines together may spend this many times as much.
+    pub work_factor: u64,
+    /// Under `--deterministic`, the time whose work the solver may do before the engines. It cannot run beside them, so
+    /// this is longer than a head start in a race.
+    pub counted_head_start: Duration,
+    /// The same if an engine won the last check.
+    pub counted_head_start_after_loss: Duration,
 }
 
 const fn millis(count: u64) -> Duration {
@@ -80,4 +87,7 @@ pub const RULES: Rules = Rules {
     failures_before_giving_up: 3,
     replay: millis(5000),
     last_call: millis(50),
+    work_factor: 8,
+    counted_head_start: millis(500),
+    counted_head_start_after_loss: millis(100),
 };

@@ -3,6 +3,7 @@
 use super::Action::*;
 use super::Contestant::{Engine, Solver};
 use super::Event::*;
+use super::Referee;
 use super::{Action, Cause, Conditions, Contestant, Event, Finish, History, RULES, Race, RunLimit};
 use std::time::Duration;
 

@@ -1,5 +1,6 @@
 //! One `check-sat`: tells the race what the solver and the engines do, and does to them what the race asks.
 
+use super::allowance::{self, Allowance};
 use super::engines::{self, Engines, Progress, Search};
 use super::options::Options;
 use super::output::SharedNotes;
@@ -9,9 +10,9 @@ use super::replay;
 use super::suitability::suits_engines;
 use super::win::Win;
 use crate::engine::{Engine, Outcome, Problem, Stop};
-use crate::race::{Action, Cause, Conditions, Contestant, Event, Finish, History, Race, RunLimit};
-use crate::smtlib::{Command, has_marks};
-use crate::solver::SolverError;
+use crate::race::{self, Action, Cause, Conditions, Contestant, Event, Finish, History, RunLimit, WorkLimit};
+use crate::smtlib::Command;
+use crate::solver::{SolverError, memory, signals};
 use rustc_hash::FxBuildHasher;
 use std::collections::VecDeque;
 use std::hash::BuildHasher;
@@ -45,6 +46,12 @@ struct Check<'a> {
     /// When the race ends at the latest, as things stand.
     end: Option<Instant>,
     is_asked: bool,
+    /// Our limit on the solver's present attempt.
+    allowance: Option<Allowance>,
+    /// Whether the solver may be sent the following checks along with this one.
+    looks_ahead: bool,
+    /// When the memory in use is next looked at, if there is a limit on it.
+    next_weighing: Option<Instant>,
     /// Whether the solver has answered the commands before the check.
     has_caught_up: bool,
     result: Checked,
@@ -81,16 +88,25 @@ pub fn run(
         start,
         end: None,
         is_asked: false,
+        allowance: None,
+        looks_ahead: false,
+        next_weighing: memory::is_limited().then(|| start + memory::INTERVAL),
         has_caught_up: false,
         result,
     };
     let quantified = check.primary.stack.entries.iter().filter(|entry| entry.is_quantified);
     history.begin(quantified.map(|entry| FxBuildHasher.hash_one(entry.command.text())).collect());
+    if check.primary.is_ahead() {
+        history.favourite = None;
+    }
     let conditions = check.conditions(history);
+    check.looks_ahead = check.may_look_ahead(&conditions);
     if !conditions.engines.is_empty() && check.primary.stack.census.with_psi > 0 {
         check.refuse_endless_closure()?;
     }
+    check.primary.set_checking(true);
     let finish = check.race(conditions);
+    check.primary.set_checking(false);
     check.engines.cancel();
     check.primary.release();
     (check.result.finish, check.result.time) = (finish?, start.elapsed());
@@ -110,14 +126,26 @@ impl Check<'_> {
             jobs: options.jobs,
             has_marks: stack.census.marked > 0,
             is_stand_in: stand_in.is_some(),
-            solver_enters: options.dialect().takes_quantifiers() && (!has_engines || options.engine == Engine::Auto),
+            solver_enters: options.relays() && (!has_engines || options.engine == Engine::Auto),
             engines: if has_engines { self.engines.shares() } else { Vec::new() },
             history: history.clone(),
             timeout: self.result.deadline.map(|deadline| deadline - self.start),
             check_limit: limit,
             run_limit: stand_in
                 .and_then(|stand_in| Some(RunLimit { whole: stand_in.run_limit?, left: self.primary.time_left()? })),
+            work_limit: allowance::work_limit(options, &stack.settings),
         }
+    }
+
+    /// Whether the solver will get the next checks unchanged and at once, and no question of ours between them.
+    fn may_look_ahead(&self, conditions: &Conditions) -> bool {
+        let (options, stack) = (self.options, &self.primary.stack);
+        options.engine == Engine::Auto
+            && options.jobs > 1
+            && conditions.history.favourite.is_none()
+            && conditions.work_limit != Some(WorkLimit::Absent)
+            && stack.census.with_psi == 0
+            && !stack.settings.names().any(|name| name.starts_with("dump-"))
     }
 
     /// A closure that does not end is bad input, whatever the solver would say.
@@ -131,13 +159,16 @@ impl Check<'_> {
     }
 
     fn race(&mut self, conditions: Conditions) -> Flow<Finish> {
-        let (mut race, first) = Race::start(conditions);
+        let (mut race, first) = race::start(conditions);
         let mut actions = vec![first];
         loop {
             for action in actions {
                 if let Some(finish) = self.perform(action)? {
                     return Ok(finish);
                 }
+            }
+            if signals::is_interrupted() {
+                return self.interrupt();
             }
             self.end = race.end().and_then(|end| self.start.checked_add(end));
             let event = self.next_event(race.next_tick().and_then(|tick| self.start.checked_add(tick)))?;
@@ -146,29 +177,57 @@ impl Check<'_> {
         }
     }
 
+    /// Ends the check on SIGINT. The solver may have a verdict all the same.
+    fn interrupt(&mut self) -> Flow<Finish> {
+        self.engines.cancel();
+        if self.is_asked
+            && self.result.answer.is_none()
+            && let Some(answer) = self.primary.interrupt()?
+            && self.take_answer(answer)? == Event::Decided(Contestant::Solver)
+        {
+            return Ok(Finish::Won(Contestant::Solver));
+        }
+        Ok(Finish::Interrupted)
+    }
+
+    fn ask_solver(&mut self, work: Option<u64>) -> Flow<()> {
+        self.allowance = work.map(|work| Allowance { work, dialect: self.options.dialect() });
+        self.primary.end_hold();
+        self.primary.ask(self.command, self.allowance, self.looks_ahead)?;
+        self.is_asked = true;
+        self.result.answer = None;
+        Ok(())
+    }
+
+    fn start_engine(&mut self, engine: usize, budget: Option<u64>) {
+        // On a busy machine, a client that never asked for the engines must not lose a verdict to them.
+        let is_solver_busy = self.is_asked && self.result.answer.is_none();
+        let is_unasked = self.options.stand_in.is_some() && self.primary.stack.census.marked == 0;
+        self.engines.start(engine, is_solver_busy && is_unasked, budget);
+        self.result.have_engines_run = true;
+    }
+
+    /// Whether the engines have to leave, as the solver's limit on memory is nearly reached.
+    fn is_memory_tight(&mut self) -> bool {
+        if self.next_weighing.is_none_or(|next| Instant::now() < next) {
+            return false;
+        }
+        self.next_weighing = Some(Instant::now() + memory::INTERVAL);
+        memory::is_tight()
+    }
+
     fn perform(&mut self, action: Action) -> Flow<Option<Finish>> {
         match action {
-            Action::AskSolver => {
-                let command = self.primary.view(self.command, has_marks(self.command.text()));
-                let conversation = self.primary.started()?;
-                conversation.mark(Mode::Capture);
-                conversation.send(&command, 0);
-                conversation.mark(Mode::Forward);
-                self.is_asked = true;
-            }
+            Action::AskSolver => self.ask_solver(None)?,
+            Action::AskSolverWithin(work) => self.ask_solver(Some(work))?,
             Action::AwaitSolver => match self.primary.running() {
                 Some(conversation) => conversation.mark(Mode::Forward),
                 None => self.events.push_back(Event::SolverCaughtUp),
             },
             Action::ReadScript if self.engines.posed().is_some() => self.events.push_back(Event::ScriptRead),
             Action::ReadScript => self.engines.read(Some(self.command)),
-            Action::Start(engine) => {
-                // On a busy machine, a client that never asked for the engines must not lose a verdict to them.
-                let is_solver_busy = self.is_asked && self.result.answer.is_none();
-                let is_unasked = self.options.stand_in.is_some() && self.primary.stack.census.marked == 0;
-                self.engines.start(engine, is_solver_busy && is_unasked);
-                self.result.have_engines_run = true;
-            }
+            Action::Start(engine) => self.start_engine(engine, None),
+            Action::StartWithin(engine, work) => self.start_engine(engine, Some(work)),
             Action::Resume(Contestant::Solver) => self.primary.set_running(true),
             Action::Pause(Contestant::Solver) => self.primary.set_running(false),
             Action::Resume(Contestant::Engine(engine)) => self.engines.set_running(engine, true),
@@ -182,6 +241,11 @@ impl Check<'_> {
     fn next_event(&mut self, tick: Option<Instant>) -> Flow<Event> {
         if let Some(event) = self.events.pop_front() {
             return Ok(event);
+        }
+        if self.is_memory_tight() {
+            self.engines.release();
+            self.result.reason = Some(Stop::Exhausted);
+            return Ok(Event::EnginesWithdrew);
         }
         Ok(match self.engines.poll(&self.primary.stack)? {
             Some(Progress::ScriptRead) => Event::ScriptRead,
@@ -200,6 +264,10 @@ impl Check<'_> {
 
     fn take_answer(&mut self, answer: Vec<u8>) -> Flow<Event> {
         self.primary.release();
+        let (answer, is_cut_short) = match self.allowance {
+            Some(allowance) => allowance.read(&answer),
+            None => (answer, false),
+        };
         let lines = || answer.split(|&byte| byte == b'\n').map(<[u8]>::trim_ascii);
         let has_given_up = lines().any(|line| line == b"unknown");
         let is_answer = has_given_up
@@ -209,10 +277,11 @@ impl Check<'_> {
             return Err(conversation.process.garbage(&answer).into());
         }
         self.result.answer = Some(answer);
-        if has_given_up {
-            self.primary.hold_answer();
+        if !has_given_up {
+            return Ok(Event::Decided(Contestant::Solver));
         }
-        Ok(if has_given_up { Event::SolverGaveUp } else { Event::Decided(Contestant::Solver) })
+        self.primary.hold_answer();
+        Ok(if is_cut_short { Event::SolverCutShort } else { Event::SolverGaveUp })
     }
 
     fn take_search(&mut self, engine: usize, search: Search) -> Flow<Event> {

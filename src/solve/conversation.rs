@@ -3,16 +3,16 @@
 //! Commands stream to it and its output streams back, with no round trip for each. Only where lte-prep has something
 //! to say does it wait for the solver to catch up, by having it echo a marker.
 
-use super::relay::{Log, Mode, Relay, Setup, Signal};
+use super::relay::{Log, Mode, Relay, Setup, Signal, Warnings};
 use crate::smtlib::{Command, Kind};
 use crate::solver::{Dialect, Process, SolverError};
 use crate::term::lock;
-use std::io::Write;
+use std::ffi::OsString;
 use std::sync::mpsc::Sender;
 use std::sync::{Arc, Mutex};
 
-/// How much of a solver's stderr `solve` passes on.
-const MAX_STDERR: usize = 16 * 1024;
+/// After this many bytes a marker is due. It shows how far the solver has come, and what can be forgotten.
+const BYTES_BETWEEN_MARKERS: usize = 1 << 17;
 
 pub struct Conversation {
     pub process: Process,
@@ -23,6 +23,8 @@ pub struct Conversation {
     is_stand_in: bool,
     marker: String,
     queued: Vec<u8>,
+    /// The bytes since the last marker.
+    unmarked: usize,
     /// Whether a line break went out that the user's text has yet to bring.
     owes_line: bool,
     /// The markers that are on their way.
@@ -31,28 +33,25 @@ pub struct Conversation {
     has_news: bool,
     /// Whether a question has been sent since the solver was last caught up with.
     pub owes_answers: bool,
+    /// Whether a check whose answer is not waited for has been sent since then.
+    pub has_open_check: bool,
 }
 
 impl Conversation {
     /// Starts the solver. `earlier` holds commands that have been answered already, each with its place in the script.
     pub fn start(
         setup: &Setup,
+        time_limit: Option<OsString>,
         earlier: Option<Vec<(Command, usize)>>,
         signal: impl Fn(Signal) + Send + 'static,
     ) -> Result<Conversation, SolverError> {
         let is_restart = earlier.is_some();
-        let log = Arc::new(Mutex::new(Log { is_quiet: is_restart, ..Log::default() }));
+        let log = Arc::new(Mutex::new(Log::new(is_restart)));
         let marker = format!("lte!{:x}!", std::hash::BuildHasher::hash_one(&std::hash::RandomState::new(), 0));
         let mut relay = Relay::new(setup, &log, &marker, is_restart, signal);
-        let (stderr_log, mut room) = (Arc::clone(&log), if setup.is_stand_in { usize::MAX } else { MAX_STDERR });
-        let on_stderr = move |chunk: &[u8]| {
-            let shown = &chunk[..if lock(&stderr_log).is_quiet { 0 } else { chunk.len().min(room) }];
-            room -= shown.len();
-            // A closed stderr is no reason to stop.
-            let _ = std::io::stderr().write_all(shown);
-        };
-        let (process, pipes) = Process::spawn(&setup.program, &setup.args)?;
-        let input = pipes.into_background(move |chunk| relay.take(chunk), on_stderr);
+        let mut warnings = Warnings::new(setup, &log);
+        let (process, pipes) = Process::spawn(&setup.program, &Vec::from_iter(setup.args.iter().chain(&time_limit)))?;
+        let input = pipes.into_background(move |chunk| relay.take(chunk), move |chunk| warnings.take(chunk));
         let mut conversation = Conversation {
             input: Some(input.map_err(|error| setup.program.cannot_start(&error))?),
             process,
@@ -61,10 +60,12 @@ impl Conversation {
             is_stand_in: setup.is_stand_in,
             marker,
             queued: Vec::new(),
+            unmarked: 0,
             owes_line: false,
             pending: 0,
             has_news: false,
             owes_answers: false,
+            has_open_check: false,
         };
         for (command, serial) in earlier.into_iter().flatten() {
             conversation.send(&command, serial);
@@ -79,6 +80,7 @@ impl Conversation {
     fn queue(&mut self, text: &[u8]) {
         lock(&self.log).lines.advance(text);
         self.queued.extend_from_slice(text);
+        self.unmarked += text.len();
     }
 
     fn end_line(&mut self) {
@@ -107,14 +109,36 @@ impl Conversation {
         self.has_news |= command.kind != Kind::Exit;
     }
 
+    /// Queues commands of ours, on a line of their own.
+    pub fn send_own(&mut self, text: &str) {
+        self.end_line();
+        self.queue(text.as_bytes());
+        self.queue(b"\n");
+    }
+
     /// Queues a marker, after which the output is treated as `mode` says.
     pub fn mark(&mut self, mode: Mode) {
+        self.mark_ahead(mode);
+        self.pending += 1;
+    }
+
+    /// `mark`, for a marker that is not waited for yet.
+    pub fn mark_ahead(&mut self, mode: Mode) {
         self.end_line();
+        lock(&self.log).lines.marker_sent();
         // cvc5 may print `success` after an echo. A first echo shows whether it does.
-        let probe =
-            if self.dialect == Dialect::Cvc5 { format!("(echo \"{}Probe\")", self.marker) } else { String::new() };
-        self.queue(format!("{probe}(echo \"{}{mode:?}\")\n", self.marker).as_bytes());
-        (self.pending, self.has_news) = (self.pending + 1, false);
+        let probe = (self.dialect == Dialect::Cvc5).then_some("Probe");
+        let mut text = String::with_capacity(96);
+        for word in probe.into_iter().chain([mode.name()]) {
+            text.extend(["(echo \"", &self.marker, word, "\")"]);
+        }
+        self.send_own(&text);
+        self.has_news = false;
+        self.unmarked = 0;
+    }
+
+    pub fn is_marker_due(&self) -> bool {
+        self.unmarked > BYTES_BETWEEN_MARKERS
     }
 
     /// Whether the solver has nothing left to print.

@@ -7,6 +7,7 @@ use super::options::Options;
 use super::output::{Output, SharedNotes};
 use super::primary::{Flow, Primary, Stop};
 use super::queries::Queries;
+use super::relay::Mode;
 use super::report::Report;
 use super::suitability::suits_engines;
 use super::win::{Last, Replayed};
@@ -14,6 +15,7 @@ use crate::engine::Outcome;
 use crate::race::History;
 use crate::script::{Notes, ScriptError, Source};
 use crate::smtlib::{Command, Kind, Piece, has_marks};
+use crate::solver::memory;
 use std::process::ExitStatus;
 use std::time::{Duration, Instant};
 
@@ -71,7 +73,7 @@ impl Driver {
 
     /// Gets the process and the threads without which no script can be run. If it fails, no input has been read.
     pub fn start(&mut self, source: Source) -> Result<(), ScriptError> {
-        if self.options.dialect().takes_quantifiers() {
+        if self.options.relays() {
             self.primary.started()?.flush();
         }
         // A fault anywhere in a file is reported before any verdict.
@@ -97,7 +99,7 @@ impl Driver {
 
     fn serve(&mut self) -> Flow<()> {
         loop {
-            match self.primary.inbox.next_piece()? {
+            match self.primary.next_piece()? {
                 Some(Piece::Command(command)) => self.command(command)?,
                 Some(Piece::Stray { bytes, .. }) if self.options.stand_in.is_some() => {
                     self.primary.started()?.send_raw(&bytes);
@@ -105,11 +107,10 @@ impl Driver {
                 Some(Piece::Stray { line, cause, .. }) => {
                     return self.primary.refuse(ScriptError::Input { line, cause });
                 }
-                Some(Piece::Blank(bytes)) => {
-                    self.primary.running().into_iter().for_each(|solver| solver.send_raw(&bytes))
-                }
+                Some(Piece::Blank(bytes)) => self.primary.send_blank(&bytes),
                 Some(Piece::End(rest)) => {
-                    self.primary.running().into_iter().for_each(|solver| solver.send_raw(&rest));
+                    self.primary.send_blank(&rest);
+                    self.print_last_model()?;
                     return self.finish();
                 }
                 None => drop(self.primary.receive(None)?),
@@ -123,6 +124,9 @@ impl Driver {
     }
 
     fn command(&mut self, command: Command) -> Flow<()> {
+        if command.kind == Kind::Exit {
+            self.print_last_model()?;
+        }
         if self.queries().inquire(&command)? {
             return Ok(());
         }
@@ -145,8 +149,11 @@ impl Driver {
                 {
                     replay.ask(command.text(), self.primary.question_deadline());
                 }
-                if self.options.dialect().takes_quantifiers() {
+                if self.options.relays() {
                     self.forward(command)
+                } else if self.options.engines_only && command.kind != Kind::Other {
+                    self.primary.stack.apply(command);
+                    Ok(())
                 } else {
                     self.queries().answer_alone(command)
                 }
@@ -159,7 +166,7 @@ impl Driver {
         if command.kind == Kind::SetOption {
             return self.primary.set_option(command);
         }
-        self.primary.started()?;
+        self.primary.prepare()?;
         let is_marked = self.primary.stack.inspect(&command).0 && matches!(command.kind, Kind::Assert | Kind::Declare);
         let sent = self.primary.view(&command, is_marked);
         let is_definition = matches!(command.head(), b"define-fun" | b"define-fun-rec" | b"define-funs-rec");
@@ -169,10 +176,7 @@ impl Driver {
         if is_marked && self.options.stand_in.is_none() {
             self.read_marked()?;
         }
-        let serial = self.primary.stack.serial;
-        let conversation = self.primary.started()?;
-        conversation.send(&sent, serial);
-        conversation.flush_if_full();
+        self.primary.send(&sent)?;
         if sent.kind == Kind::Exit { self.finish().and(Err(Stop::Finished)) } else { Ok(()) }
     }
 
@@ -194,11 +198,14 @@ impl Driver {
         let Driver { options, notes, primary, engines, .. } = self;
         self.last = Last::Solver;
         let needs_no_answer = primary.is_redirected() || (options.stand_in.is_some() && options.timeout.is_none());
-        if needs_no_answer && !suits_engines(options, &primary.stack, command) {
+        if needs_no_answer && !primary.is_ahead() && !suits_engines(options, &primary.stack, command) {
             self.grounds = Err(NoGrounds::SolverAlone);
             let sent = primary.view(command, has_marks(command.text()));
-            primary.started()?.send(&sent, 0);
-            return Ok(());
+            if memory::is_limited() {
+                // Nobody watches the memory in such a check, and the solver may need all of it.
+                engines.release();
+            }
+            return primary.send(&sent);
         }
         let timeout = options.timeout.map(|timeout| timeout.saturating_sub(std::mem::take(&mut self.reading)));
         let checked = check::run(options, notes, primary, engines, command, &mut self.history, timeout)?;
@@ -232,6 +239,21 @@ impl Driver {
             }
         }
         Ok(self.primary.output().check()?)
+    }
+
+    /// z3's `-model` prints the model of the last check at the end. If that is an engine's, z3 must not add its own.
+    fn print_last_model(&mut self) -> Flow<()> {
+        let is_wanted = self.options.stand_in.as_ref().is_some_and(|stand_in| stand_in.prints_last_model);
+        let (Last::Engine(win), true) = (&self.last, is_wanted) else { return Ok(()) };
+        if win.outcome != Outcome::Unsat {
+            self.command(Command::from_text("(get-model)", win.check.line))?;
+        }
+        if let Some(solver) = self.primary.running() {
+            solver.mark(Mode::Discard);
+            solver.send_own("(push 1)");
+            solver.mark(Mode::Forward);
+        }
+        Ok(())
     }
 
     fn has_last_words(&self) -> bool {

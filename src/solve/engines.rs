@@ -133,7 +133,7 @@ impl Engines {
         if self.script.is_lost() {
             self.terms = Arc::default();
             let mut script = Stack::new(Arc::clone(&self.terms), assume_local);
-            script.is_lenient = self.options.stand_in.is_some();
+            script.is_lenient = self.options.stand_in.is_some() || self.options.engines_only;
             self.script = Background::Idle(Box::new(script));
             self.slots.iter_mut().for_each(|slot| slot.worker = Background::Lost);
         }
@@ -275,9 +275,9 @@ impl Engines {
     }
 
     /// Starts an engine on the check that was read. It is paused. With `gives_way`, it runs at a low priority.
-    pub fn start(&mut self, engine: usize, gives_way: bool) {
+    pub fn start(&mut self, engine: usize, gives_way: bool, budget: Option<u64>) {
         let Some(Posed { terms, scope, problem }) = self.posed().cloned() else { return };
-        let (slot, task) = (&mut self.slots[engine], Task::default());
+        let (slot, task) = (&mut self.slots[engine], Task::with_budget(budget));
         task.set_running(false);
         slot.is_wanted = true;
         slot.worker.start(&self.waker, task, move |worker, task| {
@@ -289,7 +289,12 @@ impl Engines {
             }
             task.checkpoint()?;
             match worker.prepare(&terms, scope, &problem) {
-                Ok(problem) => worker.solve(&problem, task).map(Some),
+                Ok(problem) => match worker.solve(&problem, task) {
+                    Err(SolverError::Cancelled | SolverError::OutOfWork) if task.work_left() == Some(0) => {
+                        Ok(Some(Outcome::Unknown(Stop::OutOfWork)))
+                    }
+                    result => result.map(Some),
+                },
                 Err(endless) => Ok(Some(Outcome::Unknown(endless.into()))),
             }
         });
@@ -302,6 +307,14 @@ impl Engines {
     /// Tells the engines to stop. Their results are still passed on, until `forget_check`.
     pub fn cancel(&self) {
         self.slots.iter().filter_map(|slot| slot.worker.task()).for_each(|task| task.cancel());
+    }
+
+    /// Stops all work, and gives up the engines' processes and memory. A later check makes them anew.
+    pub fn release(&mut self) {
+        self.forget_check();
+        self.slots.iter_mut().for_each(|slot| slot.worker = Background::Lost);
+        self.script = Background::Lost;
+        self.terms = Arc::default();
     }
 
     /// Stops all work on the present check.

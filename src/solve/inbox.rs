@@ -5,8 +5,11 @@ use crate::script::{Event, ScriptError, Source};
 use crate::smtlib::{Kind, Piece};
 use crate::solver::resources;
 use std::collections::VecDeque;
-use std::sync::mpsc::{Receiver, Sender, channel};
+use std::sync::mpsc::{Receiver, Sender, SyncSender, channel, sync_channel};
 use std::time::Instant;
+
+/// How many batches of input are read before they are needed. Beyond that the client has to wait, as it would for the solver.
+const BATCHES_AHEAD: usize = 2;
 
 enum Message {
     Input(Vec<Piece>),
@@ -20,6 +23,9 @@ pub struct Inbox {
     sender: Sender<Message>,
     messages: Receiver<Message>,
     input: VecDeque<Result<Piece, ScriptError>>,
+    /// Holds a ticket for each batch that has been sent and is not used up. `received` of them are in `input`.
+    tickets: Option<Receiver<()>>,
+    received: usize,
     /// Counts the solver processes, so that a late signal from an earlier one is known.
     generation: usize,
 }
@@ -38,7 +44,7 @@ impl Waker {
 impl Inbox {
     pub fn new() -> Inbox {
         let (sender, messages) = channel();
-        Inbox { sender, messages, input: VecDeque::new(), generation: 0 }
+        Inbox { sender, messages, input: VecDeque::new(), tickets: None, received: 0, generation: 0 }
     }
 
     pub fn waker(&self) -> Waker {
@@ -46,9 +52,11 @@ impl Inbox {
     }
 
     /// Starts to read the input. With `in_one_batch`, a fault anywhere in it comes before any command.
-    pub fn read(&self, source: Source, in_one_batch: bool) -> Result<(), ScriptError> {
-        let sender = self.sender.clone();
-        resources::spawn_small(move || read_input(source, &sender, in_one_batch)).map_err(ScriptError::Read)
+    pub fn read(&mut self, source: Source, in_one_batch: bool) -> Result<(), ScriptError> {
+        let (sender, (ticket_sender, tickets)) = (self.sender.clone(), sync_channel(BATCHES_AHEAD));
+        self.tickets = Some(tickets);
+        resources::spawn_small(move || read_input(source, &sender, &ticket_sender, in_one_batch))
+            .map_err(ScriptError::Read)
     }
 
     /// Where a new solver process sends its signals. Those of the earlier ones are dropped from now on.
@@ -60,7 +68,16 @@ impl Inbox {
 
     /// The next piece of the input, if it has come.
     pub fn next_piece(&mut self) -> Result<Option<Piece>, ScriptError> {
+        if self.input.is_empty() {
+            let used = std::mem::take(&mut self.received);
+            self.tickets.iter().flat_map(Receiver::try_iter).take(used).for_each(drop);
+        }
         self.input.pop_front().transpose()
+    }
+
+    /// The pieces that have come, and are still to be taken.
+    pub fn upcoming(&self) -> impl Iterator<Item = &Piece> {
+        self.input.iter().map_while(|piece| piece.as_ref().ok())
     }
 
     /// Waits for one message, up to a deadline. Input is queued.
@@ -70,7 +87,10 @@ impl Inbox {
             None => self.messages.recv().ok(),
         };
         match message? {
-            Message::Input(pieces) => self.input.extend(pieces.into_iter().map(Ok)),
+            Message::Input(pieces) => {
+                self.received += 1;
+                self.input.extend(pieces.into_iter().map(Ok));
+            }
             Message::InputFailed(error) => self.input.push_back(Err(error)),
             Message::Solver(generation, signal) if generation == self.generation => return Some(signal),
             Message::Solver(..) | Message::Wake => {}
@@ -79,7 +99,7 @@ impl Inbox {
     }
 }
 
-fn read_input(source: Source, sender: &Sender<Message>, in_one_batch: bool) {
+fn read_input(source: Source, sender: &Sender<Message>, tickets: &SyncSender<()>, in_one_batch: bool) {
     let mut batch = Vec::new();
     let result = source.each(&mut |event| match event {
         Event::Piece(Piece::Stray { line, cause, .. }) if in_one_batch => Err(ScriptError::Input { line, cause }),
@@ -88,8 +108,9 @@ fn read_input(source: Source, sender: &Sender<Message>, in_one_batch: bool) {
             batch.push(piece);
             Ok(!is_exit)
         }
+        Event::Waiting if in_one_batch || batch.is_empty() => Ok(true),
         Event::Waiting => {
-            Ok(in_one_batch || batch.is_empty() || sender.send(Message::Input(std::mem::take(&mut batch))).is_ok())
+            Ok(tickets.send(()).is_ok() && sender.send(Message::Input(std::mem::take(&mut batch))).is_ok())
         }
     });
     // The script may have ended already.

@@ -1,6 +1,7 @@
 //! Maps positions in the text that a solver gets back to the user's commands and lines.
 
 use crate::smtlib::Command;
+use std::collections::VecDeque;
 use std::ops::Range;
 
 #[derive(Clone, Copy, Debug)]
@@ -14,7 +15,9 @@ struct Start {
 
 #[derive(Debug)]
 pub struct Lines {
-    starts: Vec<Start>,
+    starts: VecDeque<Start>,
+    /// The lines of the markers that are on their way, after that of the last one which came back.
+    markers: VecDeque<u32>,
     line: u32,
     column: u32,
     /// The column without our markers and line breaks.
@@ -31,7 +34,7 @@ pub struct Place {
 
 impl Default for Lines {
     fn default() -> Lines {
-        Lines { starts: Vec::new(), line: 1, column: 0, user_column: 0 }
+        Lines { starts: VecDeque::new(), markers: [0].into(), line: 1, column: 0, user_column: 0 }
     }
 }
 
@@ -54,8 +57,19 @@ impl Lines {
     /// Notes that a command starts here.
     pub fn mark(&mut self, command: &Command, serial: usize) {
         let Lines { line, column, user_column, .. } = *self;
-        self.starts.push(Start { line, column, user_line: command.line, user_column, serial });
+        self.starts.push_back(Start { line, column, user_line: command.line, user_column, serial });
         self.advance_user(command.text());
+    }
+
+    /// Notes that a marker is sent on this line.
+    pub fn marker_sent(&mut self) {
+        self.markers.push_back(self.line);
+    }
+
+    /// Forgets the commands before the previous marker. A warning about a later one may still be in the other pipe.
+    pub fn marker_returned(&mut self) {
+        let previous = self.markers.pop_front().unwrap_or(0);
+        self.starts.drain(..self.starts.partition_point(|start| start.line < previous));
     }
 
     pub fn locate(&self, line: u32, column: u32) -> Option<Place> {
@@ -80,15 +94,20 @@ pub struct Number {
     pub value: u32,
 }
 
-/// The line and the column that an error message names. z3 writes `line 3 column 7`, and cvc5 `<stdin>:3.7`.
+/// What stands before the line in the solvers' errors and warnings, and between the line and the column.
+const POSITIONS: [(&str, &str); 4] =
+    [("(error \"line ", " column "), ("<stdin>:", "."), ("WARNING: (", ","), (" line: ", " position: ")];
+
+/// The line and the column that a message names.
 pub fn position_in(message: &[u8]) -> Option<(Number, Number)> {
     let number = |from: usize| {
         let end = from + message.get(from..)?.iter().take_while(|byte| byte.is_ascii_digit()).count();
         Some(Number { range: from..end, value: str::from_utf8(&message[from..end]).ok()?.parse().ok()? })
     };
-    [(&b"(error \"line "[..], " column ".len()), (b"<stdin>:", 1)].into_iter().find_map(|(before, gap)| {
-        let line = number(memchr::memmem::find(message, before)? + before.len())?;
-        let column = number(line.range.end + gap)?;
+    POSITIONS.into_iter().find_map(|(before, between)| {
+        let line = number(memchr::memmem::find(message, before.as_bytes())? + before.len())?;
+        message[line.range.end..].strip_prefix(between.as_bytes())?;
+        let column = number(line.range.end + between.len())?;
         Some((line, column))
     })
 }

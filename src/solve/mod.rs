@@ -3,6 +3,8 @@
 //! The `Driver` takes the commands one by one. Most go to the `Primary`, which is the user's solver. A check is a race
 //! between that solver and the `Engines`, and the questions after it go to whoever has won.
 
+mod ahead;
+mod allowance;
 mod background;
 mod check;
 mod conversation;

@@ -14,6 +14,10 @@ pub struct Options {
     pub timeout: Option<Duration>,
     pub jobs: usize,
     pub strict: bool,
+    /// Whether no outcome may depend on the clock, also without a resource limit.
+    pub deterministic: bool,
+    /// Whether the caller has a solver of its own on the unchanged problem, and so needs only the engines.
+    pub engines_only: bool,
     pub assume_local: bool,
     pub stats: bool,
     pub tuning: Tuning,
@@ -35,6 +39,8 @@ impl Options {
             timeout: None,
             jobs: std::thread::available_parallelism().map_or(1, |cores| cores.get().min(4)),
             strict: false,
+            deterministic: false,
+            engines_only: false,
             assume_local: false,
             stats: false,
             tuning: Tuning::new(&[]),
@@ -48,6 +54,11 @@ impl Options {
     /// That of the solver which answers the commands.
     pub fn dialect(&self) -> Dialect {
         self.solvers[0].dialect
+    }
+
+    /// Whether the solver gets the user's commands. Otherwise lte-prep answers them itself.
+    pub fn relays(&self) -> bool {
+        self.dialect().takes_quantifiers() && !self.engines_only
     }
 
     /// The limit on each piece of work outside a check. A short `--timeout` is not meant for starting a process.
@@ -64,6 +75,10 @@ pub struct StandIn {
     pub flags: Vec<Setting>,
     /// Whether it prints something as it ends, such as statistics.
     pub has_last_words: bool,
+    /// Whether it prints the model of the last check as it ends.
+    pub prints_last_model: bool,
+    /// Whether it prints its statistics as it ends, and so also at its time limit.
+    pub prints_statistics: bool,
     /// The solver's limit for the whole script.
     pub run_limit: Option<Duration>,
 }

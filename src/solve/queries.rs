@@ -40,9 +40,8 @@ impl Queries<'_> {
     /// Answers a question if it is ours to answer.
     pub fn answer(&mut self, command: &Command) -> Flow<bool> {
         let is_engines = matches!(self.last, Last::Engine(_));
-        let is_ours = is_engines
-            || matches!(self.last, Last::Unknown { is_relayed: false, .. })
-            || !self.options.dialect().takes_quantifiers();
+        let is_ours =
+            is_engines || matches!(self.last, Last::Unknown { is_relayed: false, .. }) || !self.options.relays();
         let has_marks = self.primary.stack.census.marked > 0;
         let ask: fn(&mut Self, &Command) -> Flow<Response> = match (command.head(), command.arg(0)) {
             _ if self.primary.is_redirected() => return Ok(false),
@@ -50,10 +49,10 @@ impl Queries<'_> {
             (b"get-info", b":reason-unknown") if is_ours => Self::reason,
             (b"get-model" | b"get-value" | b"eval" | b"get-assignment", _) if is_ours => Self::values,
             (b"get-unsat-core" | b"get-unsat-assumptions", _) if is_ours => Self::core,
-            (b"get-proof", _) if is_ours && !(is_engines && self.options.dialect().takes_quantifiers()) => {
+            (b"get-proof", _) if is_ours && !(is_engines && self.options.relays()) => {
                 |_, _| Ok(Response::error("no proof is available"))
             }
-            (b"get-assertions", _) if has_marks || !self.options.dialect().takes_quantifiers() => Self::assertions,
+            (b"get-assertions", _) if has_marks || !self.options.relays() => Self::assertions,
             _ => return Ok(false),
         };
         self.primary.catch_up()?;

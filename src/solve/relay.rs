@@ -5,10 +5,17 @@ use super::output::Output;
 use crate::solver::{Dialect, Program};
 use crate::term::lock;
 use std::ffi::OsString;
+use std::io::Write;
 use std::sync::{Arc, Mutex};
 
 /// The most output that is held back, as a line or as the answer to a check.
 const MAX_HELD: usize = 1 << 28;
+
+/// How much of a solver's stderr `solve` passes on.
+const MAX_STDERR: usize = 16 * 1024;
+/// How the warnings begin that name a line. They are held back up to their end, or to this length.
+const WARNINGS: [&[u8]; 3] = [b"WARNING: (", b"<stdin>:", b"; "];
+const MAX_WARNING: usize = 4096;
 
 /// What becomes of the output after a marker.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -16,6 +23,17 @@ pub enum Mode {
     Forward,
     Capture,
     Discard,
+}
+
+impl Mode {
+    /// The end of a marker.
+    pub fn name(self) -> &'static str {
+        match self {
+            Mode::Forward => "Forward",
+            Mode::Capture => "Capture",
+            Mode::Discard => "Discard",
+        }
+    }
 }
 
 #[derive(Debug)]
@@ -51,6 +69,14 @@ pub struct Log {
     /// Whether its stderr is dropped.
     pub is_quiet: bool,
     pub is_abandoned: bool,
+    /// Whether the solver calls the first line of its input 0, once that is known.
+    counts_from_zero: Option<bool>,
+}
+
+impl Log {
+    pub fn new(is_quiet: bool) -> Log {
+        Log { is_quiet, ..Log::default() }
+    }
 }
 
 /// Where the relay stands in a pair of echoes.
@@ -72,8 +98,6 @@ pub struct Relay {
     line: Vec<u8>,
     captured: Vec<u8>,
     echo: Echo,
-    /// What the solver calls the first line of its input, once that is known.
-    first_line: Option<u32>,
     signal: Box<dyn Fn(Signal) + Send>,
 }
 
@@ -95,7 +119,6 @@ impl Relay {
             line: Vec::new(),
             captured: Vec::new(),
             echo: Echo::Plain,
-            first_line: None,
             signal: Box::new(signal),
         }
     }
@@ -127,10 +150,14 @@ impl Relay {
             (Some(mode), _) => {
                 self.mode = [Mode::Forward, Mode::Capture]
                     .into_iter()
-                    .find(|m| format!("{m:?}").as_bytes() == mode)
+                    .find(|m| m.name().as_bytes() == mode)
                     .unwrap_or(Mode::Discard);
                 self.echo = if echo == (Echo::Probed { with_success: true }) { Echo::SkipSuccess } else { Echo::Plain };
-                (self.expects_silence, lock(&self.log).is_quiet) = (false, false);
+                self.expects_silence = false;
+                let mut log = lock(&self.log);
+                log.is_quiet = false;
+                log.lines.marker_returned();
+                drop(log);
                 self.setup.output.write(&std::mem::take(forwarded));
                 (self.signal)(Signal::Marker(std::mem::take(&mut self.captured)));
             }
@@ -147,31 +174,80 @@ impl Relay {
                 if matches!(word, b"sat" | b"unsat" | b"unknown") {
                     lock(&self.log).said_sat = word == b"sat";
                 }
-                let line = if line.starts_with(b"(error \"") { self.relocate(line) } else { line };
+                let line = if line.starts_with(b"(error \"") { self.take_error(line) } else { line };
                 if self.mode == Mode::Capture { self.captured.extend(line) } else { forwarded.extend(line) }
             }
         }
     }
 
-    /// Makes an error message point to the user's line, and notes the command that it is about.
-    fn relocate(&mut self, mut message: Vec<u8>) -> Vec<u8> {
-        lock(&self.log).has_error = true;
-        let Some((line, column)) = position_in(&message) else { return message };
-        let program = &self.setup.program;
-        let shift = 1 - *self.first_line.get_or_insert_with(|| u32::from(!counts_from_zero(program)));
+    /// Notes the command that an error is about.
+    fn take_error(&mut self, mut message: Vec<u8>) -> Vec<u8> {
+        let serial = relocate(&mut message, &self.setup, &self.log);
         let mut log = lock(&self.log);
-        let Some(place) = log.lines.locate(line.value + shift, column.value) else { return message };
-        log.rejected.push(place.serial);
-        // z3 counts one column more in its first line than in the others.
-        let extra = program.dialect == Dialect::Z3 && place.line == 1 && line.value > 1;
-        message.splice(column.range, place.column.saturating_add(extra.into()).to_string().into_bytes());
-        let (range, keeps_shift) = (line.range, self.setup.is_stand_in && self.setup.file.is_none());
-        message.splice(range.clone(), (place.line - if keeps_shift { shift } else { 0 }).to_string().into_bytes());
-        if let (Some(file), true) = (&self.setup.file, message[..range.start].ends_with(b"<stdin>:")) {
-            message.splice(range.start - "<stdin>:".len()..range.start - 1, file.replace('"', "\"\"").into_bytes());
-        }
+        log.has_error = true;
+        log.rejected.extend(serial);
         message
     }
+}
+
+/// Passes a solver's stderr on, with the user's lines in its warnings.
+pub struct Warnings {
+    setup: Setup,
+    log: Arc<Mutex<Log>>,
+    line: Vec<u8>,
+    room: usize,
+}
+
+impl Warnings {
+    pub fn new(setup: &Setup, log: &Arc<Mutex<Log>>) -> Warnings {
+        let room = if setup.is_stand_in { usize::MAX } else { MAX_STDERR };
+        Warnings { setup: setup.clone(), log: Arc::clone(log), line: Vec::new(), room }
+    }
+
+    /// An empty chunk is the end.
+    pub fn take(&mut self, chunk: &[u8]) {
+        if lock(&self.log).is_quiet {
+            return;
+        }
+        let mut shown = Vec::new();
+        for part in chunk.split_inclusive(|&byte| byte == b'\n').chain(chunk.is_empty().then_some(chunk)) {
+            self.line.extend_from_slice(part);
+            let may_be_warning =
+                WARNINGS.iter().any(|start| self.line.starts_with(start) || start.starts_with(&self.line));
+            let is_whole = part.ends_with(b"\n") || part.is_empty() || self.line.len() > MAX_WARNING;
+            if may_be_warning && is_whole {
+                relocate(&mut self.line, &self.setup, &self.log);
+            }
+            if is_whole || !may_be_warning {
+                shown.append(&mut self.line);
+            }
+        }
+        shown.truncate(self.room);
+        self.room -= shown.len();
+        // A closed stderr is no reason to stop.
+        let _ = std::io::stderr().write_all(&shown);
+    }
+}
+
+/// Makes a message point to the user's line. Returns the place in the script of the command there.
+fn relocate(message: &mut Vec<u8>, setup: &Setup, log: &Mutex<Log>) -> Option<usize> {
+    let (line, column) = position_in(message)?;
+    let known = lock(log).counts_from_zero;
+    let from_zero = known.unwrap_or_else(|| counts_from_zero(&setup.program));
+    let mut log = lock(log);
+    log.counts_from_zero = Some(from_zero);
+    let place = log.lines.locate(line.value + u32::from(from_zero), column.value)?;
+    // z3 counts one column more in its first line than in the others.
+    let extra = setup.program.dialect == Dialect::Z3 && place.line == 1 && line.value > 1;
+    message.splice(column.range, place.column.saturating_add(extra.into()).to_string().into_bytes());
+    let keeps_shift = from_zero && setup.is_stand_in && setup.file.is_none();
+    let range = line.range;
+    message.splice(range.clone(), (place.line - u32::from(keeps_shift)).to_string().into_bytes());
+    if let (Some(file), true) = (&setup.file, message[..range.start].ends_with(b"<stdin>:")) {
+        let name = if message.starts_with(b"(error") { file.replace('"', "\"\"") } else { file.clone() };
+        message.splice(range.start - "<stdin>:".len()..range.start - 1, name.into_bytes());
+    }
+    Some(place.serial)
 }
 
 /// Whether the solver calls the first line of its standard input 0, as cvc5 1.0.3 does. Its versions differ, so it is

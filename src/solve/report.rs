@@ -44,7 +44,7 @@ impl Report<'_> {
                 output.write(self.checked.answer.as_deref().unwrap_or_default());
                 Ok(Last::Solver)
             }
-            (Finish::Undecided | Finish::Timeout, _) => self.unknown(),
+            (Finish::Undecided | Finish::Timeout | Finish::Interrupted, _) => self.unknown(),
         }
     }
 
@@ -58,6 +58,11 @@ impl Report<'_> {
         if self.checked.finish == Finish::Timeout {
             reason = reason.or_else(|| self.obstacle()).or_else(|| self.busiest_axiom());
             reason = Some(reason.map_or("timeout".to_owned(), |reason| format!("timeout; {reason}")));
+        }
+        if self.checked.finish == Finish::Interrupted {
+            reason = Some("interrupted from keyboard".to_owned());
+        } else if self.options.engines_only {
+            reason = reason.or_else(|| self.obstacle());
         }
         reason.iter().for_each(|reason| self.notes.tell(Some(self.command.line), &format!("unknown: {reason}")));
         let is_relayed = self.checked.answer.is_some() && (is_stand_in || reason.is_none());

@@ -11,7 +11,8 @@ pub const MAX_PATTERNED: usize = 16;
 
 /// Whether the engines have anything to offer.
 pub fn suits_engines(options: &Options, stack: &Stack, check: &Command) -> bool {
-    !options.dialect().takes_quantifiers() || (has_axioms(stack, check) && exclusion(options, stack).is_none())
+    !options.dialect().takes_quantifiers()
+        || ((options.engines_only || has_axioms(stack, check)) && exclusion(options, stack).is_none())
 }
 
 pub fn has_axioms(stack: &Stack, check: &Command) -> bool {

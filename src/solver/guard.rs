@@ -3,7 +3,7 @@
 //! A small forked process holds the read end of a pipe and a list of process groups. When the pipe
 //! closes, which the kernel sees to, it kills the groups and exits.
 
-use super::resources;
+use super::{resources, signals};
 use crate::term::lock;
 use std::io::{self, PipeWriter, Write};
 use std::os::fd::{AsRawFd, RawFd};
@@ -20,18 +20,19 @@ static GUARD: Mutex<Option<Guard>> = Mutex::new(None);
 
 /// Has the process group killed if this process ends before `release`.
 pub fn watch(group: u32) {
+    signals::add_group(group);
     send(group as i32);
 }
 
 /// Forgets a process group. Call it before the leader is reaped, as its id may then be reused.
 pub fn release(group: u32) {
+    signals::remove_group(group);
     send(-(group as i32));
 }
 
 /// Sends a signal to a process group that `watch` was told about.
 pub fn signal(group: u32, signal: i32) {
-    // SAFETY: kill takes no pointer.
-    unsafe { libc::kill(-(group as i32), signal) };
+    signals::send(group, signal);
 }
 
 fn send(message: i32) {
@@ -72,7 +73,7 @@ pub fn dismiss() {
 unsafe fn run(pipe: RawFd) -> ! {
     unsafe {
         libc::setpgid(0, 0);
-        for signal in [libc::SIGINT, libc::SIGTERM, libc::SIGHUP, libc::SIGQUIT] {
+        for signal in [libc::SIGINT, libc::SIGTERM, libc::SIGHUP, libc::SIGQUIT, libc::SIGTSTP] {
             libc::signal(signal, libc::SIG_IGN);
         }
         libc::dup2(pipe, 0);

@@ -1,6 +1,7 @@
 //! Child processes, and each solver's peculiarities.
 
 pub mod guard;
+pub mod memory;
 mod options;
 mod pipes;
 mod process;
@@ -9,6 +10,7 @@ mod prover;
 pub mod resources;
 mod response;
 mod session;
+pub mod signals;
 mod tables;
 mod task;
 mod values;

@@ -121,14 +121,25 @@ impl Dialect {
         self.known_effect(name).unwrap_or(ALWAYS)
     }
 
-    fn known_effect(self, name: &str) -> Option<Effect> {
-        let own = match self {
+    /// The options that leave a check to the solver unless they have their neutral value, each with that value.
+    pub fn assumed_options(self) -> impl Iterator<Item = (&'static str, &'static str)> {
+        self.table().iter().flat_map(|&(effect, names)| {
+            let neutral = if let Effect::SolverAlone { neutral } = effect { neutral } else { None };
+            names.split(' ').filter_map(move |name| Some((name, neutral?)))
+        })
+    }
+
+    fn table(self) -> Table {
+        match self {
             Dialect::Z3 => Z3,
             Dialect::Cvc5 => CVC5,
             Dialect::Yices => &[],
-        };
+        }
+    }
+
+    fn known_effect(self, name: &str) -> Option<Effect> {
         let is_it = |entry: &str| entry.strip_suffix('*').map_or(entry == name, |start| name.starts_with(start));
-        STANDARD.iter().chain(own).find(|(_, names)| names.split(' ').any(is_it)).map(|&(effect, _)| effect)
+        STANDARD.iter().chain(self.table()).find(|(_, names)| names.split(' ').any(is_it)).map(|&(effect, _)| effect)
     }
 }
 

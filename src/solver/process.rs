@@ -1,7 +1,7 @@
 //! A solver process.
 
 use super::pipes::{Pipes, Tail};
-use super::{Program, SolverError, guard, resources};
+use super::{Program, SolverError, guard, memory, resources};
 use crate::term::lock;
 use std::ffi::OsStr;
 use std::os::unix::process::CommandExt;
@@ -26,7 +26,7 @@ impl Process {
     pub fn spawn(program: &Program, args: &[impl AsRef<OsStr>]) -> Result<(Process, Pipes), SolverError> {
         let mut command = program.command();
         command.args(args).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).process_group(0);
-        if env::var_os(TUNABLES).is_none() && resources::memory_limit().is_none() {
+        if env::var_os(TUNABLES).is_none() && resources::memory_limit().is_none() && !memory::is_limited() {
             command.env(TUNABLES, HUGE_PAGES);
         }
         // A solver without the guard could outlive us, and run for ever.

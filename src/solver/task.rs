@@ -8,7 +8,6 @@ use std::sync::{Arc, Condvar, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 /// Work is counted in the units of z3's `:rlimit`. It does about this many in a second.
-#[allow(dead_code)]
 pub const WORK_PER_SECOND: u64 = 4_000_000;
 
 #[derive(Debug)]
@@ -58,7 +57,6 @@ impl Task {
     }
 
     /// Counts work, of our own or of a solver. The same input has to give the same count.
-    #[allow(dead_code)]
     pub fn spend(&self, work: u64) {
         self.work.fetch_add(work, Relaxed);
     }

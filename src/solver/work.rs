@@ -7,7 +7,7 @@ use std::time::Duration;
 pub type Work = u64;
 
 /// About how many of z3's units take as long as one of cvc5's.
-const PER_CVC5_UNIT: Work = 16;
+pub const PER_CVC5_UNIT: Work = 16;
 /// Starting a solver.
 pub(super) const START: Work = millis(10);
 /// A question that the solver has no trouble with.

@@ -81,7 +81,7 @@ fn is_alive(id: &str) -> bool {
 
 #[test]
 fn no_solver_and_no_file_outlives_a_signal() {
-    for signal in [libc::SIGINT, libc::SIGTERM, libc::SIGKILL] {
+    for signal in [libc::SIGTERM, libc::SIGKILL] {
         let [folder, scratch] = [(); 2].map(|()| tempfile::tempdir().unwrap());
         let log = folder.path().join("ids");
         // The wrapper stays, so the solver is a grandchild.

@@ -23,5 +23,7 @@ mod protocol;
 mod random;
 mod recognise;
 mod resources;
+mod signals;
 mod soundness;
 mod stand_in;
+mod steadiness;

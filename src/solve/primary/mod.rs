@@ -1,6 +1,10 @@
 //! The user's solver, and the commands that it has in scope. A process that is stopped in a check is replaced, and
 //! the new one gets those commands again.
 
+mod checks;
+
+use super::ahead::Ahead;
+use super::allowance;
 use super::background::Background;
 use super::conversation::Conversation;
 use super::inbox::Inbox;
@@ -8,16 +12,20 @@ use super::options::Options;
 use super::output::Output;
 use super::relay::{Mode, Setup, Signal};
 use crate::script::{ScriptError, Setting, Stack};
-use crate::smtlib::{Command, Kind, Strip, strip};
-use crate::solver::{Dialect, Effect, SolverError, Task, resources};
+use crate::smtlib::{Command, Kind, Piece, Strip, strip};
+use crate::solver::{Dialect, Effect, SolverError, Task, memory, resources, signals};
 use crate::term::lock;
 use std::ffi::OsString;
+use std::os::unix::process::ExitStatusExt;
 use std::process::ExitStatus;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 /// How long it is tried to replace the solver's process.
 const RESTART_PATIENCE: Duration = Duration::from_secs(2);
+
+/// How many markers the solver may be behind before it gets more. What waits for it takes memory.
+const MARKERS_BEHIND: usize = 2;
 
 /// Why a script stops before the end of its input.
 pub enum Stop {
@@ -40,11 +48,17 @@ pub struct Primary {
     pub inbox: Inbox,
     setup: Setup,
     conversation: Option<Conversation>,
+    ahead: Ahead,
+    /// Whether SIGINT is ours to handle, as a check is waited for.
+    is_checking: bool,
     /// Set while a race may pause the process.
     task: Option<Task>,
     patience: Option<Duration>,
     /// When the solver's limit for the whole script ends.
     run_deadline: Option<Instant>,
+    /// Whether the solver is told that limit. z3 is only if it has statistics to print then: it takes whole seconds,
+    /// and would count the time for which its answers are held back.
+    tells_run_limit: bool,
     /// Since when the solver's answer to a check is held back.
     held_since: Option<Instant>,
     /// Whether an error was printed, apart from those of the present process.
@@ -63,14 +77,18 @@ impl Primary {
         stack.follows_z3 = program.dialect == Dialect::Z3;
         stack.settings.flags = stand_in.map_or_else(Vec::new, |stand_in| stand_in.flags.clone());
         stack.follow_flags();
+        memory::set_limit(allowance::memory_limit(&stack.settings));
         Primary {
             stack,
             inbox: Inbox::new(),
             setup: Setup { program, args, output, is_stand_in: stand_in.is_some(), file: options.file.clone() },
             conversation: None,
+            ahead: Ahead::default(),
+            is_checking: false,
             task: None,
             patience: options.patience(),
             run_deadline: stand_in.and_then(|stand_in| Instant::now().checked_add(stand_in.run_limit?)),
+            tells_run_limit: options.dialect() != Dialect::Z3 || stand_in.is_some_and(|flags| flags.prints_statistics),
             held_since: None,
             had_error: false,
             status: None,
@@ -96,21 +114,69 @@ impl Primary {
         self.conversation.as_mut()
     }
 
-    /// The process, which is started if there is none.
+    /// The process, which is started if there is none. One that is ahead of the script could not take a command now.
     pub fn started(&mut self) -> Result<&mut Conversation, SolverError> {
-        let conversation = match self.conversation.take() {
-            Some(conversation) => conversation,
-            None if self.stack.serial == 0 => Conversation::start(&self.setup, None, self.inbox.connect())?,
-            None => self.restart()?,
-        };
-        Ok(self.conversation.insert(conversation))
+        if self.ahead.has_later() {
+            self.abandon();
+        }
+        if self.conversation.is_none() {
+            self.conversation = Some(if self.stack.serial == 0 { self.start(None)? } else { self.restart()? });
+            self.route_interrupts();
+        }
+        self.conversation.as_mut().ok_or(SolverError::Cancelled)
+    }
+
+    fn start(&mut self, earlier: Option<Vec<(Command, usize)>>) -> Result<Conversation, SolverError> {
+        let flag = self.time_left().filter(|_| self.tells_run_limit).map(|left| match self.setup.program.dialect {
+            Dialect::Z3 => format!("-T:{}", left.as_millis().div_ceil(1000).max(1)).into(),
+            _ => format!("--tlimit={}", left.as_millis().max(1)).into(),
+        });
+        signals::with_original_interrupt(|| Conversation::start(&self.setup, flag, earlier, self.inbox.connect()))
+    }
+
+    /// The next piece of the input, if it has come.
+    pub fn next_piece(&mut self) -> Result<Option<Piece>, ScriptError> {
+        self.ahead.advance();
+        self.inbox.next_piece()
+    }
+
+    /// Passes on blanks and comments.
+    pub fn send_blank(&mut self, text: &[u8]) {
+        if let (Some(conversation), false) = (&mut self.conversation, self.ahead.has_present()) {
+            conversation.send_raw(text);
+        }
+    }
+
+    /// Makes sure that there is a process for the present command, before the stack takes it.
+    pub fn prepare(&mut self) -> Result<(), SolverError> {
+        if self.ahead.has_present() { Ok(()) } else { self.started().map(drop) }
+    }
+
+    /// Passes on a command that the stack has taken. If the solver is far behind, it is waited for.
+    pub fn send(&mut self, command: &Command) -> Flow<()> {
+        if self.ahead.has_present() {
+            return Ok(());
+        }
+        let serial = if command.kind == Kind::Check { 0 } else { self.stack.serial };
+        let conversation = self.started()?;
+        conversation.send(command, serial);
+        conversation.has_open_check |= command.kind == Kind::Check;
+        conversation.flush_if_full();
+        if conversation.is_marker_due() && command.kind != Kind::Exit && !self.is_redirected() {
+            self.started()?.mark(Mode::Forward);
+            // Under `--timeout`, a slow solver must not keep the next check from starting.
+            if self.patience.is_none() {
+                self.wait_for_markers(MARKERS_BEHIND)?;
+            }
+        }
+        Ok(())
     }
 
     /// Under a limit on processes, the threads of the last process and of cancelled engines may have yet to end.
     fn restart(&mut self) -> Result<Conversation, SolverError> {
         let start = Instant::now();
         loop {
-            match Conversation::start(&self.setup, Some(self.commands_in_scope()), self.inbox.connect()) {
+            match self.start(Some(self.commands_in_scope())) {
                 Err(_) if start.elapsed() < RESTART_PATIENCE => std::thread::sleep(resources::WATCH_INTERVAL),
                 result => return result,
             }
@@ -160,6 +226,7 @@ impl Primary {
         self.started()?;
         if is_harmless || self.is_redirected() || matches!(&*name, "regular-output-channel" | "out") {
             self.stack.apply(command.clone());
+            memory::set_limit(allowance::memory_limit(&self.stack.settings));
             let serial = self.stack.serial;
             self.started()?.send(&command, serial);
             return Ok(());
@@ -198,9 +265,23 @@ impl Primary {
         Some(waited)
     }
 
-    /// When z3 would print `timeout` and exit. It is not told its limit, as a new process would count from zero.
+    /// When the solver's limit for the whole script ends, unless a process keeps to that by itself.
     pub fn own_deadline(&self) -> Option<Instant> {
-        self.run_deadline.filter(|_| self.setup.program.dialect == Dialect::Z3 && self.held_since.is_none())
+        let is_kept = self.tells_run_limit && self.conversation.is_some();
+        self.run_deadline.filter(|_| !is_kept && self.held_since.is_none())
+    }
+
+    /// Ends as the solver does at that limit.
+    fn time_out(&mut self) -> Flow<Option<Vec<u8>>> {
+        self.abandon();
+        if self.setup.program.dialect == Dialect::Z3 {
+            self.had_error = false;
+            self.output().line("timeout")?;
+            return Err(Stop::Finished);
+        }
+        // cvc5 has its own words and exit status for it.
+        self.conversation = Some(self.start(None)?);
+        self.wait_while(|_| true).map(Some)
     }
 
     /// Kills the process, which is busy or has nothing more to say.
@@ -208,6 +289,7 @@ impl Primary {
         self.release();
         self.had_error = self.has_error();
         self.conversation = None;
+        self.ahead = Ahead::default();
     }
 
     /// Whether a command was answered with an error, by the solver or in its place.
@@ -247,23 +329,25 @@ impl Primary {
     /// Waits until something happens, up to a deadline. If a marker came back, returns what was captured before it.
     pub fn receive(&mut self, deadline: Option<Instant>) -> Flow<Option<Vec<u8>>> {
         self.conversation.iter_mut().for_each(Conversation::flush);
-        let signal = self.inbox.receive(deadline.into_iter().chain(self.own_deadline()).min());
+        let is_early = (self.ahead.has_present() || self.ahead.has_later()) && self.pending() == 0;
+        let kept = if is_early { None } else { self.ahead.early.pop_front() };
+        let signal = kept.or_else(|| self.inbox.receive(deadline.into_iter().chain(self.own_deadline()).min()));
         self.output().check()?;
         match signal {
-            Some(signal) => self.take_signal(signal),
-            None if self.own_deadline().is_some_and(|deadline| deadline <= Instant::now()) => {
-                self.abandon();
-                self.had_error = false;
-                self.output().line("timeout")?;
-                Err(Stop::Finished)
+            Some(signal) if is_early => {
+                self.ahead.early.push_back(signal);
+                Ok(None)
             }
+            Some(signal) => self.take_signal(signal),
+            None if self.own_deadline().is_some_and(|deadline| deadline <= Instant::now()) => self.time_out(),
             None => Ok(None),
         }
     }
 
     /// `receive`, for one who waits for work in the background too. That may stop without a word.
     pub fn watch(&mut self, deadline: Option<Instant>) -> Flow<Option<Vec<u8>>> {
-        self.receive(deadline.into_iter().chain([Instant::now() + resources::WATCH_INTERVAL]).min())
+        let interval = if memory::is_limited() { memory::INTERVAL } else { resources::WATCH_INTERVAL };
+        self.receive(deadline.into_iter().chain([Instant::now() + interval]).min())
     }
 
     fn take_signal(&mut self, signal: Signal) -> Flow<Option<Vec<u8>>> {
@@ -275,13 +359,30 @@ impl Primary {
             Signal::Marker(captured) => {
                 conversation.pending -= 1;
                 conversation.owes_answers &= conversation.pending > 0;
-                let rejected = std::mem::take(&mut lock(&conversation.log).rejected);
-                rejected.into_iter().for_each(|serial| self.stack.reject(serial));
+                let reached = self.stack.serial;
+                for serial in lock(&conversation.log).rejected.extract_if(.., |serial| *serial <= reached) {
+                    self.stack.reject(serial);
+                }
+                if self.ahead.has_present() && conversation.pending == 1 {
+                    // The responses to the commands of this round.
+                    self.setup.output.write(&captured);
+                }
+                if conversation.pending <= usize::from(self.is_checking)
+                    && std::mem::take(&mut conversation.has_open_check)
+                {
+                    self.route_interrupts();
+                }
                 Ok(Some(captured))
             }
             Signal::Garbage(text) => Err(conversation.process.garbage(&text).into()),
             Signal::Ended(captured) => {
-                self.status = conversation.process.finish();
+                let status = conversation.process.finish();
+                if signals::is_interrupted() && status.and_then(|status| status.signal()) == Some(libc::SIGINT) {
+                    // The signal that we passed on came just before or after its check.
+                    self.abandon();
+                    return Ok(None);
+                }
+                self.status = status;
                 let is_regular = conversation.is_closed()
                     && conversation.pending == 0
                     && self.status.is_some_and(|status| status.code().is_some_and(|code| code < 2));
@@ -299,6 +400,9 @@ impl Primary {
 
     /// Waits until the solver has answered every command so far.
     pub fn catch_up(&mut self) -> Flow<()> {
+        if self.ahead.has_later() {
+            return self.wait_for_markers(0).map(drop);
+        }
         self.conversation.iter_mut().for_each(|conversation| conversation.mark(Mode::Forward));
         self.wait_for_markers(0).map(drop)
     }
