@@ -5,7 +5,7 @@ use crate::extension::Assertion;
 use crate::script::{Entry, ScriptError, State};
 use crate::smtlib::token::{Tokens, unquote};
 use crate::smtlib::{Printer, Strip, strip, to_bytes, to_text};
-use crate::term::{Fun, Sort, Term, Terms};
+use crate::term::{Fun, FunKind, Sort, Term, Terms};
 use std::sync::Arc;
 
 pub(super) fn is_marked(terms: &Terms, assertion: &Assertion) -> bool {
@@ -115,7 +115,8 @@ impl Filter<'_> {
 
     /// In the purified form a function is declared only if it is still used.
     pub(super) fn withholds(&self, terms: &Terms, fun: Fun) -> bool {
-        self.options.emit == Emit::Purified && !terms.fun(fun).params.is_empty() && !self.has_verbatim()
+        let is_function = !terms.fun(fun).params.is_empty() && terms.fun(fun).kind != FunKind::Relation;
+        self.options.emit == Emit::Purified && is_function && !self.has_verbatim()
     }
 
     pub(super) fn has_verbatim(&self) -> bool {

@@ -2,7 +2,7 @@
 
 use super::Filter;
 use crate::smtlib::{Printer, to_bytes};
-use crate::term::{Fun, FunKind, OrderedSet, Term, Terms};
+use crate::term::{Fun, FunKind, Op, OrderedSet, Term, Terms};
 use rustc_hash::FxHashMap;
 
 /// Our own declarations and formulas that the solver has, each with the last entry of the stack at that time.
@@ -42,6 +42,9 @@ impl Filter<'_> {
         while let Some(term) = todo.pop() {
             if seen.insert(term) {
                 todo.extend(terms.args(term).iter().rev());
+                // The head of a closure names its base.
+                let relation = self.stack.reader.relations.iter().find(|known| terms.op(term) == Op::App(known.fun));
+                todo.extend(relation.and_then(|known| known.closed).map(|base| terms.apply(base, terms.args(term))));
             }
         }
         for term in seen {

@@ -3,7 +3,7 @@
 use super::subject::Limit;
 use super::{Class, Context, Extent, Finding, Found, Subject, monotone};
 use crate::extension::{Bound, Relation, Symbol};
-use crate::model::Model;
+use crate::model::{Model, can_be_defined};
 use crate::solver::SolverError;
 use crate::term::{Constructor, Number, Op, Size, Sort, Term, Terms};
 use dashu_base::Abs;
@@ -30,6 +30,9 @@ pub fn recognise(context: &mut Context, subject: Subject) -> Found {
     };
     let can_grow = context.can_grow(subject.sort(terms));
     Ok(finding.completed_by(move |terms, model| {
+        if !can_be_defined(terms, subject.symbol) {
+            return Extent::Partial;
+        }
         let sort = subject.sort(terms);
         if limits.is_empty() && range.is_empty() && !sort.is_numeric() && subject.symbol.signature(terms).0 == [sort] {
             permutation(terms, model, subject.symbol);

@@ -6,7 +6,7 @@
 use super::injective::{beyond, fits, new_elements, outward, permutation, size_at_most};
 use super::{Class, Context, Extent, Finding};
 use crate::extension::{Inverse, Scheme};
-use crate::model::Model;
+use crate::model::{Model, can_be_defined};
 use crate::term::{Number, Size, Term, Terms};
 
 const CLASS: Class = Class::InversePair;
@@ -58,7 +58,9 @@ pub fn recognise(context: &Context, schemes: &[&Scheme]) -> Finding {
         )
     };
     let (from_grows, middle_grows) = (context.can_grow(from), context.can_grow(middle));
+    let is_definable = can_be_defined(terms, first.inner) && can_be_defined(terms, first.outer);
     finding.completed_by(move |terms, model| match is_mutual {
+        _ if !is_definable => Extent::Partial,
         true if from == middle => permute(terms, model, first),
         true if middle_grows && from.is_numeric() => copy(terms, model, first),
         true if from_grows && middle.is_numeric() => {

@@ -4,6 +4,7 @@ use super::Model;
 use super::eval::Evaluator;
 use super::induction::Proof;
 use crate::extension::witness_universals;
+use crate::smtlib::is_partial_operator;
 use crate::solver::{Prover, Search, SolverError};
 use crate::term::{FunKind, Op, OrderedMap, OrderedSet, Sort, SortKind, Term, Terms, deep};
 
@@ -86,9 +87,15 @@ impl Model {
             self.constants.values().copied().chain(self.definitions.values().map(|definition| definition.otherwise));
         let is_plain = !self.domains.keys().any(|&sort| has_condition(sort))
             || !results.into_iter().any(|value| terms.holds(terms.sort(value), has_condition));
+        // Over an empty domain every axiom would hold.
+        let inhabited = self.domains.values().map(|domain| {
+            let known = domain.elements.iter().copied().chain(domain.sample.filter(|_| !domain.is_listed()));
+            terms.or(known.map(|element| self.membership(terms, element, true)))
+        });
         terms.and(
             [Term::from_bool(all_listed && is_plain)]
                 .into_iter()
+                .chain(inhabited)
                 .chain(constants)
                 .chain(functions)
                 .chain(self.obligations.iter().copied()),
@@ -115,7 +122,7 @@ impl Model {
             return self.array_value(terms, prover, evaluated);
         }
         let Some(closed) = self.close(terms, evaluated, prover.takes_domains()) else { return Ok(None) };
-        if self.has_folded(terms, closed) {
+        if self.has_folded(terms, closed) || self.escapes_commitments(terms, closed) {
             return Ok(None);
         }
         let result = terms.auxiliary("value", Term::TRUE, terms.sort(term));
@@ -127,6 +134,20 @@ impl Model {
             return Ok(None);
         }
         Ok(Some(values[0]))
+    }
+
+    /// Whether a solver could give an evaluated term a value that the model has ruled out without telling it: by a
+    /// choice that cannot be written down, or by the axioms of a built-in relation that the check did not have.
+    fn escapes_commitments(&self, terms: &Terms, closed: Term) -> bool {
+        let is_opaque = |part: &Term| matches!(terms.op(*part), Op::Opaque(_));
+        let is_untold = |op: Op| {
+            let mut choices = self.choices.iter().filter(|&(&choice, _)| terms.op(choice) == op);
+            choices.any(|(&choice, &value)| terms.subterms([choice, value]).iter().any(is_opaque))
+        };
+        terms.subterms([closed]).into_iter().any(|part| match terms.op(part) {
+            Op::App(fun) if terms.fun(fun).kind == FunKind::Relation => true,
+            op => is_partial(terms, part) && is_untold(op),
+        })
     }
 
     /// The value of an evaluated array that has a `lambda`, which no solver would give back. It is taken apart instead.
@@ -161,10 +182,33 @@ impl Model {
         formula: Term,
         asked: &[Term],
     ) -> Result<Search, SolverError> {
-        let mut formulas = vec![formula];
-        if terms.subterms([formula]).iter().any(|&part| is_underspecified(terms, part)) {
-            formulas.extend(&self.commitments);
+        if self.commitments.is_empty() || !terms.subterms([formula]).iter().any(|&part| is_underspecified(terms, part))
+        {
+            return self.search_domains(terms, prover, vec![formula], asked);
         }
+        let result = self.search_domains(terms, prover, [&[formula], &self.commitments[..]].concat(), asked)?;
+        // Commitments between values agree with each other. Any other may be rounded, or spell the arguments of another
+        // in a second way, and from a contradiction everything follows.
+        let is_plain = |(&choice, &value): (&Term, &Term)| {
+            !matches!(terms.op(choice), Op::Theory(_))
+                && terms.args(choice).iter().chain([&value]).all(|&part| terms.is_value(part))
+        };
+        if result == Search::NoModel
+            && !self.choices.iter().filter(|&(&choice, _)| is_partial(terms, choice)).all(is_plain)
+        {
+            let alone = self.search_domains(terms, prover, self.commitments.clone(), &[])?;
+            return Ok(if matches!(alone, Search::Found(_)) { result } else { Search::Unknown });
+        }
+        Ok(result)
+    }
+
+    fn search_domains(
+        &self,
+        terms: &Terms,
+        prover: &mut Prover,
+        mut formulas: Vec<Term>,
+        asked: &[Term],
+    ) -> Result<Search, SolverError> {
         if prover.takes_domains() {
             return prover.search_over(Some(&self.domains), &formulas, asked);
         }
@@ -195,5 +239,13 @@ pub fn is_underspecified(terms: &Terms, term: Term) -> bool {
         Op::App(fun) => matches!(terms.fun(fun).kind, FunKind::Selector { .. }),
         Op::Theory(_) => !terms.args(term).is_empty(),
         op => matches!(op, Op::Div | Op::IntDiv | Op::Mod),
+    }
+}
+
+/// Whether the head is an operator that some solver does leave open at some arguments. The others need no commitment.
+pub(super) fn is_partial(terms: &Terms, term: Term) -> bool {
+    match terms.op(term) {
+        Op::Theory(name) => is_partial_operator(terms.text(name)),
+        _ => is_underspecified(terms, term),
     }
 }

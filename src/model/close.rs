@@ -22,9 +22,11 @@ impl Model {
         let sort = terms.sort(term);
         match self.domains.get(&sort).and_then(|domain| domain.condition) {
             Some((var, condition)) => terms.substitute(condition, &[var], &[term]),
-            None if terms.is_declared(sort) && !as_datatypes => {
-                terms.or(self.listed(terms, sort).into_iter().flatten().map(|element| terms.eq(term, element)))
-            }
+            None if terms.is_declared(sort) && !as_datatypes => match self.listed(terms, sort) {
+                Some(elements) => terms.or(elements.into_iter().map(|element| terms.eq(term, element))),
+                // No formula says it, so `close` refuses a claim that depends on the term.
+                None => Term::TRUE,
+            },
             None => Term::TRUE,
         }
     }

@@ -1,6 +1,6 @@
 //! Evaluates a term in a model, as far as that takes no solver.
 
-use super::Model;
+use super::{Model, can_be_defined};
 use crate::extension::Symbol;
 use crate::term::{Fun, Op, Size, Sort, Term, Terms, deep};
 use rustc_hash::FxHashMap;
@@ -15,6 +15,8 @@ pub struct Evaluator<'a> {
     model: &'a Model,
     memo: FxHashMap<Term, Term>,
     bodies: FxHashMap<Symbol, Term>,
+    /// Whether the keys of a table are values, which differ whenever they are spelled apart.
+    has_plain_keys: FxHashMap<Symbol, bool>,
     unfoldings: usize,
     /// The first application of one of the model's open symbols that it has read outside the table.
     pub guess: Option<Term>,
@@ -22,7 +24,15 @@ pub struct Evaluator<'a> {
 
 impl<'a> Evaluator<'a> {
     pub fn new(terms: &'a Terms, model: &'a Model) -> Evaluator<'a> {
-        Evaluator { terms, model, memo: FxHashMap::default(), bodies: FxHashMap::default(), unfoldings: 0, guess: None }
+        Evaluator {
+            terms,
+            model,
+            memo: FxHashMap::default(),
+            bodies: FxHashMap::default(),
+            has_plain_keys: FxHashMap::default(),
+            unfoldings: 0,
+            guess: None,
+        }
     }
 
     pub fn eval(&mut self, term: Term) -> Term {
@@ -58,7 +68,10 @@ impl<'a> Evaluator<'a> {
             (op @ (Op::Forall | Op::Exists | Op::Lambda), &[vars, body, ..]) => {
                 terms.fold(op, &[vars, self.eval(body)], terms.sort(term))
             }
-            (Op::Select, &[array, index]) if self.model.definitions.contains_key(&Symbol::Array(array)) => {
+            (Op::Select, &[array, index])
+                if can_be_defined(terms, Symbol::Array(array))
+                    && self.model.definitions.contains_key(&Symbol::Array(array)) =>
+            {
                 let index = self.eval(index);
                 self.apply(Symbol::Array(array), &[index])
             }
@@ -109,6 +122,11 @@ impl<'a> Evaluator<'a> {
                     written.iter().chain(&more).map(|&at| terms.eq(terms.read(left, at), terms.read(right, at)));
                 self.eval(terms.and(cells.chain([terms.eq(base, other)])))
             }
+            (Some(_), Some(_)) => {
+                let indices = terms.as_array(terms.sort(left)).and_then(|(index, _)| self.model.listed(terms, index));
+                let Some(indices) = indices else { return terms.eq(left, right) };
+                self.eval(terms.and(indices.iter().map(|&at| terms.eq(terms.read(left, at), terms.read(right, at)))))
+            }
             _ => terms.eq(left, right),
         }
     }
@@ -116,10 +134,16 @@ impl<'a> Evaluator<'a> {
     fn apply(&mut self, symbol: Symbol, args: &[Term]) -> Term {
         let (terms, model) = (self.terms, self.model);
         let definition = &model.definitions[&symbol];
-        if let Some(&value) = definition.table.get(args) {
-            return value;
+        let are_values = |args: &[Term]| args.iter().all(|&arg| terms.is_value(arg));
+        match definition.table.get(args) {
+            Some(&value) if are_values(args) => return value,
+            // An earlier row may spell the same arguments in another way, and in `body` the first one counts.
+            Some(_) => {}
+            None if self.guess.is_none() && model.open.contains(&symbol) => {
+                self.guess = Some(symbol.apply(terms, args))
+            }
+            None => {}
         }
-        self.guess = self.guess.or_else(|| model.open.contains(&symbol).then(|| symbol.apply(terms, args)));
         if model.is_folded(symbol) {
             let application = symbol.apply(terms, args);
             if let Some(&known) = self.memo.get(&application) {
@@ -133,10 +157,11 @@ impl<'a> Evaluator<'a> {
             self.memo.insert(application, value);
             return value;
         }
-        let are_values = |args: &[Term]| args.iter().all(|&arg| terms.is_value(arg));
-        let body = match are_values(args) && definition.table.keys().all(|row| are_values(row)) {
-            true => definition.otherwise,
-            false => *self.bodies.entry(symbol).or_insert_with(|| definition.body(terms)),
+        let has_plain_keys = || definition.table.keys().all(|row| are_values(row));
+        let body = if are_values(args) && *self.has_plain_keys.entry(symbol).or_insert_with(has_plain_keys) {
+            definition.otherwise
+        } else {
+            *self.bodies.entry(symbol).or_insert_with(|| definition.body(terms))
         };
         self.eval(terms.substitute(body, &definition.params, args))
     }

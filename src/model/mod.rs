@@ -51,6 +51,15 @@ pub struct Model {
     pub total: bool,
 }
 
+/// Whether a definition can give the symbol its meaning. An array such as `(row 0)` has one already, from its parts.
+pub fn can_be_defined(terms: &Terms, symbol: Symbol) -> bool {
+    match symbol {
+        Symbol::Fun(_) => true,
+        Symbol::Array(array) => terms.uninterpreted(array).is_some() && terms.args(array).is_empty(),
+        Symbol::Builtin(_) => false,
+    }
+}
+
 impl Definition {
     /// The rows of the table that `otherwise` does not give anyway.
     pub fn exceptions(&self, terms: &Terms) -> Vec<(&[Term], Term)> {
@@ -91,8 +100,12 @@ impl Definition {
         }
         let sort = terms.make_sort(SortKind::Array(terms.sort(self.params[0]), terms.sort(self.otherwise)));
         let constant = terms.make(Op::ConstArray, &[self.otherwise], sort);
-        let cells = self.exceptions(terms).into_iter();
-        cells.fold(constant, |array, (index, value)| terms.make(Op::Store, &[array, index[0], value], sort))
+        let mut cells = self.exceptions(terms);
+        // Of two rows that may spell one index, the first counts, and of two `store`s the last.
+        if cells.iter().any(|(index, _)| !terms.is_value(index[0])) {
+            cells.reverse();
+        }
+        cells.into_iter().fold(constant, |array, (index, value)| terms.make(Op::Store, &[array, index[0], value], sort))
     }
 
     /// The whole function, as a term over `params`.
@@ -124,11 +137,10 @@ impl Model {
                 let choice = args.map(|args| terms.fold(terms.op(term), &args, terms.sort(term)));
                 if let Some(choice) = choice.filter(|&choice| terms.op(choice) == terms.op(term)) {
                     model.choices.insert(choice, value);
-                    // A solver may round the value of another operator, and from a false commitment everything follows.
-                    let is_exact = |part: &Term| !matches!(terms.op(*part), Op::Theory(_) | Op::Opaque(_));
-                    model
-                        .commitments
-                        .extend(terms.subterms([choice, value]).iter().all(is_exact).then(|| terms.eq(choice, value)));
+                    let is_read = |part: &Term| !matches!(terms.op(*part), Op::Opaque(_));
+                    if check::is_partial(terms, choice) && terms.subterms([choice, value]).iter().all(is_read) {
+                        model.commitments.push(terms.eq(choice, value));
+                    }
                 }
             }
         }

@@ -34,7 +34,8 @@ impl Translation {
         let info = terms.fun(fun);
         let params: Vec<Sort> = info.params.iter().map(|&param| self.sort(terms, param)).collect();
         let result = self.sort(terms, info.result);
-        let is_uninterpreted = matches!(info.kind, FunKind::Declared | FunKind::Fresh | FunKind::Defined);
+        let is_uninterpreted =
+            matches!(info.kind, FunKind::Declared | FunKind::Fresh | FunKind::Defined | FunKind::Relation);
         if !is_uninterpreted || (params == info.params && result == info.result) {
             return fun;
         }

@@ -10,6 +10,7 @@ use crate::smtlib::{
 };
 use crate::term::{Fun, Term, Terms};
 use memchr::memmem;
+use rustc_hash::FxHashSet;
 use std::sync::Arc;
 
 #[derive(Debug)]
@@ -406,7 +407,25 @@ impl Stack {
                 scope.assertions.extend(axioms.iter().cloned());
             }
         }
+        self.add_relations(&mut scope);
         scope
+    }
+
+    /// Adds the axioms of the built-in relations that the scope uses.
+    fn add_relations(&mut self, scope: &mut Scope) {
+        if self.reader.relations.is_empty() {
+            return;
+        }
+        let terms = &self.reader.terms;
+        let parts = terms.subterms(scope.assertions.iter().map(|assertion| assertion.original));
+        let used: FxHashSet<Fun> = parts.into_iter().filter_map(|part| terms.uninterpreted(part)).collect();
+        for relation in self.reader.relations.iter().filter(|relation| used.contains(&relation.fun)) {
+            scope.assertions.extend(relation.axioms.iter().map(|&axiom| Arc::new(Assertion::new(terms, axiom, false))));
+            if relation.closed.is_some() {
+                let cause = "only a part of what a transitive closure means can be stated".to_owned();
+                scope.unreadable.get_or_insert((relation.line, cause));
+            }
+        }
     }
 }
 

@@ -56,6 +56,7 @@ impl Features {
             }
             (Op::App(fun), args) => match terms.fun(fun).kind {
                 FunKind::Declared | FunKind::Fresh | FunKind::Defined => self.functions |= !args.is_empty(),
+                FunKind::Relation => self.functions = true,
                 _ => self.other = true,
             },
             (Op::Lambda | Op::ConstArray | Op::Opaque(_), _) => self.other = true,

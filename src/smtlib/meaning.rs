@@ -95,6 +95,7 @@ impl Reader {
 
     fn add_fun(&mut self, name: &str, params: Vec<Sort>, result: Sort, kind: FunKind) -> Fun {
         let fun = self.terms.declare(name, params, result, kind);
+        self.note_overloads(fun);
         self.signature.add_symbol(name, Binding::Fun(fun));
         fun
     }

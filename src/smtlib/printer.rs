@@ -125,6 +125,7 @@ impl<'a> Printer<'a> {
         let terms = self.terms;
         match (self.style, terms.fun(fun).kind) {
             (Style::Numbered, _) => format!("f{}", fun.index()).into(),
+            (_, FunKind::Relation) => Cow::Borrowed(&terms.fun(fun).name),
             (Style::Readable, FunKind::Fresh) => {
                 quote_symbol(terms.witnessed(fun).map_or(&terms.fun(fun).name, |var| terms.var_name(var)))
             }
@@ -142,11 +143,49 @@ impl<'a> Printer<'a> {
             (_, Style::Monomorphic) if is_instance => {
                 quote_symbol(&format!("{}!{}", info.name, datatype.index())).into_owned().into()
             }
-            (FunKind::Constructor, _) if is_instance => {
-                format!("(as {} {})", self.symbol(fun), self.sort(datatype)).into()
-            }
             _ => self.symbol(fun),
         }
+    }
+
+    /// The head of an application, with its result sort where the arguments do not settle which symbol is meant.
+    fn qualified(&self, fun: Fun, application: Term) -> Cow<'a, str> {
+        let (terms, sort) = (self.terms, self.terms.sort(application));
+        let (name, is_instance) = match terms.fun(fun).kind {
+            FunKind::Constructor => {
+                (self.member(fun, sort), !terms.is_declared(sort) && !terms.sort_args(sort).is_empty())
+            }
+            FunKind::Tester { .. } => return self.member(fun, terms.sort(terms.args(application)[0])),
+            FunKind::Selector { .. } => (self.member(fun, terms.sort(terms.args(application)[0])), false),
+            _ => (self.symbol(fun), false),
+        };
+        let is_ambiguous = match self.style {
+            Style::Numbered => false,
+            Style::Monomorphic if is_instance => false,
+            _ => is_instance || terms.is_overloaded_by_result(fun),
+        };
+        if is_ambiguous { format!("(as {name} {})", self.sort(sort)).into() } else { name }
+    }
+
+    /// Prints a tester whose constructor shares its name. The solvers have no common way to say which is meant, so the
+    /// subject is compared with what the constructor makes of its fields. Returns false for any other term.
+    fn write_overloaded_tester(&mut self, term: Term) -> bool {
+        let terms = self.terms;
+        let (Op::App(fun), &[subject]) = (terms.op(term), terms.args(term)) else { return false };
+        let sort = terms.sort(subject);
+        let Some(constructor) = terms.constructors(sort).iter().find(|own| own.tester == fun) else { return false };
+        if !terms.is_overloaded(constructor.fun) && !terms.is_overloaded(fun) {
+            return false;
+        }
+        let (stand_in, name) = (terms.variable("t", sort), self.unused_name("t"));
+        let rebuilt = terms.make(Op::App(constructor.fun), &terms.fields(constructor, stand_in), sort);
+        let _ = write!(self.out, "(let (({name} ");
+        deep(|| self.write(subject));
+        self.out.push_str(")) ");
+        self.names.insert(stand_in, name);
+        self.write(terms.eq(stand_in, rebuilt));
+        self.release(stand_in, None);
+        self.out.push(')');
+        true
     }
 
     pub fn declaration(&self, fun: Fun) -> String {
@@ -187,6 +226,12 @@ impl<'a> Printer<'a> {
 
     /// Prints a list of sorted variables and runs `inside` in their scope.
     fn within<T>(&mut self, vars: &[Term], inside: impl FnOnce(&mut Self) -> T) -> T {
+        // Where a variable is bound anew, the name of a term that has it stands for another value.
+        let rebound: Vec<Term> = vars.iter().copied().filter(|var| self.names.contains_key(var)).collect();
+        let terms = self.terms;
+        let is_stale = |&term: &Term| !terms.is_var(term) && rebound.iter().any(|&var| terms.mentions(term, var));
+        let stale: Vec<(Term, String)> =
+            if rebound.is_empty() { Vec::new() } else { self.names.extract_if(|term, _| is_stale(term)).collect() };
         let mut hidden = Vec::new();
         self.out.push('(');
         for (position, &var) in vars.iter().enumerate() {
@@ -198,6 +243,7 @@ impl<'a> Printer<'a> {
         self.out.push(')');
         let result = inside(self);
         hidden.into_iter().rev().for_each(|(var, outer)| self.release(var, outer));
+        self.names.extend(stale);
         result
     }
 
@@ -211,13 +257,9 @@ impl<'a> Printer<'a> {
 
     /// A name like `base` that hides no symbol and no variable.
     fn unused_name(&mut self, base: &str) -> String {
-        const OPERATORS: &[&str] = &[
-            "and", "or", "not", "ite", "true", "false", "distinct", "select", "store", "div", "mod", "abs", "to_real",
-            "to_int", "=", "=>", "<", "<=", "+", "-", "*", "/",
-        ];
         let mut name = base.to_owned();
         while self.terms.is_taken(&name)
-            || OPERATORS.contains(&&*name)
+            || super::theory::is_operator(&name)
             || !self.in_scope.insert(quote_symbol(&name).into_owned())
         {
             self.counter += 1;
@@ -285,6 +327,9 @@ impl<'a> Printer<'a> {
         if args.is_empty() {
             return self.write_head(term);
         }
+        if self.style != Style::Numbered && self.write_overloaded_tester(term) {
+            return;
+        }
         self.out.push('(');
         self.write_head(term);
         deep(|| match terms.binder(term) {
@@ -337,11 +382,8 @@ impl<'a> Printer<'a> {
         let terms = self.terms;
         let sort = terms.sort(term);
         Cow::Borrowed(match terms.op(term) {
-            Op::App(fun) if terms.is_constructed(term) => return self.member(fun, sort),
-            Op::App(fun) if terms.uninterpreted(term).is_none() => {
-                return self.member(fun, terms.sort(terms.args(term)[0]));
-            }
-            Op::App(fun) | Op::Symbol(fun) => return self.symbol(fun),
+            Op::App(fun) => return self.qualified(fun, term),
+            Op::Symbol(fun) => return self.symbol(fun),
             Op::Theory(name) if terms.text(name).starts_with("(as seq.empty ") => {
                 return format!("(as seq.empty {})", self.sort(sort)).into();
             }

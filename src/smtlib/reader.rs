@@ -21,6 +21,8 @@ pub struct Reader {
     pub warnings: Vec<ReadError>,
     /// The command that is being read, and in it the application.
     pub spot: Spot,
+    /// The built-in relations that it has met, in any scope.
+    pub relations: Vec<super::Relation>,
     pub(super) line: u32,
     pub(super) terms_before: usize,
     pub(super) sort_params: Vec<String>,
@@ -36,6 +38,7 @@ impl Reader {
             real_numerals: false,
             warnings: Vec::new(),
             spot: Spot::default(),
+            relations: Vec::new(),
             line: 1,
             sort_params: Vec::new(),
             locals: FxHashMap::default(),
@@ -180,7 +183,10 @@ impl Reader {
             (SExpr::Symbol(name), _) => self.apply(name, args, None),
             (_, Some(("as", [SExpr::Symbol(name), sort]))) => self.apply(name, args, Some(self.sort(sort)?)),
             (_, Some(("_", [SExpr::Symbol(is), SExpr::Symbol(constructor)]))) if is == "is" => {
-                self.apply(&format!("is-{constructor}"), args, None)
+                self.tester(constructor, &args)
+            }
+            (_, Some(("_", [SExpr::Symbol(name), index]))) if super::relation::is_relation(name) => {
+                self.relation(name, index, &args)
             }
             (_, Some(("_", [SExpr::Symbol(name), indices @ ..]))) => {
                 theory::indexed(&self.terms, name, &numbers(indices)?, &args)
@@ -197,27 +203,16 @@ impl Reader {
                 Err(ReadError::about(name, format!("`{name}` is no function")))
             };
         }
-        let meanings = self.signature.symbol(name);
-        let mut failure = None;
-        // Among overloads, one that needs no conversion of an argument wins.
-        for exact in [true, false].into_iter().skip(usize::from(meanings.len() < 2)) {
-            for meaning in meanings.iter().rev() {
-                match self.apply_meaning(name, meaning, &args, wanted) {
-                    Ok(term) if wanted.is_some_and(|sort| sort != self.terms.sort(term)) => {}
-                    Ok(term) if exact && matches!(meaning, Binding::Fun(_)) && self.terms.args(term) != args => {}
-                    Ok(term) => return Ok(term),
-                    Err(error) if matches!(meaning, Binding::Unreadable) => return Err(error),
-                    Err(error) => failure = Some(error),
-                }
-            }
-        }
-        match (theory::apply(&self.terms, name, args, wanted), failure) {
-            (Err(_), Some(error)) => Err(error),
-            (result, _) => result,
-        }
+        self.resolve(name, args, wanted)
     }
 
-    fn apply_meaning(&self, name: &str, meaning: &Binding, args: &[Term], wanted: Option<Sort>) -> Read<Term> {
+    pub(super) fn apply_meaning(
+        &self,
+        name: &str,
+        meaning: &Binding,
+        args: &[Term],
+        wanted: Option<Sort>,
+    ) -> Read<Term> {
         let terms = &self.terms;
         let fit = |params: &[Sort]| {
             if params.len() != args.len() {

@@ -3,6 +3,8 @@
 use super::error::Read;
 use super::{Printer, ReadError};
 use crate::term::{Op, Sort, SortKind, Term, Terms};
+use rustc_hash::FxHashSet;
+use std::sync::LazyLock;
 
 /// The widest bit-vector that is read.
 const MAX_WIDTH: u32 = 1 << 20;
@@ -197,6 +199,21 @@ const SIGNATURES: &[(&str, &str)] = &[
     ("f:B", "fp.isNormal fp.isSubnormal fp.isZero fp.isInfinite fp.isNaN fp.isNegative fp.isPositive"),
     ("f:R", "fp.to_real"),
 ];
+
+/// Whether an operator that is passed through has arguments at which its value is up to the model.
+pub fn is_partial_operator(head: &str) -> bool {
+    matches!(head, "rem" | "^" | "seq.nth" | "fp.min" | "fp.max" | "fp.to_real") || head.starts_with("(_ fp.to_")
+}
+
+/// Whether a variable of this name would hide an operator that the printer may write.
+pub fn is_operator(name: &str) -> bool {
+    static NAMES: LazyLock<FxHashSet<&str>> = LazyLock::new(|| {
+        let own = "and or not ite true false distinct select store div mod abs to_real to_int = => < <= + - * / \
+            concat bvcomp fp seq.unit seq.nth ^";
+        SIGNATURES.iter().map(|&(_, names)| names).chain([own]).flat_map(str::split_whitespace).collect()
+    });
+    NAMES.contains(name)
+}
 
 fn width(terms: &Terms, sort: Sort) -> Option<u32> {
     match *terms.kind(sort) {

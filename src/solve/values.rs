@@ -44,8 +44,14 @@ pub fn respond(
             continue;
         }
         let is_asserted = script.assertions().any(|(_, assertion)| assertion.original == term);
-        let value =
-            if is_asserted { Some(Term::TRUE) } else { worker.value(term, &declared).map_err(Unanswered::Solver)? };
+        let value = match worker.value(term, &declared).map_err(Unanswered::Solver)? {
+            Some(Term::FALSE) if is_asserted => {
+                return Err(Unanswered::NoValue(format!("the model violates {}", on_one_line(&text))));
+            }
+            // No evaluation reaches all the points of an axiom. That it holds is what the verdict says.
+            None if is_asserted && terms.has_binder(term) => Some(Term::TRUE),
+            value => value,
+        };
         let value = printer.value(value.ok_or_else(|| {
             let cause = if model.open.is_empty() { "" } else { ", as the model is partial" };
             Unanswered::NoValue(format!("the value of {} could not be worked out{cause}", on_one_line(&text)))

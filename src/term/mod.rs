@@ -130,6 +130,8 @@ pub enum FunKind {
     /// Defined by the script, recursively or at a size that is not expanded. It counts as uninterpreted, and its
     /// definition as an axiom.
     Defined,
+    /// One of z3's built-in relations, named by its whole head. It counts as uninterpreted, with axioms of its own.
+    Relation,
     Constructor,
     Selector {
         constructor: Fun,
@@ -199,6 +201,8 @@ struct Naming {
     variables: u32,
     /// The variable that each Skolem symbol stands for.
     witnessed: FxHashMap<Fun, Term>,
+    /// The symbols that share their name with another, and whether they share their parameters too.
+    overloaded: FxHashMap<Fun, bool>,
     places: FxHashMap<Term, Place>,
 }
 
@@ -220,6 +224,7 @@ impl Default for Terms {
                 counters: FxHashMap::default(),
                 variables: 0,
                 witnessed: FxHashMap::default(),
+                overloaded: FxHashMap::default(),
                 places: FxHashMap::default(),
             }),
         };
@@ -378,7 +383,12 @@ impl Terms {
     #[inline]
     pub fn uninterpreted(&self, term: Term) -> Option<Fun> {
         match self.op(term) {
-            Op::App(fun) if matches!(self.fun(fun).kind, FunKind::Declared | FunKind::Fresh | FunKind::Defined) => {
+            Op::App(fun)
+                if matches!(
+                    self.fun(fun).kind,
+                    FunKind::Declared | FunKind::Fresh | FunKind::Defined | FunKind::Relation
+                ) =>
+            {
                 Some(fun)
             }
             _ => None,
@@ -397,6 +407,20 @@ impl Terms {
 
     pub fn is_taken(&self, name: &str) -> bool {
         lock(&self.naming).taken.contains(name)
+    }
+
+    /// Notes that another symbol has this one's name, and with `by_result` its parameters too.
+    pub fn overload(&self, fun: Fun, by_result: bool) {
+        *lock(&self.naming).overloaded.entry(fun).or_default() |= by_result;
+    }
+
+    pub fn is_overloaded(&self, fun: Fun) -> bool {
+        lock(&self.naming).overloaded.contains_key(&fun)
+    }
+
+    /// Whether only its result sort tells a symbol from another.
+    pub fn is_overloaded_by_result(&self, fun: Fun) -> bool {
+        lock(&self.naming).overloaded.get(&fun) == Some(&true)
     }
 
     /// Sets how the names of fresh symbols start.

@@ -1,0 +1,21 @@
+; Each disjunct contradicts one axiom of one order.
+; run: solve --engine lazy, solve --solver yices
+; expect: unsat
+(set-info :status unsat)
+(declare-sort U 0)
+(declare-fun rank (U) Int)
+(declare-const a U)
+(declare-const b U)
+(declare-const c U)
+(define-fun part ((x U) (y U)) Bool ((_ partial-order 0) x y))
+(define-fun line ((x U) (y U)) Bool ((_ linear-order 0) x y))
+(define-fun tree ((x U) (y U)) Bool ((_ tree-order 0) x y))
+(define-fun piece ((x U) (y U)) Bool ((_ piecewise-linear-order 0) x y))
+(assert (forall ((x U)) (> (rank x) 0)))
+(assert (or (not (part a a))
+            (and (part a b) (part b a) (distinct a b))
+            (and (part a b) (part b c) (not (part a c)))
+            (and (not (line a b)) (not (line b a)))
+            (and (tree b a) (tree c a) (not (tree b c)) (not (tree c b)))
+            (and (piece a b) (piece a c) (not (piece b c)) (not (piece c b)))))
+(check-sat)
