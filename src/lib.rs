@@ -2,13 +2,14 @@
 
 mod api;
 mod bench;
-mod certificate;
+mod claim;
 mod cli;
 mod constraints;
 mod engine;
 mod explain;
 mod extension;
 mod filter;
+mod gate;
 mod instantiate;
 mod ledger;
 mod limits;

@@ -127,6 +127,13 @@ limits! {
     /// The most calls of a recursion that was not shown to end. Only a refutation can come of them.
     unproved_unfoldings = 64;
 
+    // The gate
+
+    /// For each question about a model, and for a refutation that needs the solver's own instances.
+    gate_work = 2000;
+    /// For each question about a model that has a class or a mark behind it. Only the evidence depends on the answer.
+    supported_gate_work = 500;
+
     // The presolver
 
     /// The most instances that it takes. Each costs it about a kilobyte.

@@ -3,13 +3,10 @@
 use super::filter::{refuse_overwrite, write_whole};
 use super::input::Input;
 use super::{Failure, notes, tell};
-use crate::certificate;
 use crate::engine::{Engine, Switch, Tuning};
 use crate::plot::plot;
 use crate::smtlib::to_bytes;
-use crate::solve::{Basis, Grounds};
-use crate::solve::{Driver, Options, Output};
-use crate::solver::Prover;
+use crate::solve::{Driver, Found, Options, Output};
 use crate::solver::{Program, resources, signals};
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
@@ -102,16 +99,6 @@ fn end_with_reader() {
     }
 }
 
-fn certificate(Grounds { terms, scope, basis }: &Grounds, solver: &Program) -> Result<String, String> {
-    match &**basis {
-        Basis::Model(model) if model.total => {
-            Ok(certificate::of_model(terms, scope, model, &mut Prover::new(terms, solver)))
-        }
-        Basis::Model(_) => Err("the model is not total".to_owned()),
-        Basis::Refutation(refutation) => Ok(certificate::of_refutation(terms, refutation)),
-    }
-}
-
 pub fn run(args: Args) -> Result<ExitCode, Failure> {
     if args.end_with_reader {
         resources::spawn_small(end_with_reader)?;
@@ -122,7 +109,6 @@ pub fn run(args: Args) -> Result<ExitCode, Failure> {
         [] => vec![Program::first()?],
         named => named.iter().map(|name| Program::named(name)).collect::<Result<_, _>>()?,
     };
-    let solver = solvers[0].clone();
     let options = Options {
         stats: args.stats,
         engines_only: args.engines_only,
@@ -133,17 +119,22 @@ pub fn run(args: Args) -> Result<ExitCode, Failure> {
     };
     signals::handle_interrupts();
     let driver = Driver::new(options, Output::new(std::io::stdout()), notes(&name, "note"));
-    let ending = driver.run(source).map_err(|error| Failure::in_file(&name, error))?;
+    let ending = driver.run(source);
+    // The certificate of an earlier run must not pass for this one's.
+    if let Some(path) = args.certificate.as_ref().filter(|path| path.is_file())
+        && !ending.as_ref().is_ok_and(|ending| ending.certificate.is_ok())
+    {
+        std::fs::remove_file(path).or_else(|_| std::fs::write(path, ""))?;
+    }
+    let ending = ending.map_err(|error| Failure::in_file(&name, error))?;
     if let Some(path) = &args.plot {
-        match ending.model.as_ref().map(|grounds| (grounds, &*grounds.basis)) {
-            Some((grounds, Basis::Model(model))) => {
-                write_whole(path, plot(&grounds.terms, &grounds.scope.declared, model).as_bytes())?
-            }
+        match &ending.model {
+            Some(Found { terms, scope, model }) => write_whole(path, plot(terms, &scope.declared, model).as_bytes())?,
             _ => tell(&format!("note: there is no model to draw, so {} is not written", path.display())),
         }
     }
     if let Some(path) = &args.certificate {
-        match ending.grounds.map_err(|why| why.to_string()).and_then(|grounds| certificate(&grounds, &solver)) {
+        match ending.certificate {
             Ok(text) => write_whole(path, &to_bytes(&text))?,
             Err(why) => tell(&format!("note: there is no certificate, as {why}, so {} is not written", path.display())),
         }

@@ -12,22 +12,21 @@ mod lazy;
 mod pool;
 mod presolve;
 mod refine;
-mod refutation;
 mod small;
 mod tuning;
 mod universes;
 mod worker;
 
 pub use crate::ledger::{Evidence, Stop};
-#[allow(unused_imports)]
+pub use core::among as core_among;
 pub use ground_solver::Source;
 pub use inherit::Lemma;
 pub use presolve::refuting_instances;
-pub use refutation::{Refutation, refute};
 pub use tuning::{Switch, Tuning};
 pub use worker::{SmallModels, Worker};
 
 use crate::extension::{Assertion, Doubt, Extension};
+use crate::gate::Text;
 use crate::instantiate::{ClosureError, GroundTerms};
 use crate::ledger::Ledger;
 use crate::locality::Report;
@@ -97,6 +96,8 @@ pub struct Stats {
 pub struct Scope {
     pub assertions: Vec<Arc<Assertion>>,
     pub declared: Vec<Fun>,
+    /// What all this was read from. Only the gate looks at it.
+    pub text: Arc<Text>,
     /// How many of the assertions the script asserts or assumes. The others are the axioms of its definitions.
     pub asserted: usize,
     /// The line of an assertion that could not be read, and why.

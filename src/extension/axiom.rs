@@ -32,7 +32,7 @@ pub struct Axiom {
     /// Whether its one pattern has all its function terms. That is the usual trigger, and so no scheme of its own.
     pub has_usual_pattern: bool,
     /// The variables as the user wrote them, each with what it is in terms of `vars`.
-    pub written: Vec<(Term, Term)>,
+    pub written: Arc<[(Term, Term)]>,
     pub journal: Option<Arc<Journal>>,
     /// How it was replaced by an equivalent axiom, if it was.
     pub replaced: Option<&'static str>,
@@ -119,16 +119,17 @@ impl Axiom {
         let mut sets: OrderedMap<Vec<Term>, Vec<Clause>> = OrderedMap::default();
         for clause in &self.clauses {
             let formula = terms.or(clause.iter().copied());
-            if let Some((vars, body, how)) = equivalent::local_form(terms, clause) {
-                let clauses = clauses(terms, body);
-                let written = vars.iter().map(|&var| (var, var)).collect();
+            if let Some(chain) = equivalent::local_form(terms, clause) {
+                let stepped = |&(var, _): &(Term, Term)| {
+                    chain.last_step.iter().find(|step| step.0 == var).copied().unwrap_or((var, var))
+                };
                 parts.push(Axiom {
-                    outer: vars.clone(),
-                    written,
-                    vars,
-                    body,
-                    clauses,
-                    replaced: Some(how),
+                    vars: chain.vars.to_vec(),
+                    outer: chain.vars.to_vec(),
+                    written: self.written.iter().map(stepped).collect(),
+                    body: chain.body,
+                    clauses: clauses(terms, chain.body),
+                    replaced: Some(chain.description),
                     ..self.clone()
                 });
                 continue;
@@ -200,9 +201,17 @@ impl Axiom {
         let body = terms.substitute(body, vars, values);
         let instance = terms.implies(self.condition, terms.forall(terms.free(body), body));
         if let Some(journal) = &self.journal {
-            let bindings = self.written.iter().map(|&(var, value)| (var, terms.substitute(value, vars, values)));
-            let substitution = bindings.filter(|&(_, value)| terms.is_ground(value)).collect();
-            journal.note(instance, Origin { line: self.line, substitution });
+            journal.note(instance, || Origin {
+                written: Arc::clone(&self.written),
+                vars: vars.into(),
+                values: values.into(),
+                left: terms.free(body).into(),
+                chain: if let (Some(_), &[x, y]) = (self.replaced, &self.vars[..]) {
+                    Some((x, y, self.body))
+                } else {
+                    None
+                },
+            });
         }
         instance
     }

@@ -4,8 +4,17 @@ use super::symbol::function_terms;
 use super::{Bound, Pair, Relation, Slope, Symbol};
 use crate::term::{Linear, Number, Sort, Term, Terms};
 
-/// The variables and the body of a local axiom that is equivalent to the clause, and a description of the change.
-pub fn local_form(terms: &Terms, clause: &[Term]) -> Option<(Vec<Term>, Term, &'static str)> {
+/// A local axiom that relates the values at any two integers, where a clause takes only steps.
+pub struct Chain {
+    pub vars: [Term; 2],
+    pub body: Term,
+    /// The clause's variables, each with its value for the step that ends at the second of `vars`.
+    pub last_step: Vec<(Term, Term)>,
+    pub description: &'static str,
+}
+
+/// A local axiom that is equivalent to the clause.
+pub fn local_form(terms: &Terms, clause: &[Term]) -> Option<Chain> {
     let [first, second] = function_terms(terms, terms.or(clause.iter().copied()))[..] else { return None };
     let ((symbol, &[from]), (other, &[to])) = (Symbol::of(terms, first)?, Symbol::of(terms, second)?) else {
         return None;
@@ -41,7 +50,7 @@ fn round(slope: Slope) -> Slope {
 }
 
 /// A strictly monotone function on an interval of integers climbs by at least 1 with each step.
-fn strict_over_integers(terms: &Terms, clause: &[Term], symbol: Symbol) -> Option<(Vec<Term>, Term, &'static str)> {
+fn strict_over_integers(terms: &Terms, clause: &[Term], symbol: Symbol) -> Option<Chain> {
     let pair =
         Pair::of(terms, clause, symbol).filter(|pair| terms.sort(pair.left) == Sort::INT && pair.is_convex(terms))?;
     let [slope] = &pair.slopes(terms)?[..] else { return None };
@@ -50,17 +59,12 @@ fn strict_over_integers(terms: &Terms, clause: &[Term], symbol: Symbol) -> Optio
     let range = pair.range.iter().flat_map(|&literal| [literal, terms.substitute(literal, &[x], &[y])]);
     let body = terms
         .implies(terms.and(range.chain([terms.le(x, y)])), compare(terms, &rounded, [x, y], [pair.left, pair.right]));
-    Some((vec![x, y], body, "strict monotonicity over Int is read as a least distance between values"))
+    let description = "strict monotonicity over Int is read as a least distance between values";
+    Some(Chain { vars: [x, y], body, last_step: vec![(x, terms.offset(y, Number::NEG_ONE)), (y, y)], description })
 }
 
 /// A bound on `f(k + 1) - f(k)` for all `k` in an interval adds up to a bound on `f(y) - f(x)`.
-fn neighbours(
-    terms: &Terms,
-    clause: &[Term],
-    symbol: Symbol,
-    low: Term,
-    high: Term,
-) -> Option<(Vec<Term>, Term, &'static str)> {
+fn neighbours(terms: &Terms, clause: &[Term], symbol: Symbol, low: Term, high: Term) -> Option<Chain> {
     let &[k] = terms.free(terms.or(clause.iter().copied())) else { return None };
     let index = Linear::of(terms, Symbol::of(terms, low)?.1[0]);
     let (values, guards): (Vec<Term>, Vec<Term>) = clause.iter().partition(|&&l| !function_terms(terms, l).is_empty());
@@ -91,5 +95,6 @@ fn neighbours(
     let sides = [x, y].map(|var| symbol.apply(terms, &[var]));
     let body =
         terms.implies(terms.and(premises), terms.and(slopes.iter().map(|slope| compare(terms, slope, [x, y], sides))));
-    Some((vec![x, y], body, "the order of neighbours is read as the order of all pairs"))
+    let description = "the order of neighbours is read as the order of all pairs";
+    Some(Chain { vars: [x, y], body, last_step: vec![(k, last)], description })
 }

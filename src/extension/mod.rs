@@ -26,7 +26,7 @@ pub use family::{Family, Observer};
 pub use fragment::Fragment;
 pub use journal::{Journal, Origin};
 pub use may_equal::MayEqual;
-pub use normal::{Assertion, Statement, witness_universals};
+pub use normal::{Assertion, witness_universals};
 pub use recursion::Call;
 pub use role::Role;
 pub use rules::{Propagation, Rule, RuleKind};

@@ -1,12 +1,16 @@
 //! Splits an assertion into a ground part and axioms: negation normal form, Skolemization, prenexing.
 
-use super::Axiom;
+use super::{Axiom, Journal};
+use crate::gate::Statement;
 use crate::term::{Op, OrderedSet, Sort, Term, Terms, deep};
 use rustc_hash::{FxHashMap, FxHashSet};
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
 /// Distributing `or` over `and` stops at this many axioms from one formula.
 const MAX_PIECES: usize = 64;
+
+/// The journal of every assertion without a quantifier.
+static NO_INSTANCES: LazyLock<Arc<Journal>> = LazyLock::new(Arc::default);
 
 /// An assertion is satisfiable exactly when its ground part and its axioms are.
 #[derive(Debug)]
@@ -18,20 +22,10 @@ pub struct Assertion {
     pub axioms: Box<[Axiom]>,
     pub has_skolems: bool,
     /// Its Skolem symbols, each applied to the universal variables that it depends on.
-    #[expect(dead_code)]
     pub skolems: Box<[Term]>,
     /// Where the user has said it, unless it is ours.
-    #[expect(dead_code)]
     pub statement: Option<Statement>,
-}
-
-/// A formula of the script.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Statement {
-    /// The assertion or assumption at this position.
-    Asserted(usize),
-    /// The command at this position defines functions, and this is the equation of one of them, by its index.
-    Defined(usize, usize),
+    pub journal: Arc<Journal>,
 }
 
 impl Assertion {
@@ -45,6 +39,7 @@ impl Assertion {
                 has_skolems: false,
                 skolems: [].into(),
                 statement: None,
+                journal: Arc::clone(&NO_INSTANCES),
             };
         }
         let mut pass = Negation { terms, memo: FxHashMap::default(), bound: FxHashSet::default(), named: Vec::new() };
@@ -64,6 +59,7 @@ impl Assertion {
             terms,
             assume_local,
             axioms: Vec::new(),
+            journal: Arc::default(),
             proxies: FxHashMap::default(),
             pieces: FxHashMap::default(),
         };
@@ -77,6 +73,7 @@ impl Assertion {
             has_skolems: universal != normal,
             skolems: skolems.into(),
             statement: None,
+            journal: split.journal,
         }
     }
 
@@ -197,6 +194,7 @@ struct Split<'a> {
     terms: &'a Terms,
     assume_local: bool,
     axioms: Vec<Axiom>,
+    journal: Arc<Journal>,
     proxies: FxHashMap<Term, Term>,
     pieces: FxHashMap<Term, Vec<Piece>>,
 }
@@ -246,7 +244,12 @@ impl Split<'_> {
         let mut rest = Vec::new();
         for Piece { binders, body } in self.pieces(quantifier) {
             for axiom in Axiom::from_piece(terms, &binders, body, condition, self.assume_local) {
-                if axiom.vars.is_empty() { rest.push(axiom.body) } else { self.axioms.push(axiom) }
+                if axiom.vars.is_empty() {
+                    self.journal.note_ground(&axiom.written);
+                    rest.push(axiom.body);
+                } else {
+                    self.axioms.push(Axiom { journal: Some(Arc::clone(&self.journal)), ..axiom });
+                }
             }
         }
         terms.implies(condition, terms.and(rest))

@@ -128,13 +128,30 @@ impl Ledger {
     }
 
     /// The ledger for a second check that takes no proof on trust. The supports and the refutations stay.
-    #[allow(dead_code)]
     pub fn without_proofs(&self) -> Ledger {
         let mut ledger = self.clone();
         for assertion in 0..self.checks.len() {
             ledger.record(assertion, Check::Unfinished);
         }
         ledger
+    }
+
+    /// The assertions whose axioms the solver has in full, all of them.
+    pub fn with_solver(&self) -> Vec<usize> {
+        let has = |assertion: usize, by_solver: bool| {
+            self.axioms
+                .iter()
+                .any(|axiom| axiom.assertion == assertion && (axiom.support == Support::Solver) == by_solver)
+        };
+        let mut assertions = Vec::from_iter(self.axioms.iter().map(|axiom| axiom.assertion));
+        assertions.dedup();
+        assertions.retain(|&assertion| has(assertion, true) && !has(assertion, false));
+        assertions
+    }
+
+    /// Whether the solver has any axiom in full.
+    pub fn is_mixed(&self) -> bool {
+        self.axioms.iter().any(|axiom| axiom.support == Support::Solver)
     }
 
     /// What a `sat` rests on, or why it would rest on nothing. With `strict`, a mark is no support.

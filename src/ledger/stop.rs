@@ -47,6 +47,9 @@ pub enum Stop {
     FaultyModel(Dialect),
     #[error("the engines ran out of memory or processor time")]
     Exhausted,
+    /// The gate has refused a verdict.
+    #[error("{0}")]
+    Unconfirmed(String),
     #[error("an engine failed")]
     Failed,
 }

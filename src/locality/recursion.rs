@@ -5,7 +5,7 @@ use super::context::Context;
 use super::subject::{Subject, restated};
 use super::{Class, Extent, Finding, Found, pointwise};
 use crate::extension::{Axiom, Call, Role, Scheme, Symbol, applications};
-use crate::model::{Definition, Model};
+use crate::model::{Definition, Measure, Model};
 use crate::solver::SolverError;
 use crate::term::{Op, OrderedMap, OrderedSet, Sort, Term, Terms};
 use rustc_hash::FxHashMap;
@@ -24,13 +24,13 @@ struct Function {
     calls: Vec<Call>,
 }
 
-/// One way in which arguments get smaller.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Measure {
-    /// A term over the first function's parameters that stays non-negative.
-    Integer(Term),
-    /// The size of a datatype argument.
-    Structure(usize),
+/// Why a recursion ends.
+#[derive(Default)]
+struct Descent {
+    /// For each function, a lexicographic measure over its parameters.
+    measures: OrderedMap<Symbol, Vec<Measure>>,
+    /// That the calls make it smaller.
+    claims: Vec<Term>,
 }
 
 pub fn recognise(context: &mut Context, schemes: &[&Scheme]) -> Found {
@@ -44,7 +44,7 @@ pub fn recognise(context: &mut Context, schemes: &[&Scheme]) -> Found {
     let lemmas: Vec<&&Scheme> =
         schemes.iter().filter(|scheme| add(terms, &mut functions, &scheme.axiom).is_none()).collect();
     let are_functions = symbols.iter().all(|symbol| matches!(symbol, Symbol::Fun(_)));
-    let Some(descents) = are_functions.then(|| ends(context, &functions)).transpose()?.flatten() else {
+    let Some(descent) = are_functions.then(|| ends(context, &functions)).transpose()?.flatten() else {
         let cause = "no argument of the recursion was shown to get smaller and to stay bounded";
         return Ok(Finding::failed(
             Class::None,
@@ -76,7 +76,7 @@ pub fn recognise(context: &mut Context, schemes: &[&Scheme]) -> Found {
             "leave it out: a true lemma follows from the definition",
         ),
     };
-    Ok(finding.completed_by(move |terms, model| complete(terms, model, &functions, &descents)))
+    Ok(finding.completed_by(move |terms, model| complete(terms, model, &functions, &descent)))
 }
 
 /// Files the clauses of an axiom under their heads. `None` if one has no single head.
@@ -123,10 +123,10 @@ fn add(terms: &Terms, functions: &mut OrderedMap<Symbol, Function>, axiom: &Axio
 }
 
 /// Looks for a lexicographic measure. Each component does not grow along any call that is left, and takes away those
-/// along which it shrinks, until the rest have no cycle. Returns the claims that this rests on.
-fn ends(context: &mut Context, functions: &OrderedMap<Symbol, Function>) -> Result<Option<Vec<Term>>, SolverError> {
+/// along which it shrinks, until the rest have no cycle.
+fn ends(context: &mut Context, functions: &OrderedMap<Symbol, Function>) -> Result<Option<Descent>, SolverError> {
     let terms = context.terms;
-    let mut descents = Vec::new();
+    let mut descent = Descent::default();
     let mut left: Vec<(&Subject, Call)> =
         functions.values().flat_map(|function| function.calls.iter().map(|&call| (&function.subject, call))).collect();
     // A measure speaks of positions, so that functions that call each other share it.
@@ -159,10 +159,17 @@ fn ends(context: &mut Context, functions: &OrderedMap<Symbol, Function>) -> Resu
     }
     for _ in 0..=MAX_COMPONENTS {
         let edges = left.iter().filter_map(|(subject, call)| Some((subject.symbol, Symbol::of(terms, call.term)?.0)));
-        if !petgraph::algo::is_cyclic_directed(
-            &petgraph::graphmap::DiGraphMap::<Symbol, (), rustc_hash::FxBuildHasher>::from_edges(edges),
-        ) {
-            return Ok(Some(descents));
+        let graph = petgraph::graphmap::DiGraphMap::<Symbol, (), rustc_hash::FxBuildHasher>::from_edges(edges);
+        if let Ok(callers_first) = petgraph::algo::toposort(&graph, None) {
+            for &symbol in functions.keys() {
+                let rank = callers_first.iter().rev().position(|&other| other == symbol).unwrap_or(0);
+                descent
+                    .measures
+                    .entry(symbol)
+                    .or_default()
+                    .push(Measure::Integer(terms.integer(rank as i64, Sort::INT)));
+            }
+            return Ok(Some(descent));
         }
         let before = left.len();
         for &measure in &measures {
@@ -197,7 +204,16 @@ fn ends(context: &mut Context, functions: &OrderedMap<Symbol, Function>) -> Resu
             }
             if let Some(level) = level.filter(|level| level.len() < before) {
                 left = level;
-                descents.extend(claims);
+                descent.claims.extend(claims);
+                for (&symbol, function) in functions {
+                    let own = match measure {
+                        Measure::Integer(term) => {
+                            Measure::Integer(at(term, &function.subject.params).unwrap_or(terms.integer(0, Sort::INT)))
+                        }
+                        part => part,
+                    };
+                    descent.measures.entry(symbol).or_default().push(own);
+                }
                 break;
             }
         }
@@ -222,14 +238,14 @@ fn is_part(terms: &Terms, part: Term, whole: Term) -> Term {
     ])
 }
 
-fn complete(terms: &Terms, model: &mut Model, functions: &OrderedMap<Symbol, Function>, descents: &[Term]) -> Extent {
+fn complete(terms: &Terms, model: &mut Model, functions: &OrderedMap<Symbol, Function>, descent: &Descent) -> Extent {
     let is_own = |term: Term| Symbol::of(terms, term).is_some_and(|(symbol, _)| functions.contains_key(&symbol));
     // An application to ground terms is no call. It has its row's value, which the check compares with the recursion's.
     let parts = terms.subterms(functions.values().flat_map(|function| function.subject.pointwise.concat()));
     let fixed: Vec<Term> = parts.into_iter().filter(|&part| terms.is_ground(part) && is_own(part)).collect();
     let rows: FxHashMap<Term, Term> = fixed.iter().map(|&term| (term, model.eval(terms, term))).collect();
     let with_rows = |term: Term| terms.rewrite(term, &mut rows.clone(), &mut |_, part| part);
-    let mut obligations = descents.to_vec();
+    let mut obligations = descent.claims.clone();
     // The calls stay as they are while the lower symbols are evaluated away.
     let own: Vec<Option<Definition>> = functions.keys().map(|symbol| model.definitions.shift_remove(symbol)).collect();
     let mut definitions = Vec::new();
@@ -271,6 +287,13 @@ fn complete(terms: &Terms, model: &mut Model, functions: &OrderedMap<Symbol, Fun
     }
     let obligations: Vec<Term> = obligations.into_iter().map(|claim| model.eval(terms, with_rows(claim))).collect();
     model.obligations.extend(obligations.into_iter().map(|claim| terms.forall(terms.free(claim), claim)));
+    for (&symbol, measures) in &descent.measures {
+        let evaluated = measures.iter().map(|&measure| match measure {
+            Measure::Integer(term) => Measure::Integer(model.eval(terms, with_rows(term))),
+            part => part,
+        });
+        model.measures.insert(symbol, evaluated.collect());
+    }
     model.definitions.extend(definitions);
     model.recursions.push(functions.keys().copied().collect());
     Extent::Total

@@ -2,7 +2,6 @@
 
 use super::Model;
 use super::eval::Evaluator;
-use super::induction::Proof;
 use crate::extension::witness_universals;
 use crate::smtlib::is_partial_operator;
 use crate::solver::{Prover, Search, SolverError};
@@ -22,16 +21,6 @@ pub enum Verdict {
 impl Model {
     /// Checks a formula in negation normal form.
     pub fn check(&self, terms: &Terms, prover: &mut Prover, formula: Term) -> Result<Verdict, SolverError> {
-        self.check_by(Proof::Induction, terms, prover, formula)
-    }
-
-    pub fn check_by(
-        &self,
-        proof: Proof,
-        terms: &Terms,
-        prover: &mut Prover,
-        formula: Term,
-    ) -> Result<Verdict, SolverError> {
         let mut vars = OrderedSet::default();
         let claim = witness_universals(terms, formula, &mut |var| {
             vars.insert(var);
@@ -51,7 +40,7 @@ impl Model {
         }
         let as_datatypes = prover.takes_domains();
         let Some(closed) = self.close(terms, claim, as_datatypes) else { return Ok(Verdict::Unknown) };
-        let Some(unfoldings) = self.unfoldings(terms, closed, &vars, proof, as_datatypes) else {
+        let Some(unfoldings) = self.unfoldings(terms, closed, &vars, as_datatypes) else {
             return Ok(Verdict::Unknown);
         };
         let is_folded = self.has_folded(terms, closed);

@@ -4,11 +4,19 @@ use super::Model;
 use crate::extension::Symbol;
 use crate::term::{Term, Terms};
 
-/// What a proof about a recursive function may use.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Proof {
-    Unfolding,
-    Induction,
+/// One way in which the arguments of a recursion get smaller.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Measure {
+    /// A term over the parameters that stays non-negative.
+    Integer(Term),
+    /// The size of a datatype argument.
+    Structure(usize),
+}
+
+/// Values for a claim's variables, at which it may be assumed if the guard holds.
+struct Step {
+    guard: Term,
+    values: Vec<Term>,
 }
 
 impl Model {
@@ -35,14 +43,7 @@ impl Model {
     }
 
     /// Facts that may be assumed in a proof of `claim` for all values of `vars`.
-    pub fn unfoldings(
-        &self,
-        terms: &Terms,
-        claim: Term,
-        vars: &[Term],
-        proof: Proof,
-        as_datatypes: bool,
-    ) -> Option<Vec<Term>> {
+    pub fn unfoldings(&self, terms: &Terms, claim: Term, vars: &[Term], as_datatypes: bool) -> Option<Vec<Term>> {
         let mut facts = Vec::new();
         for application in self.applications_over(terms, claim, vars) {
             let (symbol, args) = Symbol::of(terms, application)?;
@@ -50,7 +51,7 @@ impl Model {
             facts.push(terms.eq(application, terms.substitute(definition.body(terms), &definition.params, args)));
         }
 
-        facts.extend(self.induction_hypothesis(terms, claim, vars).filter(|_| proof == Proof::Induction));
+        facts.extend(self.induction_hypothesis(terms, claim, vars));
         facts.into_iter().map(|fact| self.close(terms, fact, as_datatypes)).collect()
     }
 
@@ -60,29 +61,42 @@ impl Model {
     }
 
     /// Hypotheses along two different recursions could justify each other, so this is along one.
-    pub fn induction_hypothesis(&self, terms: &Terms, claim: Term, vars: &[Term]) -> Option<Term> {
-        self.applications_over(terms, claim, vars)
-            .into_iter()
-            .find_map(|application| self.hypothesis(terms, claim, application))
+    fn induction_hypothesis(&self, terms: &Terms, claim: Term, vars: &[Term]) -> Option<Term> {
+        let hypothesis = |application: Term| {
+            let steps = self.steps(terms, application, vars).into_iter();
+            let cases = steps.map(|step| terms.implies(step.guard, terms.substitute(claim, vars, &step.values)));
+            Some(terms.and(cases)).filter(|&cases| cases != Term::TRUE)
+        };
+        self.applications_over(terms, claim, vars).into_iter().find_map(hypothesis)
     }
 
-    /// The claim at each call that an application to variables makes of its own function. That may be assumed, as the
-    /// calls are well founded: among the counterexamples, one is least.
-    fn hypothesis(&self, terms: &Terms, claim: Term, application: Term) -> Option<Term> {
-        let (symbol, args) = Symbol::of(terms, application)?;
+    /// An application in a claim along whose calls an induction can go, and the values of the claim's variables at each.
+    pub fn induction_steps(&self, terms: &Terms, claim: Term) -> Option<(Term, Vec<Vec<Term>>)> {
+        let vars = terms.free(claim);
+        self.applications_over(terms, claim, vars).into_iter().find_map(|application| {
+            let steps = Vec::from_iter(self.steps(terms, application, vars).into_iter().map(|step| step.values));
+            (!steps.is_empty()).then_some((application, steps))
+        })
+    }
+
+    /// The calls that an application to variables makes of its own function. A claim may be assumed at them, as they
+    /// are well founded: among the counterexamples, one is least.
+    fn steps(&self, terms: &Terms, application: Term, vars: &[Term]) -> Vec<Step> {
+        let Some((symbol, args)) = Symbol::of(terms, application) else { return Vec::new() };
         let definition = &self.definitions[&symbol];
-        let vars: Vec<Term> = args.iter().copied().filter(|&arg| terms.is_var(arg)).collect();
         let at_args = |term: Term| terms.substitute(term, &definition.params, args);
-        let steps = definition.calls.iter().filter_map(|call| {
-            let inner = Symbol::of(terms, call.term).filter(|&(callee, _)| callee == symbol)?.1;
+        let mut steps = Vec::new();
+        for call in definition.calls.iter().filter(|_| args.iter().any(|&arg| terms.is_var(arg))) {
+            let Some((_, inner)) = Symbol::of(terms, call.term).filter(|&(callee, _)| callee == symbol) else {
+                continue;
+            };
             let inner: Vec<Term> = inner.iter().map(|&arg| at_args(arg)).collect();
-            let values: Vec<Term> =
-                args.iter().zip(&inner).filter(|(arg, _)| terms.is_var(**arg)).map(|(_, &value)| value).collect();
-            let shifted = |term: Term| terms.substitute(term, &vars, &values);
+            let value = |&var: &Term| args.iter().position(|&arg| arg == var).map_or(var, |at| inner[at]);
+            let values: Vec<Term> = vars.iter().map(value).collect();
             // The claim's own application has to become the call.
-            let is_call = terms.all_eq(&args.iter().map(|&arg| shifted(arg)).collect::<Vec<Term>>(), &inner);
-            Some(terms.implies(terms.and([at_args(call.guard), is_call]), shifted(claim)))
-        });
-        Some(terms.and(steps)).filter(|&steps| steps != Term::TRUE && !vars.is_empty())
+            let shifted = Vec::from_iter(args.iter().map(|&arg| terms.substitute(arg, vars, &values)));
+            steps.push(Step { guard: terms.and([at_args(call.guard), terms.all_eq(&shifted, &inner)]), values });
+        }
+        steps
     }
 }

@@ -8,7 +8,7 @@ mod induction;
 mod print;
 
 pub use check::{Verdict, is_underspecified};
-pub use induction::Proof;
+pub use induction::Measure;
 pub use print::ModelPrinter;
 
 use crate::extension::{Call, Extension, Symbol};
@@ -41,6 +41,8 @@ pub struct Model {
     pub domains: Domains,
     /// The functions that call each other, callees first.
     pub recursions: Vec<Vec<Symbol>>,
+    /// For each of those functions, a lexicographic measure that its calls make smaller.
+    pub measures: OrderedMap<Symbol, Vec<Measure>>,
     /// Claims that make the recursions end in this model. Unfolding one that does not end would prove anything.
     pub obligations: Vec<Term>,
     /// The functions that are too large to be expanded in others. Like recursive ones, they are unfolded step by step.

@@ -3,7 +3,8 @@
 use super::source::Event;
 use super::{Notes, ScriptError, Setting, Settings, Source};
 use crate::engine::Scope;
-use crate::extension::{Assertion, Statement};
+use crate::extension::Assertion;
+use crate::gate::{Statement, Text};
 use crate::smtlib::token::{Tokens, members, unquote};
 use crate::smtlib::{
     Command, Kind, Logic, Meaning, Piece, ReadError, Reader, has_marks, has_quantifier, parse, to_text,
@@ -11,7 +12,9 @@ use crate::smtlib::{
 use crate::term::{Fun, Term, Terms};
 use memchr::memmem;
 use rustc_hash::FxHashSet;
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
+
+static CLOSURE: LazyLock<memmem::Finder> = LazyLock::new(|| memmem::Finder::new("transitive-closure"));
 
 #[derive(Debug)]
 pub enum State {
@@ -48,6 +51,9 @@ pub struct Census {
     pub patterned: usize,
     pub with_psi: usize,
     pub unsupported: usize,
+    pub recursive: usize,
+    /// Commands with z3's `transitive-closure`.
+    pub closures: usize,
 }
 
 pub struct Stack {
@@ -83,6 +89,9 @@ impl Census {
         self.patterned = change(self.patterned, (!entry.is_marked && has(b":pattern")).into());
         self.with_psi =
             change(self.with_psi, (entry.is_marked && memmem::find(entry.command.text(), b":psi").is_some()).into());
+        let is_recursive = entry.command.kind == Kind::Declare && entry.command.head().ends_with(b"-rec");
+        self.recursive = change(self.recursive, is_recursive.into());
+        self.closures = change(self.closures, CLOSURE.find(entry.command.text()).is_some().into());
         self.unsupported = change(self.unsupported, (entry.command.kind == Kind::Unsupported).into());
     }
 }
@@ -364,9 +373,28 @@ impl Stack {
         })
     }
 
+    /// What the user has written for a check, without the commands that the solver has rejected.
+    pub fn text(&self, check: Option<&Command>) -> Text {
+        let is_stated =
+            |entry: &&Entry| matches!(entry.command.kind, Kind::Assert | Kind::Declare) && !entry.is_rejected;
+        let assumed = check.into_iter().flat_map(assumptions).enumerate();
+        Text {
+            logic: self.logic.as_ref().map(|logic| logic.0.clone()),
+            commands: self
+                .entries
+                .iter()
+                .filter(is_stated)
+                .map(|entry| (entry.serial, entry.command.clone()))
+                .collect(),
+            assumptions: assumed.map(|(index, text)| (assumption_serial(index), text.to_vec())).collect(),
+            line: check.map_or(0, |check| check.line),
+        }
+    }
+
     /// The problem that a check poses: the assertions, its assumptions and the definitions. Every entry has to be read first.
     pub fn scope(&mut self, check: Option<&Command>) -> Scope {
         let mut scope = Scope {
+            text: Arc::new(self.text(check)),
             assertions: self.assertions().map(|(_, assertion)| Arc::clone(assertion)).collect(),
             ..Scope::default()
         };

@@ -27,8 +27,7 @@ fn is_sat_with_whole_model(problem: &Arc<Problem>, z3: &Program) -> bool {
     let (mut worker, task) =
         (Worker::new(&problem.terms, z3, Engine::Lazy, Tuning::new(&[]), true), Arc::new(Task::default()));
     task.cancel_after(Duration::from_secs(1));
-    matches!(worker.solve(problem, &task), Ok(Outcome::Sat(_)))
-        && worker.model(&Arc::default()).unwrap().unwrap().1.open.is_empty()
+    matches!(worker.solve(problem, &task), Ok(Outcome::Sat(_))) && worker.sat().unwrap().model.open.is_empty()
 }
 
 #[test]

@@ -8,6 +8,7 @@ use super::primary::{Flow, Primary};
 use super::relay::Mode;
 use super::replay;
 use super::suitability::suits_engines;
+use super::vetting;
 use super::win::Win;
 use crate::engine::{Engine, Outcome, Problem, Stop};
 use crate::race::{self, Action, Cause, Conditions, Contestant, Event, Finish, History, RunLimit, WorkLimit};
@@ -27,6 +28,8 @@ pub struct Checked {
     /// What the solver printed, if it got so far.
     pub answer: Option<Vec<u8>>,
     pub win: Option<Box<Win>>,
+    /// That of the solver's own `sat`, if it has passed the gate.
+    pub certificate: Option<String>,
     /// Why the engines have no verdict: the first one's reason, or else the earliest.
     pub reason: Option<Stop>,
     /// A fault of an engine's solver.
@@ -74,6 +77,7 @@ pub fn run(
         deadline: timeout.and_then(|timeout| start.checked_add(timeout)),
         answer: None,
         win: None,
+        certificate: None,
         reason: None,
         failure: None,
         have_engines_run: false,
@@ -141,6 +145,8 @@ impl Check<'_> {
     fn may_look_ahead(&self, conditions: &Conditions) -> bool {
         let (options, stack) = (self.options, &self.primary.stack);
         options.engine == Engine::Auto
+            && !options.strict
+            && stack.census.closures == 0
             && options.jobs > 1
             && conditions.history.favourite.is_none()
             && conditions.work_limit != Some(WorkLimit::Absent)
@@ -276,7 +282,18 @@ impl Check<'_> {
         if let Some(conversation) = self.primary.running().filter(|_| !is_answer && self.options.stand_in.is_none()) {
             return Err(conversation.process.garbage(&answer).into());
         }
+        let is_sat = lines().next() == Some(b"sat");
         self.result.answer = Some(answer);
+        if is_sat && vetting::is_due(self.options, &self.primary.stack, self.command) {
+            match vetting::run(self.options, self.primary, self.command, self.end)? {
+                Ok(certificate) => self.result.certificate = Some(certificate),
+                Err(stop) => {
+                    (self.result.answer, self.result.reason) = (Some(b"unknown\n".to_vec()), Some(stop));
+                    self.primary.hold_answer();
+                    return Ok(Event::SolverGaveUp);
+                }
+            }
+        }
         if !has_given_up {
             return Ok(Event::Decided(Contestant::Solver));
         }
@@ -295,7 +312,18 @@ impl Check<'_> {
                 }
                 return Ok(Event::EngineGaveUp(engine, cause));
             }
-            Ok(Some(verdict)) => return self.take_verdict(Box::new(Win::new(engine, self.command, verdict))),
+            Ok(Some(verdict)) => {
+                let (model, certificate) =
+                    self.engines.gated(engine).map(|gated| (gated.model(), gated.certificate.take())).unzip();
+                let model = model.flatten().filter(|_| verdict != Outcome::Unsat);
+                return self.take_verdict(Box::new(Win::new(
+                    engine,
+                    self.command,
+                    verdict,
+                    model,
+                    certificate.flatten(),
+                )));
+            }
             Err(error @ SolverError::Failed(_)) => self.result.failure = Some(error),
             Ok(None) | Err(_) => {}
         }

@@ -2,7 +2,7 @@
 
 use super::check;
 use super::engines::Engines;
-use super::grounds::{Grounds, NoGrounds};
+use super::grounds::{Found, NoCertificate};
 use super::options::Options;
 use super::output::{Output, SharedNotes};
 use super::primary::{Flow, Primary, Stop};
@@ -10,6 +10,7 @@ use super::queries::Queries;
 use super::relay::Mode;
 use super::report::Report;
 use super::suitability::suits_engines;
+use super::vetting;
 use super::win::{Last, Replayed};
 use crate::engine::Outcome;
 use crate::race::History;
@@ -28,9 +29,9 @@ pub struct Ending {
     /// The solver's exit status, if it ran to its end.
     pub status: Option<ExitStatus>,
     /// That of the last `sat`, if `Options::keep_model` asks for it.
-    pub model: Option<Grounds>,
-    /// Those of the last check, if `Options::keep_grounds` asks for them.
-    pub grounds: Result<Grounds, NoGrounds>,
+    pub model: Option<Found>,
+    /// That of the last check, if `Options::keep_grounds` asks for it.
+    pub certificate: Result<String, NoCertificate>,
 }
 
 pub struct Driver {
@@ -44,8 +45,8 @@ pub struct Driver {
     reading: Duration,
     /// The bytes of the commands since the last marked one, as long as all were quick to read. A definition is not.
     unread: Option<usize>,
-    model: Option<Grounds>,
-    grounds: Result<Grounds, NoGrounds>,
+    model: Option<Found>,
+    certificate: Result<String, NoCertificate>,
 }
 
 impl Driver {
@@ -62,7 +63,7 @@ impl Driver {
             reading: Duration::ZERO,
             unread: Some(0),
             model: None,
-            grounds: Err(NoGrounds::NoCheck),
+            certificate: Err(NoCertificate::NoCheck),
         }
     }
 
@@ -93,7 +94,7 @@ impl Driver {
             has_error: self.primary.has_error(),
             status: self.primary.status,
             model: self.model,
-            grounds: self.grounds,
+            certificate: self.certificate,
         })
     }
 
@@ -198,8 +199,12 @@ impl Driver {
         let Driver { options, notes, primary, engines, .. } = self;
         self.last = Last::Solver;
         let needs_no_answer = primary.is_redirected() || (options.stand_in.is_some() && options.timeout.is_none());
-        if needs_no_answer && !primary.is_ahead() && !suits_engines(options, &primary.stack, command) {
-            self.grounds = Err(NoGrounds::SolverAlone);
+        if needs_no_answer
+            && !primary.is_ahead()
+            && !suits_engines(options, &primary.stack, command)
+            && (primary.is_redirected() || !vetting::is_due(options, &primary.stack, command))
+        {
+            self.certificate = Err(NoCertificate::SolverAlone);
             let sent = primary.view(command, has_marks(command.text()));
             if memory::is_limited() {
                 // Nobody watches the memory in such a check, and the solver may need all of it.
@@ -215,12 +220,13 @@ impl Driver {
         if (options.keep_model && is_sat)
             || (options.keep_grounds && suits_engines(options, &report.primary.stack, command))
         {
-            self.grounds = report.grounds(&mut self.last)?;
+            let grounds = report.grounds(&mut self.last)?;
+            self.certificate = grounds.certificate;
             if is_sat {
-                self.model = self.grounds.clone().ok();
+                self.model = grounds.model;
             }
         } else {
-            self.grounds = Err(NoGrounds::SolverAlone);
+            self.certificate = report.checked.certificate.take().ok_or(NoCertificate::SolverAlone);
         }
         if options.stats {
             report.stats(&self.last)?;

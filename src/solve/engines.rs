@@ -6,6 +6,7 @@ use super::inbox::Waker;
 use super::options::Options;
 use super::output::SharedNotes;
 use super::primary::{Flow, Primary};
+use crate::claim::Gated;
 use crate::engine::{Engine, Outcome, Scope, SharedProblem, SmallModels, Stop, Worker};
 use crate::race::{RULES, Share};
 use crate::script::{ScriptError, Settings, Stack};
@@ -44,7 +45,7 @@ struct Slot {
     program: Program,
     small_models: SmallModels,
     share: Share,
-    worker: Background<Box<Worker>, Search>,
+    worker: Background<Box<Gated>, Search>,
     /// Whether the present check waits for its result.
     is_wanted: bool,
 }
@@ -116,6 +117,11 @@ impl Engines {
 
     /// An engine's worker, unless it is at work.
     pub fn worker(&mut self, engine: usize) -> Option<&mut Worker> {
+        self.gated(engine).map(|gated| &mut gated.worker)
+    }
+
+    /// The same with what the gate has found.
+    pub fn gated(&mut self, engine: usize) -> Option<&mut Gated> {
         self.slots[engine].worker.idle().map(Box::as_mut)
     }
 
@@ -138,9 +144,11 @@ impl Engines {
             self.slots.iter_mut().for_each(|slot| slot.worker = Background::Lost);
         }
         for slot in self.slots.iter_mut().filter(|slot| slot.worker.is_lost()) {
-            let mut worker = Box::new(Worker::new(&self.terms, &slot.program, slot.engine, tuning, strict));
+            let mut worker = Worker::new(&self.terms, &slot.program, slot.engine, tuning, strict);
             worker.small_models = slot.small_models;
-            slot.worker = Background::Idle(worker);
+            let mut gated = Box::new(Gated::new(worker, strict));
+            gated.is_concise = self.options.keep_grounds;
+            slot.worker = Background::Idle(gated);
         }
     }
 
@@ -193,7 +201,8 @@ impl Engines {
         self.script.idle()?.follow(stack);
         let worker = self.slots[engine].worker.take()?;
         let (mut job, mut notes) = (Background::Idle((self.script.take()?, worker)), self.notes.boxed());
-        job.start(&self.waker, Task::default(), move |(script, worker), task| {
+        job.start(&self.waker, Task::default(), move |(script, gated), task| {
+            let worker = &mut gated.worker;
             worker.prover.task = Arc::clone(task);
             script.read_all(&mut notes).ok().map(|()| work(script, worker, task))
         });
@@ -280,16 +289,16 @@ impl Engines {
         let (slot, task) = (&mut self.slots[engine], Task::with_budget(budget));
         task.set_running(false);
         slot.is_wanted = true;
-        slot.worker.start(&self.waker, task, move |worker, task| {
+        slot.worker.start(&self.waker, task, move |gated, task| {
             if gives_way {
                 resources::give_way();
             }
-            if !worker.takes_part(&terms, &scope) {
+            if !gated.worker.takes_part(&terms, &scope) {
                 return Ok(None);
             }
             task.checkpoint()?;
-            match worker.prepare(&terms, scope, &problem) {
-                Ok(problem) => match worker.solve(&problem, task) {
+            match gated.worker.prepare(&terms, scope, &problem) {
+                Ok(problem) => match gated.solve(&problem, task) {
                     Err(SolverError::Cancelled | SolverError::OutOfWork) if task.work_left() == Some(0) => {
                         Ok(Some(Outcome::Unknown(Stop::OutOfWork)))
                     }

@@ -3,7 +3,8 @@
 use super::primary::Flow;
 use super::report::Report;
 use super::win::Last;
-use crate::engine::{Engine, Outcome, Problem, Refutation, Scope, Worker, refute};
+use crate::claim::Gated;
+use crate::engine::{Engine, Outcome, Problem, Scope, Worker};
 use crate::model::Model;
 use crate::race::RULES;
 use crate::term::Terms;
@@ -13,64 +14,66 @@ use std::time::Instant;
 /// An engine that has to repeat a verdict gets this many times what the check took, on top of the grace.
 const REPEAT_FACTOR: u32 = 10;
 
-pub enum Basis {
-    Model(Box<Model>),
-    Refutation(Refutation),
-}
-
+/// A model, with the script that it is one of.
 #[derive(Clone)]
-pub struct Grounds {
+pub struct Found {
     pub terms: Arc<Terms>,
     pub scope: Scope,
-    pub basis: Arc<Basis>,
+    pub model: Model,
 }
 
-/// Why a check has left no grounds.
+pub struct Grounds {
+    pub model: Option<Found>,
+    pub certificate: Result<String, NoCertificate>,
+}
+
+/// Why a check has left no certificate.
 #[derive(Clone, Copy, Debug, thiserror::Error)]
-pub enum NoGrounds {
+pub enum NoCertificate {
     #[error("the script has no check")]
     NoCheck,
     #[error("the last check has no verdict")]
     NoVerdict,
     #[error("the solver alone has decided the last check")]
     SolverAlone,
-    #[error("the engine that won could not give its model or its instances in time")]
-    OutOfTime,
+    #[error("the model is not total")]
+    Partial,
 }
 
 impl Report<'_> {
-    /// The model of a `sat`, or the instances of an `unsat`. The solver's own verdict comes without them, so an engine repeats it.
-    pub fn grounds(&mut self, last: &mut Last) -> Flow<Result<Grounds, NoGrounds>> {
+    /// The solver's own verdict comes without grounds, so the lazy engine repeats it.
+    pub fn grounds(&mut self, last: &mut Last) -> Flow<Grounds> {
         let is_sat = self.evidence(last).is_some();
-        let is_unsat = matches!(last, Last::Engine(win) if win.outcome == Outcome::Unsat)
-            || self.checked.answer.as_ref().is_some_and(|answer| answer.starts_with(b"unsat"));
-        if !is_sat && !is_unsat {
-            return Ok(Err(NoGrounds::NoVerdict));
+        let is_unsat = self.checked.answer.as_ref().is_some_and(|answer| answer.starts_with(b"unsat"));
+        let mut grounds = Grounds { model: None, certificate: Err(NoCertificate::NoVerdict) };
+        if !is_sat && !is_unsat && !matches!(last, Last::Engine(_)) {
+            return Ok(grounds);
         }
-        let failure = if matches!(last, Last::Engine(_)) { NoGrounds::OutOfTime } else { NoGrounds::SolverAlone };
+        grounds.certificate = self.checked.certificate.take().ok_or(NoCertificate::SolverAlone);
         let deadline =
             Instant::now().checked_add(self.options.timeout.unwrap_or(RULES.grace + self.checked.time * REPEAT_FACTOR));
-        let Some(posed) = self.engines.pose(self.primary, Some(self.command), deadline)? else {
-            return Ok(Err(failure));
+        let Some(posed) = self.engines.pose(self.primary, Some(self.command), deadline)? else { return Ok(grounds) };
+        let (terms, scope) = (Arc::clone(&posed.terms), posed.scope.clone());
+        let model = if let Last::Engine(win) = last {
+            grounds.certificate = win.certificate.take().ok_or(NoCertificate::Partial);
+            win.model(self.notes).cloned()
+        } else {
+            let worker = Worker::new(&terms, &self.options.solvers[0], Engine::Lazy, self.options.tuning, false);
+            let repeat = move |task: &_| {
+                let mut gated = Gated::new(worker, false);
+                gated.is_concise = true;
+                let outcome =
+                    gated.solve(&Problem::shared(&posed.terms, posed.scope, &posed.problem).ok()?, task).ok()?;
+                let agrees = if is_sat { matches!(outcome, Outcome::Sat(_)) } else { outcome == Outcome::Unsat };
+                agrees.then(|| (gated.model(), gated.certificate))
+            };
+            let Some((model, certificate)) = self.primary.wait_for(deadline, repeat)?.flatten() else {
+                return Ok(grounds);
+            };
+            grounds.certificate = grounds.certificate.or(certificate.ok_or(NoCertificate::Partial));
+            model
         };
-        let (terms, scope, program) = (Arc::clone(&posed.terms), posed.scope.clone(), self.options.solvers[0].clone());
-        let basis = match last {
-            Last::Engine(win) if is_sat => win
-                .model(self.primary, self.engines, self.notes, self.primary.question_deadline())?
-                .map(|model| Basis::Model(Box::new(model.clone()))),
-            _ => {
-                let tuning = self.options.tuning;
-                let repeat = move |task: &_| {
-                    if is_unsat {
-                        return refute(&posed.terms, posed.scope, &program, task).ok()?.map(Basis::Refutation);
-                    }
-                    let mut worker = Worker::new(&posed.terms, &program, Engine::Lazy, tuning, false);
-                    worker.solve(&Problem::shared(&posed.terms, posed.scope, &posed.problem).ok()?, task).ok()?;
-                    worker.model(task).ok().flatten().map(|(_, model)| Basis::Model(Box::new(model)))
-                };
-                self.primary.wait_for(deadline, repeat)?.flatten()
-            }
-        };
-        Ok(basis.map(|basis| Grounds { terms, scope, basis: Arc::new(basis) }).ok_or(failure))
+        grounds.model = model.map(|model| Found { terms, scope, model });
+        Ok(grounds)
     }
 }

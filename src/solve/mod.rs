@@ -23,10 +23,11 @@ mod replay;
 mod report;
 mod suitability;
 mod values;
+mod vetting;
 mod win;
 
 pub use driver::Driver;
-pub use grounds::{Basis, Grounds};
+pub use grounds::Found;
 pub use options::{Options, StandIn};
 pub use output::Output;
 pub use suitability::MAX_PATTERNED;

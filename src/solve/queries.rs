@@ -46,6 +46,7 @@ impl Queries<'_> {
         let ask: fn(&mut Self, &Command) -> Flow<Response> = match (command.head(), command.arg(0)) {
             _ if self.primary.is_redirected() => return Ok(false),
             (b"get-info", b":lte-evidence") => Self::evidence,
+            (b"get-info", b":lte-answered-by") => Self::answered_by,
             (b"get-info", b":reason-unknown") if is_ours => Self::reason,
             (b"get-model" | b"get-value" | b"eval" | b"get-assignment", _) if is_ours => Self::values,
             (b"get-unsat-core" | b"get-unsat-assumptions", _) if is_ours => Self::core,
@@ -117,7 +118,7 @@ impl Queries<'_> {
     /// The model of the last check, if an engine said `sat`.
     fn model(&mut self) -> Flow<Option<&mut Model>> {
         let Last::Engine(win) = self.last else { return Ok(None) };
-        win.model(self.primary, self.engines, self.notes, self.primary.question_deadline())
+        Ok(win.model(self.notes))
     }
 
     fn evidence(&mut self, _: &Command) -> Flow<Response> {
@@ -130,6 +131,15 @@ impl Queries<'_> {
             Last::Solver if self.primary.said_sat() => format!("(:lte-evidence {})", Evidence::Checked.name()),
             _ => "(:lte-evidence none)".to_owned(),
         }))
+    }
+
+    fn answered_by(&mut self, _: &Command) -> Flow<Response> {
+        let name = match &*self.last {
+            Last::Engine(win) => self.engines.name(win.engine),
+            Last::Solver if self.primary.has_decided() => "solver",
+            _ => "none",
+        };
+        Ok(Response::Text(format!("(:lte-answered-by {name})")))
     }
 
     fn reason(&mut self, _: &Command) -> Flow<Response> {

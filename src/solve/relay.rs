@@ -66,6 +66,7 @@ pub struct Log {
     pub rejected: Vec<usize>,
     pub has_error: bool,
     pub said_sat: bool,
+    pub has_decided: bool,
     /// Whether its stderr is dropped.
     pub is_quiet: bool,
     pub is_abandoned: bool,
@@ -172,7 +173,8 @@ impl Relay {
             _ if self.mode == Mode::Discard => {}
             _ => {
                 if matches!(word, b"sat" | b"unsat" | b"unknown") {
-                    lock(&self.log).said_sat = word == b"sat";
+                    let mut log = lock(&self.log);
+                    (log.said_sat, log.has_decided) = (word == b"sat", word != b"unknown");
                 }
                 let line = if line.starts_with(b"(error \"") { self.take_error(line) } else { line };
                 if self.mode == Mode::Capture { self.captured.extend(line) } else { forwarded.extend(line) }

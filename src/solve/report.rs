@@ -73,7 +73,7 @@ impl Report<'_> {
     fn obstacle(&self) -> Option<String> {
         let stack = &self.primary.stack;
         if !suits_engines(self.options, stack, self.command) {
-            return exclusion(self.options, stack).filter(|_| has_axioms(stack, self.command));
+            return exclusion(self.options, stack).filter(|_| has_axioms(self.options, stack, self.command));
         }
         match self.engines.posed().and_then(|posed| posed.problem.get()) {
             Some(problem) => problem.as_ref().ok()?.obstacle(),

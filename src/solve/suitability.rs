@@ -12,11 +12,13 @@ pub const MAX_PATTERNED: usize = 16;
 /// Whether the engines have anything to offer.
 pub fn suits_engines(options: &Options, stack: &Stack, check: &Command) -> bool {
     !options.dialect().takes_quantifiers()
-        || ((options.engines_only || has_axioms(stack, check)) && exclusion(options, stack).is_none())
+        || ((options.engines_only || has_axioms(options, stack, check)) && exclusion(options, stack).is_none())
 }
 
-pub fn has_axioms(stack: &Stack, check: &Command) -> bool {
-    stack.census.quantified > 0 || has_quantifier(check.text())
+/// A recursive definition is an axiom too. By default the solver is trusted with one that stands alone.
+pub fn has_axioms(options: &Options, stack: &Stack, check: &Command) -> bool {
+    let counts_recursion = options.strict || options.engine != Engine::Auto;
+    stack.census.quantified > 0 || has_quantifier(check.text()) || (counts_recursion && stack.census.recursive > 0)
 }
 
 /// What leaves a check with axioms to the solver alone.

@@ -82,8 +82,7 @@ impl Session {
     /// Starts a problem, in a new session or after an earlier problem.
     pub fn begin(&mut self, features: Features, options: &str) {
         if std::mem::replace(&mut self.has_begun, true) {
-            self.command("(reset)");
-            self.metered = 0;
+            self.reset();
         }
         self.forget(None);
         self.command("(set-option :produce-models true)");
@@ -107,6 +106,12 @@ impl Session {
             logic = if features.arrays { "QF_AUFNIRA" } else { "QF_UFNIRA" }.to_owned();
         }
         self.command(&format!("(set-logic {logic})"));
+    }
+
+    /// Makes the solver forget all commands.
+    pub fn reset(&mut self) {
+        self.command("(reset)");
+        self.metered = 0;
     }
 
     /// Notes that the solver has no declaration. With `domains`, uninterpreted sorts are declared as those from now on.

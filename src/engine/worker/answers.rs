@@ -2,21 +2,14 @@
 
 use super::{Step, Worker};
 use crate::engine::ground_solver::Source;
-use crate::engine::{Evidence, Lemma, Sat, core};
+use crate::engine::{Lemma, Sat, core};
 use crate::extension::Symbol;
 use crate::limits::LIMITS;
-use crate::model::Model;
 use crate::solver::Task;
 use crate::term::{Fun, FunKind, OrderedMap, Term};
 use std::sync::Arc;
 
 impl Worker {
-    /// After `sat`: what it rests on, and the model.
-    pub fn model(&mut self, task: &Arc<Task>) -> Step<Option<(Evidence, Model)>> {
-        self.prover.task = Arc::clone(task);
-        Ok(self.sat().map(|sat| (sat.evidence, sat.model.clone())))
-    }
-
     /// After `sat`: the model with its ledger.
     pub fn sat(&self) -> Option<&Sat> {
         self.run.as_ref()?.best.as_ref()

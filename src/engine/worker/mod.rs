@@ -88,10 +88,6 @@ impl Worker {
         &self.solver.program
     }
 
-    pub(super) fn solver(&self) -> &GroundSolver {
-        &self.solver
-    }
-
     pub fn stats(&self) -> Stats {
         self.run.as_ref().map_or_else(Stats::default, |run| run.stats)
     }

@@ -306,6 +306,11 @@ impl Primary {
         self.conversation.as_ref().is_some_and(|conversation| lock(&conversation.log).said_sat)
     }
 
+    /// Whether the solver's last answer to a check was a verdict.
+    pub fn has_decided(&self) -> bool {
+        self.conversation.as_ref().is_some_and(|conversation| lock(&conversation.log).has_decided)
+    }
+
     /// Pauses or resumes the process, until `release`.
     pub fn set_running(&mut self, is_running: bool) {
         let Some(conversation) = &self.conversation else { return };

@@ -50,7 +50,7 @@ pub fn of<'a>(
         let limit = RULES.replay.min(primary.time_left().unwrap_or(Duration::MAX) / RULES.limit_divisor);
         let deadline =
             deadline.into_iter().chain(primary.question_deadline()).fold(Instant::now() + limit, Instant::min);
-        let model = win.model(primary, engines, notes, Some(deadline))?.cloned();
+        let model = win.model(notes).cloned();
         win.replayed = attempt(win, model, primary, engines, deadline).map_or(Replayed::Failed, Replayed::Agrees);
     }
     Ok(if let Replayed::Agrees(replay) = &mut win.replayed { Some(replay) } else { None })

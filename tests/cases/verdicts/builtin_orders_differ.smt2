@@ -1,5 +1,5 @@
 ; A tree may branch, and each index and kind is an order of its own.
-; run: solve
+; run: solve, solve --engine lazy
 ; expect: sat
 (set-info :status sat)
 (declare-sort U 0)
