@@ -15,6 +15,7 @@ mod ledger;
 mod limits;
 mod loc;
 mod locality;
+mod logging;
 mod model;
 mod plot;
 mod prepare;

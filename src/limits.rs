@@ -1,6 +1,6 @@
 //! The tunable numbers, each with its reason. None of them bears on soundness.
 //!
-//! `LTE_PREP_LIMITS="name=value,..."` sets them for a run. A name that ends in `_work` is a budget of work, given as the
+//! `LTE_PREP_LIMITS="name=value,..."` sets them for a run, and `no-NAME` in that list switches a technique off. A name that ends in `_work` is a budget of work, given as the
 //! milliseconds that it takes on a quiet machine. No clock measures it.
 
 use std::sync::LazyLock;
@@ -11,9 +11,14 @@ const VARIABLE: &str = "LTE_PREP_LIMITS";
 pub static LIMITS: LazyLock<Limits> = LazyLock::new(|| from_environment().unwrap_or_default());
 
 /// Why the variable cannot be read, if it cannot.
-#[allow(dead_code)]
-pub fn check() -> Result<(), String> {
-    from_environment().map(drop).map_err(|cause| format!("{VARIABLE}: {cause}"))
+pub fn check(techniques: &[&str]) -> Result<(), String> {
+    let limits = from_environment().map_err(|cause| format!("{VARIABLE}: {cause}"))?;
+    match limits.off.iter().find(|name| !techniques.contains(&name.as_str())) {
+        Some(name) => {
+            Err(format!("{VARIABLE}: there is no technique `{name}`; the techniques are {}", techniques.join(", ")))
+        }
+        None => Ok(()),
+    }
 }
 
 fn from_environment() -> Result<Limits, String> {
@@ -25,11 +30,13 @@ macro_rules! limits {
         #[derive(Clone, Debug, PartialEq, Eq)]
         pub struct Limits {
             $($(#[$reason])* pub $name: usize,)*
+            /// The techniques that are switched off.
+            off: Vec<String>,
         }
 
         impl Default for Limits {
             fn default() -> Limits {
-                Limits { $($name: $default,)* }
+                Limits { $($name: $default,)* off: Vec::new() }
             }
         }
 
@@ -96,15 +103,17 @@ limits! {
     /// For the search for a total model where `sat` depends on one, and the most refinements in it.
     needed_model_work = 4000;
     needed_model_refinements = 60;
-    /// The same where a class or a mark gives `sat` anyway, and the user waits only for better evidence.
+    /// The same where a class gives `sat` anyway, and the user waits only for better evidence.
     wanted_model_work = 1000;
     wanted_model_refinements = 8;
+    /// The same where a mark does. Assertions that hold, and what a round costs anyway, take nothing from it.
+    marks_work = 100;
+    /// For the check of one assertion there, however many stand beside it.
+    mark_check_work = 10;
     /// The most completions that are tried on one partial model.
     completions = 12;
     /// For an assertion whose turn comes when the search's work is spent. One that is hard must not excuse the others.
     late_check_work = 100;
-    /// The most terms that a refinement adds to cover a finite domain.
-    covering_terms = 400;
     /// The refinement after which closed forms and small universes are tried. Most tables are found before.
     table_refinements = 2;
     /// After this much no further template is taken up.
@@ -153,10 +162,18 @@ limits! {
 }
 
 impl Limits {
+    pub fn is_off(&self, technique: &str) -> bool {
+        self.off.iter().any(|name| name == technique)
+    }
+
     fn parse(settings: &str) -> Result<Limits, String> {
         let mut limits = Limits::default();
-        let mut rows = limits.rows();
         for setting in settings.split([',', ' ']).filter(|setting| !setting.is_empty()) {
+            if let Some(technique) = setting.strip_prefix("no-") {
+                limits.off.push(technique.to_owned());
+                continue;
+            }
+            let mut rows = limits.rows();
             let (name, value) = setting.split_once('=').unwrap_or((setting, ""));
             let Some((_, row)) = rows.iter_mut().find(|(known, _)| *known == name) else {
                 let all = Vec::from_iter(rows.iter().map(|(name, value)| format!("{name}={value}")));

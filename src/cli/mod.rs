@@ -6,6 +6,7 @@ mod explain;
 mod filter;
 mod input;
 mod invocation;
+mod records;
 mod solve;
 pub mod stand_in;
 

@@ -1,6 +1,7 @@
 //! `lte-z3` and `lte-cvc5`: they take the solver's own flags, and become the solver where they have nothing to add.
 
 use super::invocation::Invocation;
+use super::records::Records;
 use super::solve::Settings;
 use super::{Failure, exit_code, input};
 use crate::script::{ScriptError, Source};
@@ -27,6 +28,8 @@ const MEMORY_PER_BYTE: u64 = 32;
 struct Environment {
     #[command(flatten)]
     settings: Settings,
+    #[command(flatten)]
+    records: Records,
     #[arg(long)]
     assume_local: bool,
 }
@@ -43,6 +46,7 @@ fn run(dialect: Dialect, args: &[OsString]) -> Result<ExitCode, Failure> {
         None => Program::on_path(dialect)?,
     };
     let become_solver = || {
+        log::debug!("the solver takes over, as there is nothing to add");
         guard::dismiss();
         Failure::from(program.cannot_start(&program.command().args(args).exec()))
     };
@@ -51,8 +55,9 @@ fn run(dialect: Dialect, args: &[OsString]) -> Result<ExitCode, Failure> {
         return Err(become_solver());
     }
     let words = env::var(OPTIONS_VARIABLE).unwrap_or_default();
-    let Environment { settings, assume_local } =
+    let Environment { settings, records, assume_local } =
         Environment::try_parse_from(words.split_whitespace()).unwrap_or_else(|error| error.exit());
+    records.start(call.files.first().map(PathBuf::as_path), false)?;
     let name = call.files.first().map(|path| path.display().to_string());
     let source = match call.files.first() {
         Some(path) if path.is_file() => worth_reading(path, assume_local).ok_or_else(become_solver)?,

@@ -3,7 +3,7 @@
 //! A solver gives every atom a value, needed or not, and each true atom sets off instances. So one true disjunct of
 //! each disjunction is chosen, and every atom of the base theory that this choice does not need is taken as false.
 
-use super::circuit::{Node, Role};
+use super::circuit::{Kind, Node};
 use super::ground_solver::GroundSolver;
 use crate::extension::{Range, Symbol};
 use crate::instantiate::{GroundTerms, Structure};
@@ -25,6 +25,13 @@ pub struct Candidate {
     pub literals: Vec<Term>,
 }
 
+impl Candidate {
+    /// A model from the presolver, which has no values but its own.
+    pub fn exact(structure: Structure) -> Candidate {
+        Candidate { structure, is_exact: true, is_refuted: false, is_closed: true, literals: Vec::new() }
+    }
+}
+
 struct Valuation<'a> {
     terms: &'a Terms,
     nodes: &'a [Node],
@@ -41,28 +48,17 @@ pub fn read(
     solver: &mut GroundSolver,
     ground: &GroundTerms,
     task: &Arc<Task>,
-    with_literals: bool,
 ) -> Result<Candidate, SolverError> {
-    let has_quantifiers = solver.has_quantifiers();
+    let (is_closed, with_literals) = (!solver.has_quantifiers(), solver.has_cores);
     let (session, circuit, parts) = solver.open(task)?;
-    let (roots, is_closed) = (&circuit.roots, !has_quantifiers);
-    let count = circuit.nodes.len();
-    let fresh = || Valuation {
-        terms,
-        nodes: &circuit.nodes,
-        values: vec![None; count],
-        class: (0..count as u32).collect(),
-        cost: vec![0; count],
-        needed: vec![false; count],
-    };
-    let mut valuation = fresh();
-    let tables = session.tables()?;
-    tables.iter().for_each(|tables| valuation.look_up(tables));
-    if tables.is_none()
-        || valuation.values.contains(&None)
-        || roots.iter().any(|&root| valuation.values[root] != Some(Term::TRUE))
-    {
-        valuation = fresh();
+    let (roots, mut valuation) = (&circuit.roots, Valuation::new(terms, &circuit.nodes));
+    let mut is_read = false;
+    if let Some(tables) = session.tables()? {
+        valuation.look_up(&tables);
+        is_read = !valuation.values.contains(&None) && roots.iter().all(|&root| valuation.is(root as u32, true));
+    }
+    if !is_read {
+        valuation = Valuation::new(terms, &circuit.nodes);
         valuation.ask(session)?;
     }
     let is_exact = valuation
@@ -72,7 +68,7 @@ pub fn read(
         .all(|&value| value == Term::TRUE || value == Term::FALSE || terms.is_value(value));
     let is_refuted = is_exact && roots.iter().any(|&root| valuation.values[root] == Some(Term::FALSE));
     let mut literals = Vec::new();
-    let pinned = (0..count).filter(|&at| circuit.nodes[at].is_pinned);
+    let pinned = (0..circuit.nodes.len()).filter(|&at| circuit.nodes[at].is_pinned);
     for root in roots.iter().copied().chain(pinned) {
         valuation.need(root, with_literals.then_some(&mut literals));
     }
@@ -90,7 +86,9 @@ pub fn read(
 
 /// Lets triggers match a ground term, and variables range over it.
 pub fn admit(terms: &Terms, structure: &mut Structure, ground: &GroundTerms, term: Term) {
-    Symbol::of(terms, term).into_iter().for_each(|application| structure.enter(term, application));
+    if let Some(application) = Symbol::of(terms, term) {
+        structure.enter(term, application);
+    }
     structure.offer(terms, term, Range::Terms);
     if !ground.derived.contains(&term) {
         structure.offer(terms, term, Range::Stable);
@@ -98,23 +96,32 @@ pub fn admit(terms: &Terms, structure: &mut Structure, ground: &GroundTerms, ter
 }
 
 /// Adds the values that the rounds do without: arrays, and what holds them.
-pub fn with_composites(
+pub fn add_composites(
     terms: &Terms,
     solver: &mut GroundSolver,
     ground: &GroundTerms,
     task: &Arc<Task>,
-    mut structure: Structure,
-) -> Result<Structure, SolverError> {
+    structure: &mut Structure,
+) -> Result<(), SolverError> {
     let composites: Vec<Term> = ground.all.iter().copied().filter(|&term| structure.value(term).is_none()).collect();
     if !composites.is_empty() {
         let values = solver.session(task)?.values(&composites)?;
-        composites.into_iter().zip(values).for_each(|(term, value)| structure.assign(terms, term, value));
-        ground.all.iter().for_each(|&term| admit(terms, &mut structure, ground, term));
+        for (term, value) in composites.into_iter().zip(values) {
+            structure.assign(terms, term, value);
+        }
+        for &term in &ground.all {
+            admit(terms, structure, ground, term);
+        }
     }
-    Ok(structure)
+    Ok(())
 }
 
-impl Valuation<'_> {
+impl<'a> Valuation<'a> {
+    fn new(terms: &'a Terms, nodes: &'a [Node]) -> Valuation<'a> {
+        let (count, class) = (nodes.len(), (0..nodes.len() as u32).collect());
+        Valuation { terms, nodes, values: vec![None; count], class, cost: vec![0; count], needed: vec![false; count] }
+    }
+
     fn arguments(&self, at: usize, buffer: &mut Vec<Term>) -> bool {
         buffer.clear();
         buffer.extend(self.nodes[at].args.iter().map_while(|&arg| self.values[arg as usize]));
@@ -142,8 +149,8 @@ impl Valuation<'_> {
     fn compute(&mut self, at: usize, buffer: &mut Vec<Term>) {
         let node = &self.nodes[at];
         let is_known = || node.args.iter().all(|&arg| self.values[arg as usize].is_some());
-        let value = match (node.role, node.op, &node.args[..]) {
-            (Role::Connective, Op::And | Op::Or, args) => {
+        let value = match (node.kind, node.op, &node.args[..]) {
+            (Kind::Connective, Op::And | Op::Or, args) => {
                 let decisive = node.op == Op::Or;
                 if args.iter().any(|&arg| self.is(arg, decisive)) {
                     Some(decisive)
@@ -152,23 +159,23 @@ impl Valuation<'_> {
                 }
                 .map(Term::from_bool)
             }
-            (Role::Connective, Op::Not, &[inner]) => {
+            (Kind::Connective, Op::Not, &[inner]) => {
                 self.values[inner as usize].map(|value| Term::from_bool(value == Term::FALSE))
             }
-            (Role::Connective | Role::Computed, op, _) if self.arguments(at, buffer) => {
+            (Kind::Connective | Kind::Computed, op, _) if self.arguments(at, buffer) => {
                 Some(self.terms.fold(op, buffer, self.terms.sort(node.term)))
                     .filter(|&value| self.terms.is_value(value))
             }
             _ => None,
         };
         self.values[at] = value.or(self.values[at]);
-        self.cost[at] = match node.role {
-            Role::Connective if node.op == Op::Not => self.cost[node.args[0] as usize],
-            Role::Connective => {
+        self.cost[at] = match node.kind {
+            Kind::Connective if node.op == Op::Not => self.cost[node.args[0] as usize],
+            Kind::Connective => {
                 let all = || node.args.iter().fold(0, |sum: u32, &arg| sum.saturating_add(self.cost[arg as usize]));
                 self.deciding(at).map(|arg| self.cost[arg as usize]).min().unwrap_or_else(all)
             }
-            role => u32::from(role == Role::Atom && self.is(at as u32, true)),
+            kind => u32::from(kind == Kind::Atom && self.is(at as u32, true)),
         };
     }
 
@@ -190,10 +197,10 @@ impl Valuation<'_> {
     fn look_up(&mut self, tables: &FxHashMap<Fun, Interpretation>) {
         let (terms, mut buffer, mut first) = (self.terms, Vec::new(), hashbrown::HashTable::new());
         for (at, node) in self.nodes.iter().enumerate() {
-            if let (Role::Atom | Role::Function, Op::App(fun), true) =
-                (node.role, node.op, self.arguments(at, &mut buffer))
+            if let (Kind::Atom | Kind::Function, Op::App(fun), true) =
+                (node.kind, node.op, self.arguments(at, &mut buffer))
             {
-                if node.role == Role::Atom {
+                if node.kind == Kind::Atom {
                     self.classify(at, &buffer, &mut first);
                 }
                 let any = || match terms.sort(node.term) {
@@ -217,22 +224,22 @@ impl Valuation<'_> {
             asked.into_iter().zip(values).for_each(|(at, value)| this.values[at] = Some(value));
             Ok::<(), SolverError>(())
         };
-        let is_first = |node: &Node| match node.role {
-            Role::Function | Role::SolverOnly => true,
-            Role::Composite => false,
-            role => role != Role::Open && node.is_pinned,
+        let is_first = |node: &Node| match node.kind {
+            Kind::Function | Kind::SolverOnly => true,
+            Kind::Composite => false,
+            kind => kind != Kind::Open && node.is_pinned,
         };
         take(self, (0..nodes.len()).filter(|&at| is_first(&nodes[at])).collect())?;
         let (mut buffer, mut first) = (Vec::new(), hashbrown::HashTable::new());
         for (at, node) in nodes.iter().enumerate() {
-            match node.role {
-                Role::Computed => self.compute(at, &mut buffer),
-                Role::Atom if self.arguments(at, &mut buffer) => self.classify(at, &buffer, &mut first),
+            match node.kind {
+                Kind::Computed => self.compute(at, &mut buffer),
+                Kind::Atom if self.arguments(at, &mut buffer) => self.classify(at, &buffer, &mut first),
                 _ => {}
             }
         }
         let is_missing =
-            |at: &usize| matches!(nodes[*at].role, Role::Atom | Role::Computed) && self.values[*at].is_none();
+            |at: &usize| matches!(nodes[*at].kind, Kind::Atom | Kind::Computed) && self.values[*at].is_none();
         let missing = (0..nodes.len()).filter(is_missing).filter(|&at| self.class[at] as usize == at).collect();
         take(self, missing)?;
         for at in 0..nodes.len() {
@@ -247,15 +254,16 @@ impl Valuation<'_> {
         let mut todo = vec![root];
         while let Some(at) = todo.pop() {
             if (literals.is_none() && self.cost[at] == 0)
-                || (std::mem::replace(&mut self.needed[at], true) && self.nodes[at].role != Role::Atom)
+                || (std::mem::replace(&mut self.needed[at], true) && self.nodes[at].kind != Kind::Atom)
             {
                 continue;
             }
             let node = &self.nodes[at];
             self.needed[self.class[at] as usize] = true;
-            if node.role != Role::Connective {
-                let literal = self.values[at].map(|value| self.terms.eq(node.term, value));
-                literals.iter_mut().for_each(|literals| literals.extend(literal));
+            if node.kind != Kind::Connective {
+                if let (Some(literals), Some(value)) = (&mut literals, self.values[at]) {
+                    literals.push(self.terms.eq(node.term, value));
+                }
                 continue;
             }
             let price = |&arg: &u32| {
@@ -284,7 +292,9 @@ impl Valuation<'_> {
             }
         }
         let mut buffer = Vec::new();
-        members.iter().for_each(|&at| self.compute(at, &mut buffer));
+        for &at in members {
+            self.compute(at, &mut buffer);
+        }
     }
 
     fn fill_tables(&self, structure: &mut Structure, is_closed: bool) {
@@ -298,10 +308,11 @@ impl Valuation<'_> {
             buffer.clear();
             buffer.extend(args.iter().map_while(|&arg| self.values[arg as usize]));
             if buffer.len() == args.len() {
-                args.iter()
-                    .zip(&buffer)
-                    .filter(|_| node.has_numbers)
-                    .for_each(|(&arg, &value)| structure.assign(self.terms, self.nodes[arg as usize].term, value));
+                if node.has_numbers {
+                    for (&arg, &value) in args.iter().zip(&buffer) {
+                        structure.assign(self.terms, self.nodes[arg as usize].term, value);
+                    }
+                }
                 structure.add_row(symbol, &buffer, value);
             }
         }

@@ -5,7 +5,7 @@ use crate::term::{Op, OrderedSet, Sort, Term, Terms};
 use rustc_hash::FxHashMap;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Role {
+pub enum Kind {
     /// It has a variable or a quantifier, and no value.
     Open,
     /// `not`, `and`, `or`, `=>`, and `=` and `ite` on formulas.
@@ -26,7 +26,7 @@ pub enum Role {
 pub struct Node {
     pub term: Term,
     pub op: Op,
-    pub role: Role,
+    pub kind: Kind,
     pub args: Box<[u32]>,
     pub symbol: Option<Symbol>,
     /// Whether it is a Boolean constant or an atom of the base theory.
@@ -42,7 +42,6 @@ pub struct Circuit {
     pub nodes: Vec<Node>,
     /// The positions of the formulas.
     pub roots: Vec<usize>,
-
     unique: FxHashMap<Sort, bool>,
 }
 
@@ -56,26 +55,27 @@ impl Circuit {
             let args: Box<[u32]> =
                 terms.children(term).iter().filter_map(|arg| parts.get_index_of(arg)).map(|at| at as u32).collect();
             let first = args.first().map(|&arg| &self.nodes[arg as usize]);
-            let role = match op {
-                _ if !terms.is_ground(term) || terms.has_binder(term) => Role::Open,
-                _ if !*self.unique.entry(sort).or_insert_with(|| terms.has_unique_values(sort)) => Role::Composite,
-                Op::Not | Op::And | Op::Or | Op::Implies => Role::Connective,
-                Op::Ite if sort == Sort::BOOL => Role::Connective,
-                Op::Eq if first.is_some_and(|first| terms.sort(first.term) == Sort::BOOL) => Role::Connective,
-                _ if args.iter().any(|&arg| self.nodes[arg as usize].role == Role::Composite) => Role::SolverOnly,
-                _ if terms.uninterpreted(term).is_some() && sort == Sort::BOOL => Role::Atom,
-                _ if terms.uninterpreted(term).is_some() => Role::Function,
-                Op::App(_) | Op::Theory(_) => Role::SolverOnly,
-                _ => Role::Computed,
+            let kind = match op {
+                _ if !terms.is_ground(term) || terms.has_binder(term) => Kind::Open,
+                _ if !*self.unique.entry(sort).or_insert_with(|| terms.has_unique_values(sort)) => Kind::Composite,
+                Op::Not | Op::And | Op::Or | Op::Implies => Kind::Connective,
+                Op::Ite if sort == Sort::BOOL => Kind::Connective,
+                Op::Eq if first.is_some_and(|first| terms.sort(first.term) == Sort::BOOL) => Kind::Connective,
+                _ if args.iter().any(|&arg| self.nodes[arg as usize].kind == Kind::Composite) => Kind::SolverOnly,
+                _ if terms.uninterpreted(term).is_some() && sort == Sort::BOOL => Kind::Atom,
+                _ if terms.uninterpreted(term).is_some() => Kind::Function,
+                Op::App(_) | Op::Theory(_) => Kind::SolverOnly,
+                _ => Kind::Computed,
             };
-            for &arg in args.iter().filter(|_| role != Role::Connective) {
-                self.nodes[arg as usize].is_pinned = terms.sort(self.nodes[arg as usize].term) == Sort::BOOL;
+            if kind != Kind::Connective {
+                for &arg in &args {
+                    self.nodes[arg as usize].is_pinned = terms.sort(self.nodes[arg as usize].term) == Sort::BOOL;
+                }
             }
-
             let symbol = Symbol::of(terms, term).map(|(symbol, _)| symbol);
             let has_numbers = terms.args(term).iter().any(|&arg| terms.sort(arg).is_numeric());
-            let is_base = role == Role::Atom && symbol.is_none_or(|symbol| symbol.is_base_predicate(terms));
-            self.nodes.push(Node { term, op, role, args, symbol, is_base, has_numbers, is_pinned: false });
+            let is_base = kind == Kind::Atom && symbol.is_none_or(|symbol| symbol.is_base_predicate(terms));
+            self.nodes.push(Node { term, op, kind, args, symbol, is_base, has_numbers, is_pinned: false });
         }
     }
 }

@@ -1,10 +1,9 @@
 //! Unsat cores: over instances, to thin out a round (Jacobs' LIG_uc), and over the user's assertions.
 
-use super::Problem;
 use super::ground_solver::{GroundSolver, Source};
+use super::{Instances, Problem};
 use crate::smtlib::Features;
-use crate::solver::Program;
-use crate::solver::{Answer, Session, SolverError, Task};
+use crate::solver::{Answer, Program, Session, SolverError, Task};
 use crate::term::{Sort, Term, Terms};
 use std::sync::Arc;
 
@@ -23,20 +22,32 @@ fn needed(terms: &Terms, session: &mut Session, formulas: &[Term]) -> Result<Opt
     Ok(Some((0..selectors.len()).filter(|&at| core.contains(&selectors[at])).collect()))
 }
 
-/// The positions of the instances that contradict the literals of a model, if they do.
-pub fn of_instances(
+/// The papers' `cores`: keeps only the instances that contradict the literals of a model, if they do.
+pub fn thin_out(
     terms: &Terms,
-    session: &mut Session,
+    solver: &mut GroundSolver,
+    task: &Arc<Task>,
     literals: &[Term],
-    instances: &[Term],
-) -> Result<Option<Vec<usize>>, SolverError> {
+    instances: &mut Instances,
+) -> Result<(), SolverError> {
+    let formulas = Vec::from_iter(instances.keys().copied());
+    if formulas.len() < 2 || formulas.iter().any(|&formula| terms.has_binder(formula)) {
+        return Ok(());
+    }
+    solver.watch(&formulas);
+    let session = solver.session(task)?;
     // What is declared inside the scope would be gone after it.
-    literals.iter().chain(&selectors(terms, instances)).for_each(|&term| session.introduce(term));
+    for &term in literals.iter().chain(&selectors(terms, &formulas)) {
+        session.introduce(term);
+    }
     session.command("(push 1)");
-    literals.iter().for_each(|&literal| session.assert(literal));
-    let core = needed(terms, session, instances);
+    session.assert(terms.and(literals.iter().copied()));
+    let core = needed(terms, session, &formulas);
     session.command("(pop 1)");
-    Ok(core?.filter(|core| !core.is_empty()))
+    if let Some(core) = core?.filter(|core| !core.is_empty()) {
+        *instances = core.into_iter().map(|at| (formulas[at], instances[at])).collect();
+    }
+    Ok(())
 }
 
 /// Those of the `candidates`, by their index among the assertions, that the refutation in `solver` needs.

@@ -1,10 +1,10 @@
 //! The formulas that an engine's solver holds. They outlive a check, so the next one starts from them.
 
+use super::Problem;
 use super::circuit::Circuit;
-use super::{Problem, Tuning};
 use crate::extension::Assertion;
 use crate::smtlib::Features;
-use crate::solver::{Program, Session, SolverError, Task};
+use crate::solver::{Answer, Program, Session, SolverError, Task, Work};
 use crate::term::{FunKind, OrderedMap, OrderedSet, Term, Terms};
 use rustc_hash::FxHashSet;
 use std::sync::Arc;
@@ -31,12 +31,12 @@ pub struct GroundSolver {
     sent: Option<(usize, usize)>,
     circuit: Circuit,
     features: Features,
-
-    tuning: Tuning,
+    /// Whether it is asked for cores of instances.
+    pub has_cores: bool,
 }
 
 impl GroundSolver {
-    pub fn new(terms: &Arc<Terms>, program: &Program, tuning: Tuning) -> GroundSolver {
+    pub fn new(terms: &Arc<Terms>, program: &Program, has_cores: bool) -> GroundSolver {
         GroundSolver {
             terms: Arc::clone(terms),
             program: program.clone(),
@@ -46,8 +46,7 @@ impl GroundSolver {
             sent: None,
             circuit: Circuit::default(),
             features: Features::default(),
-
-            tuning,
+            has_cores,
         }
     }
 
@@ -71,7 +70,6 @@ impl GroundSolver {
             }
         }
         let before = self.formulas.len();
-
         self.formulas
             .retain(|&formula, source| follows(source) && !stale.contains(&formula) && !terms.has_binder(formula));
         if self.formulas.len() < before || !stale.is_empty() {
@@ -97,9 +95,11 @@ impl GroundSolver {
         }
     }
 
-    /// Notes a term whose value will be asked for.
-    pub fn watch(&mut self, term: Term) {
-        self.terms.collect(term, &mut self.parts);
+    /// Notes terms whose values will be asked for.
+    pub fn watch(&mut self, asked: &[Term]) {
+        for &term in asked {
+            self.terms.collect(term, &mut self.parts);
+        }
     }
 
     /// Makes the solver start anew at the next question.
@@ -122,19 +122,37 @@ impl GroundSolver {
         };
         session.task = Arc::clone(task);
         let mut features = self.features;
-        self.parts[self.sent.map_or(0, |(_, parts)| parts)..].iter().for_each(|&part| features.add(&self.terms, part));
-        let (formulas, parts) = self.sent.filter(|_| features == self.features).unwrap_or_else(|| {
-            session
-                .begin(features, if self.tuning.cores { "(set-option :produce-unsat-assumptions true)" } else { "" });
-            (0, 0)
-        });
-        self.formulas[formulas..].keys().for_each(|&formula| session.assert(formula));
-        self.parts[parts..]
-            .iter()
-            .filter(|&&part| self.terms.is_ground(part))
-            .for_each(|&part| session.introduce(part));
+        for &part in &self.parts[self.sent.map_or(0, |(_, parts)| parts)..] {
+            features.add(&self.terms, part);
+        }
+        if self.sent.is_none() || features != self.features {
+            session.begin(features, if self.has_cores { "(set-option :produce-unsat-assumptions true)" } else { "" });
+            self.sent = None;
+        }
+        let (formulas, parts) = self.sent.unwrap_or_default();
+        for &formula in self.formulas[formulas..].keys() {
+            session.assert(formula);
+        }
+        for &part in self.parts[parts..].iter().filter(|&&part| self.terms.is_ground(part)) {
+            session.introduce(part);
+        }
         (self.sent, self.features) = (Some((self.formulas.len(), self.parts.len())), features);
         Ok(self.session.insert(session))
+    }
+
+    /// Asks for a model of the formulas in which the literal is true.
+    pub fn check(
+        &mut self,
+        task: &Arc<Task>,
+        literal: Option<Term>,
+        budget: Option<Work>,
+    ) -> Result<Answer, SolverError> {
+        let answer = self.session(task)?.check_within(literal.as_slice(), budget);
+        let has_failed = literal.is_some() && !matches!(answer, Ok(Answer::Sat));
+        if has_failed && !self.program.dialect.survives_failed_assumptions() {
+            self.resend();
+        }
+        answer
     }
 
     /// Values in the model of the last question, if the solver still has it.

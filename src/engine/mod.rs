@@ -7,33 +7,57 @@ mod candidate;
 mod circuit;
 mod core;
 mod ground_solver;
-mod inherit;
-mod lazy;
+mod matcher;
 mod pool;
-mod presolve;
-mod refine;
-mod small;
+mod rounds;
+mod search;
+mod state;
+mod supply;
+mod techniques;
 mod tuning;
-mod universes;
 mod worker;
 
 pub use crate::ledger::{Evidence, Stop};
 pub use core::among as core_among;
 pub use ground_solver::Source;
-pub use inherit::Lemma;
-pub use presolve::refuting_instances;
-pub use tuning::{Switch, Tuning};
-pub use worker::{SmallModels, Worker};
+pub use techniques::inherit::Lemma;
+pub use techniques::presolve::refuting_instances;
+pub use tuning::{SmallModels, Switch, Tuning};
+pub use worker::Worker;
 
-use crate::extension::{Assertion, Doubt, Extension};
+use crate::extension::{Assertion, Doubt, Extension, Scheme};
 use crate::gate::Text;
-use crate::instantiate::{ClosureError, GroundTerms};
+use crate::instantiate::{ClosureError, Eager, GroundTerms};
 use crate::ledger::Ledger;
 use crate::locality::Report;
 use crate::model::Model;
-use crate::term::{Fun, Terms};
+use crate::solver::SolverError;
+use crate::term::{Fun, OrderedMap, Term, Terms};
 use std::sync::{Arc, OnceLock};
 use std::time::Duration;
+
+/// The names under which the techniques are logged and switched off.
+pub fn technique_names() -> Vec<&'static str> {
+    techniques::ALL.iter().map(|&(name, _)| name).collect()
+}
+
+/// An axiom, by its place in `Extension::schemes`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct AxiomId(usize);
+
+/// Consequences of axioms, each with its axiom.
+type Instances = OrderedMap<Term, AxiomId>;
+
+/// Why a search does not go on.
+#[derive(Debug, thiserror::Error)]
+enum Halt {
+    #[error(transparent)]
+    Stop(#[from] Stop),
+    #[error(transparent)]
+    Solver(#[from] SolverError),
+}
+
+type Step<T> = Result<T, Halt>;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub enum Engine {
@@ -89,6 +113,9 @@ pub struct Stats {
     pub solver: Duration,
     /// The line of the axiom that has had the most instances.
     pub busiest: Option<u32>,
+    /// The technique to which the verdict is owed, if there is one.
+    #[allow(dead_code)]
+    pub by: Option<&'static str>,
 }
 
 /// The assertions in scope at one check, and what is known about the rest of the script.
@@ -126,6 +153,12 @@ pub struct Endless {
     pub cause: ClosureError,
 }
 
+impl Endless {
+    fn of(extension: &Extension, cause: ClosureError) -> Endless {
+        Endless { line: extension.schemes.get(cause.scheme).map_or(1, |scheme| scheme.axiom.line), cause }
+    }
+}
+
 impl From<Endless> for Stop {
     fn from(Endless { line, cause }: Endless) -> Stop {
         Stop::Endless { line, cause: cause.to_string() }
@@ -150,9 +183,33 @@ impl SharedProblem {
     }
 }
 
+impl std::ops::Index<AxiomId> for Problem {
+    type Output = Scheme;
+
+    fn index(&self, axiom: AxiomId) -> &Scheme {
+        &self.extension.schemes[axiom.0]
+    }
+}
+
 impl Problem {
     pub fn new(terms: &Arc<Terms>, scope: Scope) -> Result<Problem, Endless> {
         Problem::closed_by(terms, Arc::new(Extension::new(terms, &scope.assertions)), scope, GroundTerms::new)
+    }
+
+    fn axioms(&self) -> Vec<AxiomId> {
+        (0..self.extension.schemes.len()).map(AxiomId).collect()
+    }
+
+    /// The number of eager instances.
+    pub fn eager_count(&self) -> u128 {
+        Eager::new(&self.terms, &self.extension, &self.ground).total(&self.extension.schemes)
+    }
+
+    /// Whether no local instance has a quantifier left.
+    fn has_ground_instances(&self) -> bool {
+        let is_ground =
+            |scheme: &Scheme| scheme.trigger.leftover.is_empty() && !self.terms.has_binder(scheme.axiom.body);
+        self.extension.schemes.iter().all(is_ground)
     }
 
     /// What stands in the way of `sat` whatever the solver says: the first axiom that is known not to be local.
@@ -192,8 +249,7 @@ impl Problem {
         scope: Scope,
         closure: fn(&Terms, &Extension) -> Result<GroundTerms, ClosureError>,
     ) -> Result<Problem, Endless> {
-        let line = |cause: &ClosureError| extension.schemes.get(cause.scheme).map_or(1, |scheme| scheme.axiom.line);
-        let ground = closure(terms, &extension).map_err(|cause| Endless { line: line(&cause), cause })?;
+        let ground = closure(terms, &extension).map_err(|cause| Endless::of(&extension, cause))?;
         Ok(Problem { terms: Arc::clone(terms), scope, extension, ground })
     }
 }

@@ -24,7 +24,7 @@ impl Pool {
 
     /// The matches whose terms the solver compares already, if there are such. Otherwise, for each term, the match in
     /// which its partners' values are nearest to its own.
-    pub fn select(self, terms: &Terms, known: &OrderedSet<Term>) -> Vec<Vec<Term>> {
+    pub fn select(self, terms: &Terms, known: &indexmap::set::Slice<Term>) -> Vec<Vec<Term>> {
         if self.cells.is_empty() {
             return Vec::new();
         }

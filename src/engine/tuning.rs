@@ -19,6 +19,15 @@ pub enum Switch {
     NoSmallModels,
 }
 
+/// What the lazy engine does about small models.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum SmallModels {
+    Never,
+    First,
+    /// It leaves the race if there is none, as another engine does the rest.
+    Only,
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Tuning {
     /// By default, only the Psi-terms of uninterpreted sorts wait.
@@ -28,20 +37,12 @@ pub struct Tuning {
     pub cores: bool,
     /// By default, only `auto` looks for small models.
     pub small_models: Option<bool>,
-    /// Whether properties are carried up chains of updates. What they add is no instance of an axiom.
-    pub lemmas: bool,
 }
 
 impl Tuning {
     pub fn new(switches: &[Switch]) -> Tuning {
-        let mut tuning = Tuning {
-            staging: None,
-            splits: false,
-            special_cases: false,
-            cores: false,
-            small_models: None,
-            lemmas: true,
-        };
+        let mut tuning =
+            Tuning { staging: None, splits: false, special_cases: false, cores: false, small_models: None };
         for &switch in switches {
             match switch {
                 Switch::Staging | Switch::NoStaging => tuning.staging = Some(switch == Switch::Staging),

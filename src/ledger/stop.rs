@@ -4,7 +4,6 @@ use crate::extension::Doubt;
 use crate::solver::Dialect;
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[allow(dead_code)]
 pub enum Stop {
     #[error("the assertion at line {line} could not be read: {cause}")]
     Unreadable { line: u32, cause: String },
@@ -23,6 +22,8 @@ pub enum Stop {
     /// A model failed its check. An assertion without axioms has no line.
     #[error("the completed model violates {}", line.map_or("an assertion".to_owned(), |line| format!("the axiom at line {line}")))]
     Refuted { line: Option<u32> },
+    #[error("the model could not be confirmed, and no class or mark stands for it")]
+    Unsupported,
     #[error("{} takes no quantifiers, and an axiom has a variable below no function", .0.name())]
     NeedsQuantifiers(Dialect),
     #[error("a model needs more than {0} unfoldings of a recursive definition")]

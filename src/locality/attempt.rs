@@ -33,6 +33,8 @@ pub struct Attempter<'a> {
     pub budget: Work,
     /// The work of the prover's task after which no further completion is tried, and questions get less.
     pub end: Work,
+    /// Assertions that are checked first. If one of them fails, the others are not checked at all.
+    pub suspects: &'a [usize],
 }
 
 impl Attempter<'_> {
@@ -43,10 +45,11 @@ impl Attempter<'_> {
         let mut completed = self.report.complete(terms, extension, self.assertions, partial, &choices);
         let mut faults = self.faults(&completed.model, true)?;
         let first = self.judge(&completed, &faults)?;
+        let end = self.end;
         for _ in 1..LIMITS.completions {
             let used = faults.iter().flat_map(|(index, _)| symbols(terms, self.assertions[*index].normal));
             let faulty: FxHashSet<Symbol> = used.filter(|symbol| completed.has_more.contains(symbol)).collect();
-            if faulty.is_empty() || self.prover.task.work() > self.end {
+            if faulty.is_empty() || self.prover.task.work() > end {
                 break;
             }
             // The highest symbols change first: the lower ones may be right already.
@@ -73,12 +76,29 @@ impl Attempter<'_> {
         self.prover.task.checkpoint()?;
         let is_late = self.prover.task.work() > self.end;
         let budget = if is_late { self.budget.min(work::millis(LIMITS.late_check_work)) } else { self.budget };
-        self.prover.within(budget, |prover| model.check(self.terms, prover, formula))
+        let start = self.prover.task.work();
+        let verdict = self.prover.within(budget, |prover| model.check(self.terms, prover, formula))?;
+        // Assertions that hold take nothing from the others, however many there are.
+        if verdict == Verdict::Holds {
+            self.end = self.end.saturating_add(self.prover.task.work() - start);
+        }
+        Ok(verdict)
     }
 
     /// The assertions that were not shown to hold: all of them, or the first.
     pub(super) fn faults(&mut self, model: &Model, all: bool) -> Result<Vec<(usize, Verdict)>, SolverError> {
         let (terms, assertions) = (self.terms, self.assertions);
+        let mut failures = Vec::new();
+        for &index in self.suspects {
+            if (all || failures.is_empty())
+                && let verdict @ Verdict::Fails(_) = self.check(model, assertions[index].normal)?
+            {
+                failures.push((index, verdict));
+            }
+        }
+        if !failures.is_empty() {
+            return Ok(failures);
+        }
         let (plain, mut order): (Vec<usize>, Vec<usize>) =
             (0..assertions.len()).partition(|&index| !terms.has_binder(assertions[index].normal));
         order.sort_by_cached_key(|&index| terms.open_subterms(assertions[index].normal).len());

@@ -9,6 +9,8 @@ use crate::term::{FunKind, Op, OrderedMap, OrderedSet, Sort, SortKind, Term, Ter
 
 /// An assertion over at most this many tuples of elements is evaluated at each.
 const MAX_ENUMERATED: usize = 4096;
+/// The work of evaluating one subterm at one tuple. What does not fit the budget is left to the solver.
+const PER_EVALUATED_PART: u64 = 10;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Verdict {
@@ -30,12 +32,18 @@ impl Model {
         let fails = |values: Vec<Term>| Verdict::Fails(vars.iter().copied().zip(values).collect());
         if let Some(tuples) = self.tuples(terms, &vars, MAX_ENUMERATED) {
             let mut evaluator = Evaluator::new(terms, self);
-            let mut values =
-                tuples.into_iter().map(|tuple| (evaluator.eval(terms.substitute(claim, &vars, &tuple)), tuple));
-            match values.find(|(value, _)| *value != Term::TRUE) {
-                None => return Ok(Verdict::Holds),
-                Some((Term::FALSE, tuple)) => return Ok(fails(tuple)),
-                Some(_) => {}
+            let cost = PER_EVALUATED_PART * terms.subterms([claim]).len() as u64;
+            let mut unsettled = tuples.len();
+            for tuple in tuples.into_iter().take((prover.budget() / cost) as usize + 1) {
+                prover.task.spend(cost);
+                match evaluator.eval(terms.substitute(claim, &vars, &tuple)) {
+                    Term::TRUE => unsettled -= 1,
+                    Term::FALSE => return Ok(fails(tuple)),
+                    _ => break,
+                }
+            }
+            if unsettled == 0 {
+                return Ok(Verdict::Holds);
             }
         }
         let as_datatypes = prover.takes_domains();

@@ -15,7 +15,6 @@ mod theory;
 
 pub use cdcl::Solved;
 pub use encode::reads;
-pub use model::Diagram;
 
 use crate::extension::Symbol;
 use crate::term::{Number, Op, Sort, Term, Terms};

@@ -6,6 +6,7 @@ mod options;
 mod pipes;
 mod process;
 mod program;
+mod progress;
 mod prover;
 pub mod resources;
 mod response;
@@ -13,6 +14,7 @@ mod session;
 pub mod signals;
 mod tables;
 mod task;
+pub mod transcript;
 mod values;
 pub mod work;
 
@@ -20,6 +22,8 @@ pub use options::{Effect, option_name};
 pub use pipes::{Pipes, Received};
 pub use process::Process;
 pub use program::{CHAIN_VARIABLE, Dialect, Program};
+#[allow(unused_imports)]
+pub use progress::Activity;
 pub use prover::{Prover, Search};
 pub use response::Responses;
 pub use session::{Answer, Session};

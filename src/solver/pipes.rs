@@ -2,6 +2,7 @@
 //! whoever waits for an answer needs no thread for it.
 
 use super::resources;
+use super::transcript::Transcript;
 use crate::term::lock;
 use std::collections::VecDeque;
 use std::fs::File;
@@ -39,10 +40,11 @@ pub struct Pipes {
     tail: Tail,
     on_stderr: Option<Listener>,
     buffer: Vec<u8>,
+    transcript: Transcript,
 }
 
 impl Pipes {
-    pub fn of(child: &mut Child, tail: Tail) -> Pipes {
+    pub(super) fn of(child: &mut Child, tail: Tail, transcript: Transcript) -> Pipes {
         fn file(pipe: Option<impl Into<OwnedFd>>) -> Option<File> {
             pipe.map(|pipe| pipe.into().into())
         }
@@ -57,11 +59,13 @@ impl Pipes {
             tail,
             on_stderr: None,
             buffer: vec![0; 1 << 16],
+            transcript,
         }
     }
 
     /// Queues input, which `receive` writes. A solver that is gone shows by the end of its output.
     pub fn send(&mut self, bytes: Vec<u8>) {
+        self.transcript.note(&bytes);
         if self.queued.is_empty() { self.queued = bytes.into() } else { self.queued.extend(bytes) }
     }
 
@@ -99,7 +103,15 @@ impl Pipes {
     ) -> io::Result<Sender<Vec<u8>>> {
         let (mut stdin, (input, chunks)) = (self.stdin.take().ok_or(ErrorKind::BrokenPipe)?, channel::<Vec<u8>>());
         set_flags(&stdin, 0);
-        resources::spawn_small(move || drop(chunks.iter().try_for_each(|chunk| stdin.write_all(&chunk))))?;
+        let mut transcript = std::mem::take(&mut self.transcript);
+        resources::spawn_small(move || {
+            for chunk in chunks {
+                transcript.note(&chunk);
+                if stdin.write_all(&chunk).is_err() {
+                    return;
+                }
+            }
+        })?;
         self.on_stderr = Some(Box::new(on_stderr));
         resources::spawn_small(move || {
             loop {

@@ -1,6 +1,7 @@
 //! A solver process.
 
 use super::pipes::{Pipes, Tail};
+use super::transcript::Transcript;
 use super::{Program, SolverError, guard, memory, resources};
 use crate::term::lock;
 use std::ffi::OsStr;
@@ -33,7 +34,7 @@ impl Process {
         let mut child = guard::start().and_then(|()| command.spawn()).map_err(|error| program.cannot_start(&error))?;
         guard::watch(child.id());
         let stderr = Tail::default();
-        let pipes = Pipes::of(&mut child, stderr.clone());
+        let pipes = Pipes::of(&mut child, stderr.clone(), Transcript::of(&command, program.dialect.name()));
         Ok((Process { child, name: program.path.display().to_string(), stderr, status: None }, pipes))
     }
 

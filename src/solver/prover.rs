@@ -43,6 +43,10 @@ impl Prover {
         }
     }
 
+    pub fn budget(&self) -> Work {
+        self.budget
+    }
+
     /// Gives each of the `questions` this budget.
     pub fn within<R>(&mut self, budget: Work, questions: impl FnOnce(&mut Prover) -> R) -> R {
         let usual = std::mem::replace(&mut self.budget, budget);

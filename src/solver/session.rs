@@ -27,13 +27,11 @@ pub struct Session {
     process: Process,
     pipes: Pipes,
     responses: Responses,
-
     queued: Vec<u8>,
     declarations: Declarations,
     has_begun: bool,
     /// Whether the problem's models are plain tables.
     has_tables: bool,
-
     values: Values,
     broken: bool,
     pub task: Arc<Task>,
@@ -56,12 +54,10 @@ impl Session {
             process,
             pipes,
             responses: Responses::default(),
-
             queued: Vec::new(),
             declarations: Declarations::default(),
             has_begun: false,
             has_tables: false,
-
             values: Values::new(Arc::clone(terms), Domains::default()),
             broken: false,
             task: Arc::clone(task),

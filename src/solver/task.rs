@@ -1,5 +1,6 @@
 //! Lets a race pause, resume and cancel one engine together with the solver that it waits for, and counts its work.
 
+use super::progress::Progress;
 use super::{SolverError, guard, resources};
 use crate::term::{Stop, lock};
 use std::sync::atomic::AtomicU64;
@@ -17,6 +18,7 @@ pub struct Task {
     work: AtomicU64,
     budget: Option<u64>,
     pub stop: Stop,
+    pub progress: Progress,
 }
 
 #[derive(Debug, Default)]
@@ -53,7 +55,14 @@ impl Task {
     /// A task that runs. With a budget, it counts as cancelled once it has spent that much work.
     pub fn with_budget(budget: Option<u64>) -> Task {
         let state = Mutex::new(State { since: Some(Instant::now()), ..State::default() });
-        Task { state, changed: Condvar::new(), work: AtomicU64::new(0), budget, stop: Stop::default() }
+        Task {
+            state,
+            changed: Condvar::new(),
+            work: AtomicU64::new(0),
+            budget,
+            stop: Stop::default(),
+            progress: Progress::default(),
+        }
     }
 
     /// Counts work, of our own or of a solver. The same input has to give the same count.

@@ -4,18 +4,18 @@
 //! and n small proofs if each array is shown to be sorted in turn. A property is only guessed here. It is used once the
 //! solver has refuted its negation from the assertions, so a wrong guess costs time and nothing else.
 
-use super::Problem;
+use super::{Moment, Proposal, State, Step, Technique};
+use crate::engine::{AxiomId, Problem};
 use crate::extension::{Group, Symbol};
 use crate::instantiate::{Eager, GroundTerms};
 use crate::limits::LIMITS;
-use crate::solver::{Prover, Search, SolverError};
+use crate::solver::{Prover, Search, SolverError, work};
 use crate::term::{Linear, Number, Op, OrderedSet, Sort, Term, Terms};
 use rustc_hash::FxHashMap;
 use std::ops::ControlFlow;
 
 /// `forall vars. body`, which follows from all assertions together.
 #[derive(Clone, Debug)]
-#[allow(dead_code)]
 pub struct Lemma {
     pub vars: Vec<Term>,
     pub body: Term,
@@ -38,16 +38,28 @@ struct Property {
 /// Why a property holds.
 #[derive(Clone, Copy)]
 enum Basis {
-    Axiom(usize),
+    Axiom(AxiomId),
     Lemma(usize),
 }
 
-/// The inherited properties, each after those that it rests on, with their instances at the problem's own terms.
-pub fn lemmas(problem: &Problem, prover: &mut Prover) -> Result<Vec<Lemma>, SolverError> {
-    let (terms, groups) = (&*problem.terms, &problem.extension.groups);
-    if groups.iter().all(|group| group.level < LIMITS.inheriting_levels) {
-        return Ok(Vec::new());
+#[derive(Default)]
+pub struct Inherit;
+
+impl Technique for Inherit {
+    fn is_due(&self, moment: Moment, state: &State) -> bool {
+        matches!(moment, Moment::Stalled(round) if round == LIMITS.inheriting_round)
+            && state.problem.extension.groups.iter().any(|group| group.level >= LIMITS.inheriting_levels)
     }
+
+    fn propose(&mut self, _: Moment, state: &State, prover: &mut Prover) -> Step<Vec<Proposal>> {
+        let lemmas = prover.within(work::millis(LIMITS.proof_work), |prover| lemmas(&state.problem, prover))?;
+        Ok(vec![Proposal::Lemmas(lemmas)])
+    }
+}
+
+/// The inherited properties, each after those that it rests on, with their instances at the problem's own terms.
+fn lemmas(problem: &Problem, prover: &mut Prover) -> Result<Vec<Lemma>, SolverError> {
+    let (terms, groups) = (&*problem.terms, &problem.extension.groups);
     let mut chain = Chain { problem, own: GroundTerms::default(), lemmas: Vec::new() };
     for &term in problem.extension.terms.iter() {
         chain.own.insert(terms, term, false);
@@ -57,7 +69,7 @@ pub fn lemmas(problem: &Problem, prover: &mut Prover) -> Result<Vec<Lemma>, Solv
         let mut found = Vec::new();
         if let Some(symbol) = unary_symbol(terms, group) {
             if let Some(stated) =
-                group.schemes.iter().map(|&scheme| Property::stated(problem, scheme, symbol)).collect()
+                group.schemes.iter().map(|&scheme| Property::stated(problem, AxiomId(scheme), symbol)).collect()
             {
                 found = stated;
             } else if let &[lower] = &group.below[..]
@@ -82,8 +94,8 @@ fn unary_symbol(terms: &Terms, group: &Group) -> Option<Symbol> {
 
 impl Property {
     /// The axiom, if it holds without a condition and applies no other function to a variable.
-    fn stated(problem: &Problem, scheme: usize, symbol: Symbol) -> Option<Property> {
-        let (terms, axiom) = (&*problem.terms, &problem.extension.schemes[scheme].axiom);
+    fn stated(problem: &Problem, id: AxiomId, symbol: Symbol) -> Option<Property> {
+        let (terms, axiom) = (&*problem.terms, &problem[id].axiom);
         let mut applications = terms.open_subterms(axiom.body);
         applications.retain(|&part| Symbol::of(terms, part).is_some());
         let is_plain =
@@ -91,7 +103,7 @@ impl Property {
         (is_plain && axiom.condition == Term::TRUE && axiom.is_universal(terms)).then(|| Property {
             vars: axiom.vars.clone(),
             body: axiom.body,
-            basis: Basis::Axiom(scheme),
+            basis: Basis::Axiom(id),
         })
     }
 
@@ -234,7 +246,7 @@ impl Chain<'_> {
             tuples = tuples.iter().flat_map(|start| arguments().map(move |last| [start, last].concat())).collect();
         }
         let instance = |values: Vec<Term>| match *basis {
-            Basis::Axiom(scheme) => self.problem.extension.schemes[scheme].axiom.instance(terms, *body, vars, &values),
+            Basis::Axiom(id) => self.problem[id].axiom.instance(terms, *body, vars, &values),
             Basis::Lemma(lemma) => {
                 let instance = terms.substitute(*body, vars, &values);
                 self.lemmas[lemma].instances.push((instance, values));
