@@ -94,6 +94,24 @@ limits! {
     /// What they get when the engine has nothing else left to try.
     last_universe_work = 2000;
 
+    // Classes
+
+    /// The most components of a lexicographic measure.
+    measure_components = 4;
+    /// The most known points that are sorted by an order of the base theory.
+    sorted_points = 200;
+    /// The most rows of a table from which the values that a frame axiom forces are guessed.
+    frame_rows = 16;
+    /// The most bounds whose midpoints are tried as a value within them all.
+    witness_bounds = 8;
+    /// The most instances of one lower axiom that the proof of a side condition uses.
+    lower_instances = 2000;
+    /// How often the user's patterns are matched against the terms that their matches have led to.
+    pattern_rounds = 4;
+    /// The pipe proves the side conditions for each way to switch this many conditional axioms on or off. Further
+    /// ones it leaves whole.
+    varied_conditions = 4;
+
     // Total models
 
     /// For a question that has no budget of its own, such as one about a value.

@@ -4,7 +4,7 @@ use super::clause::{Clause, clauses};
 use super::journal::{Journal, Origin};
 use super::symbol::function_terms;
 use super::{Role, Symbol, equivalent};
-use crate::term::{FunKind, Op, OrderedMap, OrderedSet, Substitution, Term, Terms};
+use crate::term::{FunKind, Op, OrderedMap, Substitution, Term, Terms};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::sync::Arc;
 
@@ -27,9 +27,9 @@ pub struct Axiom {
     pub stable: bool,
     /// Its `:psi` notes.
     pub psi: Vec<Term>,
-    /// The user's own instance scheme, or nothing.
-    pub pattern: Vec<Term>,
-    /// Whether its one pattern has all its function terms. That is the usual trigger, and so no scheme of its own.
+    /// The user's patterns, if it is marked. Their matches add instances to those of the trigger, and take none away.
+    pub patterns: Vec<Vec<Term>>,
+    /// Whether its one pattern has all its function terms, and so says that the mark counts on no nested term.
     pub has_usual_pattern: bool,
     /// The variables as the user wrote them, each with what it is in terms of `vars`.
     pub written: Arc<[(Term, Term)]>,
@@ -63,7 +63,7 @@ impl Axiom {
             named: Vec::new(),
             stable: false,
             psi: Vec::new(),
-            pattern: Vec::new(),
+            patterns: Vec::new(),
             has_usual_pattern: false,
             journal: None,
             replaced: None,
@@ -76,7 +76,7 @@ impl Axiom {
             if !own.is_empty() {
                 let extend =
                     |start: &Vec<Term>| own.iter().map(|&note| [start, terms.args(note)].concat()).collect::<Vec<_>>();
-                patterns = patterns.iter().flat_map(extend).take(MAX_PATTERNS + 1).collect();
+                patterns = patterns.iter().flat_map(extend).take(MAX_PATTERNS).collect();
             }
         }
         if let ([pattern], true) = (&patterns[..], whole.marked) {
@@ -84,18 +84,10 @@ impl Axiom {
             whole.has_usual_pattern =
                 !pattern.is_empty() && function_terms(terms, body).iter().all(|term| named.contains(term));
         }
-        let parts = whole.split(terms);
-        patterns
-            .iter_mut()
-            .for_each(|pattern| pattern.retain(|&part| terms.free(part).iter().any(|&v| terms.mentions(body, v))));
-        let own_scheme = whole.marked
-            && patterns.len() <= MAX_PATTERNS
-            && parts.iter().all(|part| part.replaced.is_none())
-            && patterns.iter().all(|pattern| is_own_scheme(terms, pattern, body));
-        if !own_scheme {
-            return parts;
+        if whole.marked {
+            whole.patterns = patterns.into_iter().filter(|pattern| !pattern.is_empty()).collect();
         }
-        patterns.into_iter().map(|pattern| Axiom { pattern, ..whole.clone() }.without_unused(terms)).collect()
+        whole.split(terms)
     }
 
     fn take_note(&mut self, terms: &Terms, note: Term) {
@@ -160,8 +152,7 @@ impl Axiom {
     }
 
     fn without_unused(mut self, terms: &Terms) -> Axiom {
-        let used = |var: &Term| self.pattern.iter().chain([&self.body]).any(|&part| terms.mentions(part, *var));
-        self.vars = self.vars.iter().copied().filter(used).collect();
+        self.vars.retain(|&var| terms.mentions(self.body, var));
         self
     }
 
@@ -180,10 +171,11 @@ impl Axiom {
     pub(super) fn map(&self, terms: &Terms, from: &[Term], to: &[Term]) -> Axiom {
         let mut substitution = Substitution::new(terms, from, to);
         let mut all = |parts: &[Term]| parts.iter().map(|&part| substitution.apply(part)).collect::<Vec<Term>>();
-        let (pattern, body) = (all(&self.pattern), all(&[self.body])[0]);
+        let patterns = self.patterns.iter().map(|pattern| all(pattern)).collect();
+        let body = all(&[self.body])[0];
         let written = self.written.iter().map(|&(var, value)| (var, all(&[value])[0])).collect();
         Axiom {
-            pattern,
+            patterns,
             written,
             body,
             clauses: self.clauses.iter().map(|clause| all(clause)).collect(),
@@ -219,18 +211,6 @@ impl Axiom {
 
 pub(super) fn is_skolem(terms: &Terms, term: Term) -> bool {
     terms.uninterpreted(term).is_some_and(|fun| terms.fun(fun).kind == FunKind::Fresh && !terms.args(term).is_empty())
-}
-
-/// Whether a pattern can be matched here, and says something other than "the extension terms".
-fn is_own_scheme(terms: &Terms, pattern: &[Term], body: Term) -> bool {
-    let parts = terms.open_subterms(terms.note(Op::Pattern, pattern));
-    let covers = terms.free(body).iter().all(|var| parts.contains(var));
-    let readable = |part: &Term| !terms.has_binder(*part) && read_through_stores(terms, *part) == *part;
-    let applications: OrderedSet<Term> =
-        parts.iter().copied().filter(|&part| Symbol::of(terms, part).is_some()).collect();
-    let interpreted = terms.free(body).iter().all(|&var| !terms.is_declared(terms.sort(var)));
-    let usual = interpreted && applications == OrderedSet::from_iter(function_terms(terms, body));
-    covers && pattern.iter().all(|&part| Symbol::of(terms, part).is_some()) && pattern.iter().all(readable) && !usual
 }
 
 /// Rewrites `(select (store a k v) i)` with a variable `i`, so that axioms read arrays and not updates of them.

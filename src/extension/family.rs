@@ -41,6 +41,12 @@ impl Observer {
         terms.apply(self.fun, &[&indices[..self.at], &[container], &indices[self.at..]].concat())
     }
 
+    /// Whether triggers match its terms. A predicate over uninterpreted sorts is taken at all ground terms instead.
+    pub(super) fn is_matched(self, terms: &Terms) -> bool {
+        !Symbol::Fun(self.fun).is_base_predicate(terms)
+            || terms.fun(self.fun).params.iter().any(|&sort| !terms.is_declared(sort))
+    }
+
     /// The observer that an application would be, if just one of its arguments has this sort.
     fn of(terms: &Terms, term: Term, sort: Sort) -> Option<Observer> {
         let mut positions = (0..terms.args(term).len())
@@ -67,21 +73,18 @@ impl Family {
         self.constructors.iter().copied().chain(self.observers.iter().map(|observer| observer.fun)).map(Symbol::Fun)
     }
 
-    /// The observers that triggers have to match. A predicate over uninterpreted sorts is taken at all ground terms.
+    /// The predicates among the observers that triggers have to match.
     pub(super) fn matched_observers(&self, terms: &Terms) -> impl Iterator<Item = Symbol> {
-        let has_other_index =
-            |observer: &&Observer| terms.fun(observer.fun).params.iter().any(|&sort| !terms.is_declared(sort));
-        self.observers
-            .iter()
-            .filter(has_other_index)
-            .map(|observer| Symbol::Fun(observer.fun))
-            .filter(|symbol| symbol.is_base_predicate(terms))
+        let matched = self.observers.iter().filter(|observer| observer.is_matched(terms));
+        matched.map(|observer| Symbol::Fun(observer.fun)).filter(|symbol| symbol.is_base_predicate(terms))
     }
 
     /// The pairs of observations by which an axiom compares two elements cell by cell, as that of `subset` does.
     pub fn comparisons(&self, terms: &Terms, axiom: &Axiom) -> Vec<[Term; 2]> {
-        let parts =
-            terms.open_subterms(axiom.body).into_iter().filter(|_| axiom.role.is_plain() && !axiom.has_own_scheme());
+        if !axiom.role.is_plain() || axiom.has_own_scheme() {
+            return Vec::new();
+        }
+        let parts = terms.open_subterms(axiom.body).into_iter();
         let mut observations: Vec<_> = parts.filter_map(|part| Some((part, self.observation(terms, part)?))).collect();
         observations.retain(|(_, (_, container, indices))| {
             !indices.is_empty() && indices.iter().chain([container]).all(|&arg| terms.is_var(arg))
@@ -204,7 +207,9 @@ fn law(terms: &Terms, axiom: &Axiom) -> Option<(Axiom, Vec<Observer>)> {
             let (mut solution, new) =
                 (Solution::new(terms, &loose), terms.variable(terms.var_name(loose[0]), terms.sort(index)));
             solution.solve(index, new);
-            solution.unknowns.is_empty().then_some(())?;
+            if !solution.unknowns.is_empty() {
+                return None;
+            }
             (subject, axiom) = (solution.apply(subject), solution.rewrite(&axiom, &[new]));
         }
         Some((Axiom { role: Role::Law { maker, subject }, ..axiom }, observers))
@@ -272,9 +277,11 @@ fn assemble(
     loop {
         let constructors = laws.iter().filter_map(|(_, law, _)| terms.uninterpreted(maker(law)?)).collect();
         let mut observers = Vec::new();
-        laws.iter()
-            .flat_map(|(.., own)| own)
-            .for_each(|&observer| observers.extend((!observers.contains(&observer)).then_some(observer)));
+        for &observer in laws.iter().flat_map(|(.., own)| own) {
+            if !observers.contains(&observer) {
+                observers.push(observer);
+            }
+        }
         observers.sort_by_key(|observer| terms.fun(observer.fun).params.len());
         let mut family = Family {
             sort,

@@ -2,7 +2,7 @@
 
 use super::axiom::is_skolem;
 use super::symbol::function_terms;
-use super::{Axiom, Bound, Extension, Relation, Symbol};
+use super::{Axiom, Bound, Extension, Relation, SideCondition, Symbol};
 use crate::term::{Linear, Number, Op, OrderedMap, OrderedSet, Sort, Term, Terms};
 use petgraph::unionfind::UnionFind;
 use rustc_hash::FxHashSet;
@@ -19,7 +19,9 @@ pub enum Fragment {
 pub fn find(terms: &Terms, axioms: &[&Axiom], open: &[Vec<Term>], extension: &mut Extension) {
     let indices: Vec<Option<Vec<Term>>> =
         axioms.iter().zip(open).map(|(a, open)| array_property(terms, a, open)).collect();
-    for part in lower_parts(extension, &|scheme| indices[scheme].is_some()) {
+    // A fragment's argument needs all the instances of its own trigger, and a role would give an axiom another.
+    let is_plain = |scheme: usize| SideCondition::FragmentHasOneTrigger.holds(axioms[scheme].role.is_plain());
+    for part in lower_parts(extension, &|scheme| is_plain(scheme) && indices[scheme].is_some()) {
         let schemes = schemes_of(extension, &part);
         let seeds = schemes.iter().flat_map(|&scheme| indices[scheme].iter().flatten()).copied().collect();
         let fragment =
@@ -27,7 +29,7 @@ pub fn find(terms: &Terms, axioms: &[&Axiom], open: &[Vec<Term>], extension: &mu
         install(extension, &part, fragment);
     }
     let ranged: FxHashSet<Sort> = axioms.iter().flat_map(|axiom| &axiom.vars).map(|&var| terms.sort(var)).collect();
-    let is_pointer_axiom = |scheme: usize| is_over_fields(terms, axioms[scheme], &open[scheme]);
+    let is_pointer_axiom = |scheme: usize| is_plain(scheme) && is_over_fields(terms, axioms[scheme], &open[scheme]);
     for part in lower_parts(extension, &is_pointer_axiom) {
         let members: Vec<&Axiom> = schemes_of(extension, &part).into_iter().map(|scheme| axioms[scheme]).collect();
         install(extension, &part, pointers(terms, &members, &ranged));
@@ -53,14 +55,16 @@ fn lower_parts(extension: &Extension, passes: &dyn Fn(usize) -> bool) -> Vec<Vec
     for (index, group) in groups.iter().enumerate() {
         inside[index] =
             group.schemes.iter().all(|&scheme| passes(scheme)) && group.below.iter().all(|&lower| inside[lower]);
-        for &lower in group.below.iter().filter(|_| inside[index]) {
-            sets.union(index, lower);
+        if inside[index] {
+            for &lower in &group.below {
+                sets.union(index, lower);
+            }
         }
     }
     let mut parts: OrderedMap<usize, Vec<usize>> = OrderedMap::default();
-    (0..groups.len())
-        .filter(|&index| inside[index])
-        .for_each(|index| parts.entry(sets.find(index)).or_default().push(index));
+    for index in (0..groups.len()).filter(|&index| inside[index]) {
+        parts.entry(sets.find(index)).or_default().push(index);
+    }
     parts.into_values().filter(|part| !schemes_of(extension, part).is_empty()).collect()
 }
 
@@ -83,7 +87,8 @@ fn arrays(
     }
     for class in &extension.arrays {
         if class.bases.iter().any(|&base| symbols.contains(&Symbol::Array(base))) && (class.linked || class.escapes) {
-            if class.escapes || (sort == Sort::REAL && !class.written.is_empty()) {
+            let is_written_over_reals = sort == Sort::REAL && !class.written.is_empty();
+            if !SideCondition::ArrayIsNotAnArgument.holds(!class.escapes) || is_written_over_reals {
                 return None;
             }
             symbols.extend(class.bases.iter().map(|&base| Symbol::Array(base)));
@@ -103,7 +108,7 @@ fn array_property(terms: &Terms, axiom: &Axiom, open: &[Term]) -> Option<Vec<Ter
     let args = || open.iter().filter_map(|&term| Symbol::of(terms, term)).flat_map(|(_, args)| args);
     let flat = args().all(|&arg| terms.is_var(arg) || terms.is_ground(arg));
     let read = axiom.vars.iter().all(|var| terms.sort(*var) == sort && args().any(|arg| arg == var));
-    if !sort.is_numeric() || !flat || !read || !axiom.pattern.is_empty() || terms.has_binder(axiom.body) {
+    if !sort.is_numeric() || !flat || !read || terms.has_binder(axiom.body) {
         return None;
     }
     let mut indices: Vec<Term> = args().copied().filter(|&arg| terms.is_ground(arg)).collect();
@@ -178,8 +183,7 @@ fn is_over_fields(terms: &Terms, axiom: &Axiom, open: &[Term]) -> bool {
                 || terms.is_var(term)
                 || (!terms.is_declared(terms.sort(term)) && (!on_pointer || terms.op(term) == Op::Eq)))
     };
-    axiom.pattern.is_empty()
-        && !terms.has_binder(axiom.body)
+    !terms.has_binder(axiom.body)
         && axiom.vars.iter().all(|&var| terms.is_declared(terms.sort(var)))
         && open.iter().all(|&term| is_field(term))
         && parts.iter().all(is_allowed)
@@ -203,7 +207,10 @@ fn pointers(terms: &Terms, axioms: &[&Axiom], sorts: &FxHashSet<Sort>) -> Option
             let guards: Vec<Term> =
                 equations.flat_map(|&eq| terms.args(eq)).copied().filter(|&t| terms.is_ground(t)).collect();
             if is_pointer {
-                nulls.entry(terms.sort(link)).or_insert_with(|| guards.clone()).retain(|null| guards.contains(null));
+                nulls
+                    .entry(terms.sort(link))
+                    .or_insert_with(|| guards.clone())
+                    .retain(|null| SideCondition::PointerIsGuardedByNull.holds(guards.contains(null)));
             }
         }
     }

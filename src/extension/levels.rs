@@ -82,7 +82,6 @@ fn subjects(
 ) -> Vec<Vec<Symbol>> {
     let given = |index: usize| -> Vec<Symbol> {
         let axiom = axioms[index];
-        let by_pattern = heads(terms, terms.open_subterms(terms.note(Op::Pattern, &axiom.pattern)));
         let by_role = match axiom.role {
             Role::Law { maker, subject } => heads(terms, [maker, subject]),
             Role::Invariant { subject: head }
@@ -91,9 +90,7 @@ fn subjects(
             | Role::Cells { head, .. } => heads(terms, [head]),
             Role::Plain | Role::Extensionality => OrderedSet::default(),
         };
-        let is_given = |symbol: &&Symbol| {
-            by_role.contains(*symbol) || axiom.named.contains(symbol) || by_pattern.contains(*symbol)
-        };
+        let is_given = |symbol: &&Symbol| by_role.contains(*symbol) || axiom.named.contains(symbol);
         mentioned[index].iter().filter(is_given).copied().collect()
     };
     let mut subjects: Vec<Vec<Symbol>> = (0..axioms.len()).map(given).collect();

@@ -4,6 +4,7 @@ mod arrays;
 mod axiom;
 mod clause;
 mod equivalent;
+mod exposure;
 mod family;
 mod fragment;
 mod invert;
@@ -15,13 +16,17 @@ mod recursion;
 mod role;
 mod rules;
 mod shape;
+mod side_condition;
 mod symbol;
+#[cfg(test)]
+pub mod tests;
 mod ties;
 mod trigger;
 
 pub use arrays::ArrayClass;
 pub use axiom::Axiom;
 pub use clause::{Bound, Relation, expand_connective};
+pub use exposure::Exposure;
 pub use family::{Family, Observer};
 pub use fragment::Fragment;
 pub use journal::{Journal, Origin};
@@ -31,6 +36,7 @@ pub use recursion::Call;
 pub use role::Role;
 pub use rules::{Propagation, Rule, RuleKind};
 pub use shape::{Inverse, Order, Pair, Slope, applications};
+pub use side_condition::SideCondition;
 pub use symbol::Symbol;
 pub use trigger::{Atom, Range, Trigger};
 
@@ -111,6 +117,8 @@ pub struct Extension {
     pub groups: Vec<Group>,
     pub group_of: FxHashMap<Symbol, usize>,
     pub rules: Vec<Rule>,
+    /// The rules that the user's patterns add. They need not end, so the closure applies them a few times only.
+    pub pattern_rules: Vec<Rule>,
     pub propagations: Vec<Propagation>,
     pub fragments: Vec<Fragment>,
     pub families: Vec<Family>,
@@ -156,6 +164,7 @@ impl Extension {
             all.collect(terms, *lemma);
         }
         extension.nested_sorts = nested_sorts(terms, &all);
+        extension.nested_sorts.retain(|_| !SideCondition::SortIsNotHeld.holds(false));
         extension.hidden = hidden_terms(terms, assertions);
         extension.may_equal = Arc::new(MayEqual::new(terms, &all));
         families.iter_mut().for_each(|family| family.find_ties(terms, &axioms, &all, &extension.may_equal));
@@ -166,10 +175,8 @@ impl Extension {
         let plain: Vec<&Axiom> = axioms.iter().collect();
         let homes = levels::arrange(terms, &plain, &open, &mut extension);
         fragment::find(terms, &plain, &open, &mut extension);
-        let generated = trigger::generated_predicates(terms, &plain);
         for ((origin, axiom), group) in origins.into_iter().zip(&axioms).zip(homes) {
-            let context = trigger::Context { terms, extension: &extension, named: &named, generated: &generated };
-            let scheme = context.scheme(axiom, origin, group);
+            let scheme = trigger::Chooser { terms, extension: &extension, named: &named }.scheme(axiom, origin, group);
             // A change of variable simplifies, which can leave a new ground term.
             if scheme.axiom.body != axiom.body {
                 let parts = terms.subterms([scheme.axiom.body]).into_iter();
@@ -184,6 +191,7 @@ impl Extension {
             }
         }
         (extension.rules, extension.propagations) = rules::all(terms, &extension, &named);
+        extension.pattern_rules = rules::of_patterns(terms, &extension);
         extension
     }
 
@@ -225,6 +233,20 @@ impl Extension {
         scheme.group.map_or(0, |group| self.groups[group].level)
     }
 
+    pub fn group_of_family(&self, family: &Family) -> usize {
+        self.group_of[&Symbol::Fun(family.constructors[0])]
+    }
+
+    /// For each group, whether it lies strictly below this one.
+    pub fn groups_below(&self, group: usize) -> Vec<bool> {
+        let mut is_below = vec![false; self.groups.len()];
+        for &lower in &self.groups[group].below {
+            is_below[lower] = true;
+        }
+        self.close_downward(&mut is_below);
+        is_below
+    }
+
     /// Marks every group below a marked one.
     pub fn close_downward(&self, marked: &mut [bool]) {
         for (index, group) in self.groups.iter().enumerate().rev() {
@@ -252,7 +274,7 @@ fn hidden_terms(terms: &Terms, assertions: &[Arc<Assertion>]) -> Option<Doubt> {
             || terms.component_sorts(terms.sort(term)).into_iter().any(|sort| terms.is_declared(sort))
     };
     let reads_function = |part: Term| terms.open_subterms(part).into_iter().any(is_sensitive);
-    if parts().any(|part| terms.has_binder(part) && reads_function(part)) {
+    if !SideCondition::NoHiddenTerms.holds(!parts().any(|part| terms.has_binder(part) && reads_function(part))) {
         let cause = "a `lambda` or a quantifier inside a term reads an uninterpreted function or sort".to_owned();
         Some(Doubt::new(cause, "name the term, and define the name by an axiom"))
     } else {

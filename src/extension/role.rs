@@ -47,7 +47,7 @@ impl Role {
 impl Axiom {
     /// Whether the user has said how it is instantiated.
     pub fn has_own_scheme(&self) -> bool {
-        self.stable || !self.pattern.is_empty() || !self.psi.is_empty()
+        self.stable || !self.psi.is_empty()
     }
 
     /// Whether it has no quantifier inside it, not even one that a Skolem function stands for.
@@ -65,7 +65,10 @@ impl Axiom {
                 && !terms.is_ground(terms.args(part)[0])
                 && terms.uninterpreted(terms.args(part)[0]).is_some()
         };
-        let subject = parts.iter().copied().find(is_cell).filter(|_| !self.marked && self.is_universal(terms))?;
+        if self.marked || !self.is_universal(terms) {
+            return None;
+        }
+        let subject = parts.iter().copied().find(is_cell)?;
         let (head, index) = (terms.args(subject)[0], terms.args(subject)[1]);
         let is_flat = terms.args(head).iter().chain([&index]).all(|&arg| terms.is_var(arg) || terms.is_ground(arg));
         let is_once = parts.iter().all(|&part| {

@@ -50,83 +50,124 @@ pub fn all(terms: &Terms, extension: &Extension, named: &FxHashSet<Symbol>) -> (
     let flat = flat_components(terms, extension, &open);
     let mut order: Vec<usize> = (0..extension.schemes.len()).collect();
     order.sort_by_key(|&index| std::cmp::Reverse(extension.schemes[index].group));
-    let (mut rules, mut propagations) = (Vec::new(), Vec::new());
+    let mut found = Collected { terms, extension, scheme: 0, rules: Vec::new(), propagations: Vec::new() };
     let mut seen = FxHashSet::default();
     for index in order {
         let scheme = &extension.schemes[index];
-        let mut add = |trigger: Trigger, conclusions: Vec<Term>, kind: RuleKind| {
-            rules.push(Rule { trigger, conclusions, kind, scheme: index });
-        };
+        found.scheme = index;
         for &note in scheme.axiom.psi.iter().filter(|&&note| seen.insert(note)) {
             if let Op::Psi(count) = terms.op(note) {
                 let (premises, conclusions) = terms.args(note).split_at(count as usize);
-                add(user_trigger(terms, premises), conclusions.to_vec(), RuleKind::User);
+                found.add(user_trigger(terms, premises), conclusions.to_vec(), RuleKind::User);
             }
         }
-        let mut made = handed_down(terms, extension, scheme, &open[index]);
-        match (&scheme.axiom.role, &scheme.trigger.atoms[..]) {
-            (Role::Law { .. }, [maker, rest @ ..]) if scheme.trigger.ranged.is_empty() => {
-                let (fixed, indexed): (Vec<Term>, Vec<Term>) = made
-                    .drain(..)
-                    .map(|(term, _)| term)
-                    .partition(|&term| terms.free(term).iter().all(|var| maker.args.contains(var)));
-                let family = extension.families.iter().find(|family| family.schemes.contains(&index));
-                let mut points = Vec::new();
-                for (family, subject) in family.into_iter().zip(rest) {
-                    propagations.extend(propagations_of(terms, family, scheme, index, [maker, subject], &indexed));
-                    points.extend(own_indices(terms, family, scheme, [maker, subject]));
-                }
-                for term in fixed.into_iter().chain(points) {
-                    add(Trigger { atoms: vec![maker.clone()], ..Trigger::default() }, vec![term], RuleKind::Implied);
+        let made = found.of_role(handed_down(terms, extension, scheme, &open[index]));
+        if scheme.trigger.ranged.is_empty() {
+            found.of_comparisons();
+        }
+        for (term, kind) in made {
+            found.add(scheme.trigger.clone(), vec![term], kind);
+        }
+        if scheme.axiom.role.is_plain() && !scheme.trigger.atoms.is_empty() {
+            let across_levels = scheme.axiom.named.is_empty() && scheme.group.is_some_and(|group| flat[group]);
+            for (from, to, kind) in shared(terms, extension, scheme, &open[index], across_levels) {
+                found.add(Trigger::of(from), vec![to], kind);
+            }
+        }
+    }
+    (found.rules, found.propagations)
+}
+
+/// For each match of a user's pattern, the terms with which the axiom's own trigger makes the same instance.
+pub fn of_patterns(terms: &Terms, extension: &Extension) -> Vec<Rule> {
+    let mut rules = Vec::new();
+    for (index, scheme) in extension.schemes.iter().enumerate() {
+        for pattern in &scheme.axiom.patterns {
+            let parts = terms.open_subterms(terms.note(Op::Pattern, pattern));
+            let applications = parts.iter().filter(|&&part| Symbol::of(terms, part).is_some());
+            let atoms = applications.filter_map(|&part| Atom::new(terms, part)).collect();
+            let trigger = Trigger { atoms, ..Trigger::default() };
+            for term in scheme.trigger.atoms.iter().map(|atom| atom.term) {
+                if !parts.contains(&term) && terms.free(term).iter().all(|&var| trigger.binds(var)) {
+                    let (trigger, conclusions) = (trigger.clone(), vec![term]);
+                    rules.push(Rule { trigger, conclusions, kind: RuleKind::Implied, scheme: index });
                 }
             }
+        }
+    }
+    rules
+}
+
+/// The rules so far, and the axiom whose turn it is.
+struct Collected<'a> {
+    terms: &'a Terms,
+    extension: &'a Extension,
+    scheme: usize,
+    rules: Vec<Rule>,
+    propagations: Vec<Propagation>,
+}
+
+impl Collected<'_> {
+    fn add(&mut self, trigger: Trigger, conclusions: Vec<Term>, kind: RuleKind) {
+        self.rules.push(Rule { trigger, conclusions, kind, scheme: self.scheme });
+    }
+
+    /// Adds the rules of the axiom's role. Returns the terms that are left for its trigger to hand down.
+    fn of_role(&mut self, made: Vec<(Term, RuleKind)>) -> Vec<(Term, RuleKind)> {
+        let (terms, extension, index) = (self.terms, self.extension, self.scheme);
+        let scheme = &extension.schemes[index];
+        let family = extension.families.iter().find(|family| family.schemes.contains(&index));
+        let made_terms = made.iter().map(|&(term, _)| term);
+        match (&scheme.axiom.role, &scheme.trigger.atoms[..], family) {
+            (Role::Law { .. }, [maker, rest @ ..], Some(family)) if scheme.trigger.ranged.is_empty() => {
+                let (mut fixed, indexed): (Vec<Term>, Vec<Term>) =
+                    made_terms.partition(|&term| terms.free(term).iter().all(|var| maker.args.contains(var)));
+                if let [subject] = rest {
+                    self.propagations.extend(propagations_of(terms, family, scheme, index, [maker, subject], &indexed));
+                    fixed.extend(own_indices(terms, family, scheme, [maker, subject]));
+                }
+                for term in fixed {
+                    self.add(Trigger::of(maker.clone()), vec![term], RuleKind::Implied);
+                }
+                Vec::new()
+            }
+            // All observers take their default at once, so an index that is named for one is named for the others.
+            (Role::Invariant { .. }, [subject], Some(family)) if family.is_tied => {
+                for other in made_terms.filter(|&other| family.are_named_together(terms, other, subject.term)) {
+                    if let Some(other) = Atom::new(terms, other) {
+                        self.add(Trigger::of(other), vec![subject.term], RuleKind::Implied);
+                    }
+                }
+                made
+            }
             // The engine adds the calls whose guards are true in its model.
-            (Role::Recursion { calls, .. }, _) => {
+            (Role::Recursion { calls, .. }, ..) => {
                 let has_call = |term: Term| {
                     terms.open_subterms(term).iter().any(|&part| calls.iter().any(|call| call.term == part))
                 };
                 let guards = calls.iter().map(|call| call.guard).filter(|&guard| !terms.is_ground(guard));
-                made = made
-                    .into_iter()
-                    .map(|(term, _)| term)
-                    .filter(|&term| !has_call(term))
-                    .chain(guards)
-                    .map(|term| (term, RuleKind::Implied))
-                    .collect();
+                made_terms.filter(|&term| !has_call(term)).chain(guards).map(|term| (term, RuleKind::Implied)).collect()
             }
-            _ => {}
+            _ => made,
         }
-        for family in extension.families.iter().filter(|_| scheme.trigger.ranged.is_empty()) {
-            for [from, to] in family.comparisons(terms, &scheme.axiom) {
-                // Each element is observed wherever another is. That ends unless it makes new indices or new elements.
+    }
+
+    /// Where the axiom compares two elements cell by cell, each element is observed wherever another is.
+    fn of_comparisons(&mut self) {
+        let (terms, extension) = (self.terms, self.extension);
+        for family in &extension.families {
+            for [from, to] in family.comparisons(terms, &extension.schemes[self.scheme].axiom) {
+                let (Some(from), Some((_, container, _))) = (Atom::new(terms, from), family.observation(terms, to))
+                else {
+                    continue;
+                };
+                // That ends unless it makes new indices or new elements.
                 let shifts = family.schemes.iter().any(|&law| family.shifts(terms, &extension.schemes[law].axiom));
                 let kind = if shifts || terms.is_declared(terms.sort(to)) { RuleKind::Once } else { RuleKind::Implied };
-                let ranged = family.observation(terms, to).map(|(_, container, _)| (container, Range::Terms));
-                add(
-                    Trigger {
-                        atoms: Atom::new(terms, from).into_iter().collect(),
-                        ranged: ranged.into_iter().collect(),
-                        leftover: Vec::new(),
-                    },
-                    vec![to],
-                    kind,
-                );
-            }
-        }
-        for (term, kind) in made {
-            add(scheme.trigger.clone(), vec![term], kind);
-        }
-        if scheme.axiom.role.is_plain()
-            && (scheme.standard || scheme.axiom.pattern.is_empty())
-            && !scheme.trigger.atoms.is_empty()
-        {
-            let across_levels = scheme.axiom.named.is_empty() && scheme.group.is_some_and(|group| flat[group]);
-            for (from, to, kind) in shared(terms, extension, scheme, &open[index], across_levels) {
-                add(Trigger { atoms: vec![from], ..Trigger::default() }, vec![to], kind);
+                self.add(Trigger { ranged: vec![(container, Range::Terms)], ..Trigger::of(from) }, vec![to], kind);
             }
         }
     }
-    (rules, propagations)
 }
 
 /// Down from the maker to its arguments. Where an element may have two descriptions also up, so that both have the
@@ -153,14 +194,18 @@ fn propagations_of(
             scheme: index,
         })
     };
-    let below = made.iter().filter(|_| family.is_tied && !shifts).filter_map(|&term| Atom::new(terms, term));
+    let upward = if family.is_tied && !shifts { made } else { &[] };
+    let below = upward.iter().filter_map(|&term| Atom::new(terms, term));
     below.filter_map(|atom| rule(&atom, vec![subject.term])).chain(rule(subject, made.to_vec())).collect()
 }
 
 /// The subject at each term that the law compares its index with.
 fn own_indices(terms: &Terms, family: &Family, scheme: &Scheme, [maker, subject]: [&Atom; 2]) -> Vec<Term> {
+    if !family.is_tied {
+        return Vec::new();
+    }
     let indices = family.observation(terms, subject.term).map_or(Vec::new(), |(.., indices)| indices);
-    let parts = terms.open_subterms(scheme.axiom.body).into_iter().filter(|_| family.is_tied);
+    let parts = terms.open_subterms(scheme.axiom.body).into_iter();
     let compared = parts.filter_map(|atom| super::ties::compared_index(terms, atom, maker.term, &indices));
     compared.map(|index| terms.substitute(subject.term, &indices, &[index])).collect()
 }

@@ -29,6 +29,11 @@ impl Symbol {
         Symbol::of(terms, term).or_else(|| (!args.is_empty()).then(builtin))
     }
 
+    /// The symbols that a formula applies to variables.
+    pub fn applied_in(terms: &Terms, formula: Term) -> impl Iterator<Item = Symbol> {
+        terms.open_subterms(formula).into_iter().filter_map(|term| Some(Symbol::of(terms, term)?.0))
+    }
+
     pub fn apply(self, terms: &Terms, args: &[Term]) -> Term {
         match self {
             Symbol::Fun(fun) => terms.apply(fun, args),

@@ -3,7 +3,7 @@
 //! An element that one constructor term describes can be given the cells that the laws ask for. Two descriptions of
 //! one element have to agree at every index, also at those that no term names.
 
-use super::{Axiom, Doubt, Family, MayEqual, Role};
+use super::{Axiom, Doubt, Family, MayEqual, Role, SideCondition};
 use crate::term::{Op, OrderedSet, Sort, Term, Terms};
 use rustc_hash::{FxHashMap, FxHashSet};
 impl Family {
@@ -57,15 +57,18 @@ impl Family {
     /// Whether the axiom holds, at an index that no term names, if every element has one default value there: zero,
     /// false, or any one value of another sort. The closure has the indices that a law compares with.
     pub fn holds_by_default(&self, terms: &Terms, axiom: &Axiom) -> bool {
-        let (maker, indices) = match axiom.role {
+        let (maker, subject) = match axiom.role {
             Role::Law { maker, subject } if terms.free(subject) == terms.free(maker) => return true,
-            Role::Law { maker, subject } => {
-                (maker, self.observation(terms, subject).map_or(Vec::new(), |(.., indices)| indices))
-            }
+            Role::Law { maker, subject } => (maker, Some(subject)),
             Role::Converse { .. } | Role::Extensionality => return true,
             // No term need name the one cell that such an invariant is about.
             Role::Invariant { subject } if terms.args(subject).iter().any(|&arg| terms.is_ground(arg)) => return false,
-            _ => (Term::TRUE, Vec::new()),
+            Role::Invariant { subject } => (Term::TRUE, Some(subject)),
+            _ => (Term::TRUE, None),
+        };
+        let compared = match (&axiom.role, subject.and_then(|subject| self.observation(terms, subject))) {
+            (Role::Law { .. }, Some((.., indices))) => indices,
+            _ => Vec::new(),
         };
         let mut has_index = false;
         let folded =
@@ -73,15 +76,26 @@ impl Family {
                 Some((.., own)) if own.iter().any(|&index| terms.is_var(index) && !terms.mentions(maker, index)) => {
                     has_index = true;
                     match terms.sort(old) {
+                        _ if subject.is_some_and(|subject| !self.are_named_together(terms, old, subject)) => new,
                         Sort::BOOL => Term::FALSE,
                         sort if sort.is_numeric() => terms.integer(0, sort),
                         sort => terms.auxiliary("default", Term::TRUE, sort),
                     }
                 }
-                _ if compared_index(terms, old, maker, &indices).is_some() => Term::FALSE,
+                _ if compared_index(terms, old, maker, &compared).is_some() => Term::FALSE,
                 _ => new,
             });
         !has_index || (folded == Term::TRUE && !self.shifts(terms, axiom))
+    }
+
+    /// Whether the closure of a tied family names the cells of two observations of one axiom at the same indices. If
+    /// not, one of them may have any value where the other has the default.
+    pub(super) fn are_named_together(&self, terms: &Terms, one: Term, other: Term) -> bool {
+        let kind = |term: Term| {
+            let (position, _, indices) = self.observation(terms, term)?;
+            Some((self.observers[position].is_matched(terms), indices))
+        };
+        kind(one) == kind(other)
     }
 
     /// An axiom outside the family that compares all its elements.
@@ -94,7 +108,9 @@ impl Family {
 
     /// What speaks against the local instances of its axioms.
     pub(super) fn doubt(&self, terms: &Terms, axioms: &[Axiom]) -> Option<Doubt> {
-        if let Some(other) = self.bound(terms, axioms) {
+        if let Some(other) = self.bound(terms, axioms)
+            && !SideCondition::FamilyIsFreeToGrow.holds(false)
+        {
             let cause = format!("the constructors may need more elements than the axiom at line {} allows", other.line);
             return Some(Doubt::new(cause, "state that axiom for the elements that the problem names"));
         }
@@ -106,7 +122,9 @@ impl Family {
                 container != maker && !terms.is_ground(container) && !terms.args(maker).contains(&container)
             })
         };
-        if let Some(law) = self.schemes.iter().map(|&index| &axioms[index]).find(is_computed) {
+        if let Some(law) = self.schemes.iter().map(|&index| &axioms[index]).find(is_computed)
+            && !SideCondition::LawReadsItsArguments.holds(false)
+        {
             let cause = format!(
                 "the axiom at line {} reads an element that is no argument of its constructor, and may be built from it",
                 law.line
@@ -116,13 +134,14 @@ impl Family {
                 "use `lte-prep solve`, which checks its model, or make that element an argument",
             ));
         }
-        let is_loose = self.is_tied && !self.schemes.iter().all(|&index| self.holds_by_default(terms, &axioms[index]));
-        is_loose.then(|| {
-            Doubt::new(
-                "an equation gives one element two descriptions, which may differ at an index that no term names",
-                "use `lte-prep solve`, which checks its model, or compare the elements by their observers",
-            )
-        })
+        let ties_hold = !self.is_tied || self.schemes.iter().all(|&index| self.holds_by_default(terms, &axioms[index]));
+        if SideCondition::TiesHoldByDefault.holds(ties_hold) {
+            return None;
+        }
+        Some(Doubt::new(
+            "an equation gives one element two descriptions, which may differ at an index that no term names",
+            "use `lte-prep solve`, which checks its model, or compare the elements by their observers",
+        ))
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::axiom::is_skolem;
 use super::levels::offset_variable;
-use super::{Axiom, Doubt, Extension, Fragment, Inverse, Pair, Role, Scheme, Symbol};
+use super::{Axiom, Doubt, Extension, Fragment, Inverse, Pair, Role, Scheme, SideCondition, Symbol};
 use crate::smtlib::Printer;
 use crate::term::{Op, OrderedSet, Size, Sort, Term, Terms};
 use rustc_hash::FxHashSet;
@@ -55,6 +55,10 @@ impl Atom {
 }
 
 impl Trigger {
+    pub fn of(atom: Atom) -> Trigger {
+        Trigger { atoms: vec![atom], ..Trigger::default() }
+    }
+
     pub fn binds(&self, var: Term) -> bool {
         self.atoms.iter().any(|atom| atom.args.contains(&var))
     }
@@ -66,20 +70,13 @@ impl Trigger {
     }
 }
 
-/// The predicates of the base theory that instances make new atoms of. A pattern on one has no fixed set of matches.
-pub fn generated_predicates(terms: &Terms, axioms: &[&Axiom]) -> FxHashSet<Symbol> {
-    let parts = axioms.iter().flat_map(|axiom| terms.open_subterms(axiom.body));
-    parts.filter_map(|part| Some(Symbol::of(terms, part)?.0)).filter(|symbol| symbol.is_base_predicate(terms)).collect()
-}
-
-pub struct Context<'a> {
+pub struct Chooser<'a> {
     pub terms: &'a Terms,
     pub extension: &'a Extension,
     pub named: &'a FxHashSet<Symbol>,
-    pub generated: &'a FxHashSet<Symbol>,
 }
 
-impl Context<'_> {
+impl Chooser<'_> {
     pub fn scheme(&self, axiom: &Axiom, origin: usize, group: Option<usize>) -> Scheme {
         let terms = self.terms;
         let fragment =
@@ -103,7 +100,9 @@ impl Context<'_> {
             scheme.standard = finite
                 || fragment.is_some()
                 || group.map_or_else(is_epr, |g| self.extension.groups[g].below.is_empty());
-            scheme.doubt = self.array_doubt(&scheme).or_else(|| self.sort_doubt(&scheme)).filter(|_| !finite);
+            if !finite {
+                scheme.doubt = self.array_doubt(&scheme).or_else(|| self.sort_doubt(&scheme));
+            }
             return scheme;
         }
         let trigger = &mut scheme.trigger;
@@ -125,11 +124,6 @@ impl Context<'_> {
             trigger.atoms.iter().all(|atom| parts.contains(&atom.term))
         };
         scheme.standard = (group.is_some() || !has_skolem) && scheme.axiom.clauses.iter().all(has_every_atom);
-        if scheme.standard && !axiom.pattern.is_empty() {
-            let usual = self.atoms(&Axiom { pattern: Vec::new(), ..scheme.axiom.clone() }, group);
-            scheme.standard = trigger.atoms.iter().all(|atom| usual.iter().any(|other| other.term == atom.term))
-                && trigger.atoms.len() == usual.len();
-        }
         scheme.doubt = self.doubt(&scheme).or_else(|| self.array_doubt(&scheme)).or_else(|| self.sort_doubt(&scheme));
         scheme
     }
@@ -142,7 +136,7 @@ impl Context<'_> {
         let unbound: Vec<Term> = axiom.vars.iter().copied().filter(|&var| !trigger.binds(var)).collect();
         trigger.ranged = unbound.into_iter().map(|var| (var, Range::Terms)).collect();
         scheme.doubt = match axiom.role {
-            Role::Recursion { head, .. } => Some(Doubt::new(
+            Role::Recursion { head, .. } if !SideCondition::RecursionIsUnfolded.holds(false) => Some(Doubt::new(
                 format!(
                     "{} is defined by recursion, so no fixed set of instances suffices",
                     Printer::new(terms).brief(head)
@@ -172,26 +166,21 @@ impl Context<'_> {
             found.into_iter().filter(matchable).filter_map(|t| Atom::new(terms, t)).collect::<Vec<_>>()
         };
         let open = atoms(axiom.extension_terms(terms, self.named));
-        let is_fixed = |symbol: Symbol| !self.generated.contains(&symbol) || self.named.contains(&symbol);
-        let mut given = atoms(terms.open_subterms(terms.note(Op::Pattern, &axiom.pattern)).into_iter().collect());
-        given.retain(|atom| !matches!(atom.symbol, Symbol::Builtin(_)) && is_fixed(atom.symbol));
-        if axiom.pattern.is_empty() {
-            let is_bound = |var: &Term| open.iter().any(|atom| !self.is_test(atom) && atom.args.contains(var));
-            let is_idle = |atom: &Atom| {
-                self.is_test(atom) && !axiom.named.contains(&atom.symbol) && terms.free(atom.term).iter().all(is_bound)
-            };
-            given = open.iter().filter(|atom| self.is_own(atom.symbol, group) && !is_idle(atom)).cloned().collect();
-        }
+        let is_bound = |var: &Term| open.iter().any(|atom| !self.is_test(atom) && atom.args.contains(var));
+        let is_idle = |atom: &Atom| {
+            self.is_test(atom) && !axiom.named.contains(&atom.symbol) && terms.free(atom.term).iter().all(is_bound)
+        };
+        let given: Vec<&Atom> = open.iter().filter(|atom| self.is_own(atom.symbol, group) && !is_idle(atom)).collect();
         // Variables that these do not reach are bound by the terms of lower levels.
         let reached = |var: &Term| {
             let mut args = given.iter().flat_map(|atom| &atom.args);
             args.any(|&arg| arg == *var || offset_variable(terms, arg) == Some(*var))
         };
-        let binds = |var: &Term| reached(var) || open.iter().any(|atom| !self.is_test(atom) && atom.args.contains(var));
+        let binds = |var: &Term| reached(var) || is_bound(var);
         let more = open.iter().filter(|atom| {
             !terms.free(atom.term).iter().all(|var| if self.is_test(atom) { binds(var) } else { reached(var) })
         });
-        let all: OrderedSet<Term> = given.iter().chain(more).map(|atom| atom.term).collect();
+        let all: OrderedSet<Term> = given.iter().copied().chain(more).map(|atom| atom.term).collect();
         let ordered = terms.open_subterms(terms.note(Op::Pattern, &Vec::from_iter(all.iter().copied())));
         atoms(ordered.into_iter().filter(|term| all.contains(term)).collect())
     }
@@ -222,8 +211,7 @@ impl Context<'_> {
             let arithmetic = atom.args.iter().any(|&arg| !terms.is_ground(arg) && !terms.is_var(arg) && !is_atom(arg));
             // A pattern says that only ground terms of this shape matter. For `f(f(x))` that is known to be wrong.
             let is_awaited = axiom.has_usual_pattern && !atom.is_iterated(terms);
-            let matched = self.is_test(&atom)
-                || (is_atom(atom.term) && !arithmetic && (is_inverse || is_awaited || !axiom.pattern.is_empty()));
+            let matched = self.is_test(&atom) || (is_atom(atom.term) && !arithmetic && (is_inverse || is_awaited));
             if self.is_own(atom.symbol, scheme.group) && !atom.is_flat(terms) && !matched && !has_rules {
                 let cause = format!("each instance needs the new term {}, at the axiom's own level", show(atom.term));
                 let is_order = |&part: &Term| {
@@ -277,7 +265,11 @@ impl Context<'_> {
         let name = Printer::new(self.terms).brief(*class.bases.iter().find(is_constrained)?);
         let cause =
             format!("the array {name} is also used as a whole, so its cells are not independent of other arrays");
-        group.fragment.is_none().then_some(Doubt::new(cause, "compare arrays cell by cell, in an axiom"))
+        // The array property fragment allows for equations between arrays.
+        if SideCondition::ArrayIsNotLinked.holds(group.fragment.is_some()) {
+            return None;
+        }
+        Some(Doubt::new(cause, "compare arrays cell by cell, in an axiom"))
     }
 }
 

@@ -5,8 +5,7 @@ use super::{Emit, Filter};
 use crate::engine::{Problem, refuting_instances};
 use crate::extension::Extension;
 use crate::extension::{Doubt, Scheme};
-use crate::rewrite::unmarked;
-use crate::rewrite::{Form, Purifier, Rewriter, TooManyInstances, exposures};
+use crate::rewrite::{Form, Purifier, Rewriter, TooManyInstances, beside_marks};
 use crate::script::ScriptError;
 use crate::smtlib::{Command, Printer, to_bytes};
 use crate::smtlib::{Strip, strip, to_text};
@@ -48,7 +47,12 @@ impl Filter<'_> {
         let mut formulas = self.formulas(&problem, &origins, &exposed, &kept).map_err(too_many)?;
         if self.options.emit == Emit::Purified {
             let mut purifier = Purifier::new(&terms, formulas.iter().copied());
-            problem.scope.definitions().iter().for_each(|definition| purifier.keep(definition.original));
+            for definition in problem.scope.definitions() {
+                purifier.keep(
+                    terms.subterms([definition.original]).into_iter().filter_map(|part| terms.uninterpreted(part)),
+                );
+            }
+            purifier.keep(self.provided_functions());
             if problem.scope.unreadable.is_none() && problem.extension.hidden.is_none() {
                 formulas = formulas.into_iter().map(|formula| purifier.apply(formula)).collect();
             }
@@ -99,7 +103,7 @@ impl Filter<'_> {
             |scheme: &Scheme| origins.get(scheme.origin).is_some_and(|serial| self.replaced.contains_key(serial));
         Ok(match &mut self.prover {
             Some(prover) => recognise::doubts(problem, prover, &is_withheld, unreadable.as_ref())?,
-            None => exposures(terms, extension, unmarked(terms, extension), unreadable.as_ref()),
+            None => beside_marks(terms, extension, unreadable.as_ref()),
         })
     }
 
@@ -149,14 +153,8 @@ impl Filter<'_> {
             Emit::Eager | Emit::Purified => Form::Eager,
         };
         let selector = |origin: usize| origins.get(origin).and_then(|serial| self.replaced.get(serial)).copied();
-        // Instances are consequences, so they change no answer. Who gives patterns has a scheme in mind, and gets no other.
-        let has_patterns =
-            extension.schemes.iter().any(|scheme| scheme.axiom.has_usual_pattern || !scheme.axiom.pattern.is_empty());
-        let core = if form == (Form::Patterns { guards: true }) && !has_patterns {
-            refuting_instances(problem)
-        } else {
-            Vec::new()
-        };
+        // Instances are consequences, so they change no answer.
+        let core = if form == (Form::Patterns { guards: true }) { refuting_instances(problem) } else { Vec::new() };
         let is_dormant = !core.is_empty();
         let rewriter = Rewriter::new(terms, extension, &problem.ground)
             .expanding_arrays(!self.options.target.ends_on_array_axioms())

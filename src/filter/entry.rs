@@ -4,7 +4,7 @@ use super::{Emit, Filter};
 use crate::extension::Assertion;
 use crate::script::{Entry, ScriptError, State};
 use crate::smtlib::token::{Tokens, unquote};
-use crate::smtlib::{Printer, Strip, strip, to_bytes, to_text};
+use crate::smtlib::{Printer, Strip, has_quantifier, strip, to_bytes, to_text};
 use crate::term::{Fun, FunKind, Sort, Term, Terms};
 use std::sync::Arc;
 
@@ -34,17 +34,25 @@ impl Filter<'_> {
                     entry.name().map_or(formula.clone(), |name| format!("(! {formula} :named {})", to_text(name)));
                 to_bytes(&format!("(assert {named})")).into_owned()
             }
-            State::Symbol(fun) if self.withholds(&terms, *fun) => self.placeholder(),
-            State::Nothing
-                if is_purified
-                    && entry.command.head().starts_with(b"define-")
-                    && entry.command.head() != b"define-sort"
-                    && !self.has_verbatim() =>
-            {
-                self.placeholder()
+            state => {
+                let what = if entry.is_marked { Strip::MarksAndPatterns } else { Strip::Marks };
+                let text = strip(entry.command.text(), what).into_owned();
+                let is_macro = matches!(entry.command.head(), b"define-fun" | b"define-const");
+                let is_withheld = match state {
+                    State::Symbol(fun) => self.withholds(&terms, *fun),
+                    State::Nothing => {
+                        is_purified && is_macro && (has_quantifier(&text) || self.mentions_withheld(&text))
+                    }
+                    _ => false,
+                };
+                if is_withheld {
+                    self.withhold(entry.serial, text);
+                    self.placeholder()
+                } else {
+                    self.provide_for(&text);
+                    text
+                }
             }
-            _ => strip(entry.command.text(), if entry.is_marked { Strip::MarksAndPatterns } else { Strip::Marks })
-                .into_owned(),
         };
         self.out.extend(text);
         Ok(())
@@ -87,14 +95,15 @@ impl Filter<'_> {
             words.windows(2).filter(|pair| pair[0] == b":named").map(|pair| to_text(pair[1]).into_owned()).collect();
         self.has_replaced_names |= !names.is_empty();
         let is_purified = self.options.emit == Emit::Purified;
-        for inner in names.into_iter().filter(|inner| Some(inner) != name.as_ref() && !is_purified) {
-            if let Ok(term) = self.stack.term(&to_bytes(&inner), 1) {
-                let mut printer = Printer::new(terms);
-                self.write_own(&format!(
-                    "(define-fun {inner} () {} {})\n",
-                    printer.sort(terms.sort(term)),
-                    printer.term(term)
-                ));
+        for inner in names.into_iter().filter(|inner| Some(inner) != name.as_ref()) {
+            let Ok(term) = self.stack.term(&to_bytes(&inner), 1) else { continue };
+            let mut printer = Printer::new(terms);
+            let definition =
+                format!("(define-fun {inner} () {} {})", printer.sort(terms.sort(term)), printer.term(term));
+            if is_purified {
+                self.withhold(serial, to_bytes(&definition).into_owned());
+            } else {
+                self.write_own(&format!("{definition}\n"));
             }
         }
         let selector = name.as_ref().map_or(Term::TRUE, |_| terms.fresh_constant("named", Sort::BOOL));
@@ -115,14 +124,7 @@ impl Filter<'_> {
 
     /// In the purified form a function is declared only if it is still used.
     pub(super) fn withholds(&self, terms: &Terms, fun: Fun) -> bool {
-        let is_function = !terms.fun(fun).params.is_empty() && terms.fun(fun).kind != FunKind::Relation;
-        self.options.emit == Emit::Purified && is_function && !self.has_verbatim()
-    }
-
-    pub(super) fn has_verbatim(&self) -> bool {
-        self.stack
-            .entries
-            .iter()
-            .any(|entry| matches!(entry.state, State::Datatypes | State::Definitions(_) | State::Unreadable(_)))
+        let info = terms.fun(fun);
+        self.options.emit == Emit::Purified && info.kind == FunKind::Declared && !info.params.is_empty()
     }
 }

@@ -7,6 +7,9 @@ mod axioms;
 mod entry;
 mod recognise;
 mod spool;
+#[cfg(test)]
+mod tests;
+mod withheld;
 mod writer;
 
 use crate::script::{Event, Notes, ScriptError, Source, Stack};
@@ -19,6 +22,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use spool::Spool;
 use std::io::Write;
 use std::sync::Arc;
+use withheld::Withheld;
 use writer::Sent;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
@@ -63,6 +67,7 @@ pub struct Filter<'a> {
     /// Whether the solver's `success` is switched off for our own commands.
     is_muted: bool,
     sent: Sent,
+    withheld: Withheld,
     features: Features,
     /// The assertions that were replaced, by their position in the script, and the constant that stands for a named one.
     replaced: FxHashMap<usize, Term>,
@@ -95,6 +100,7 @@ impl<'a> Filter<'a> {
             is_early: false,
             is_muted: false,
             sent: Sent::default(),
+            withheld: Withheld::default(),
             features: Features::default(),
             replaced: FxHashMap::default(),
             has_replaced_names: false,
@@ -265,6 +271,9 @@ impl<'a> Filter<'a> {
             self.out.extend_from_slice(command.bytes());
             self.stack.apply(command);
             return Ok(());
+        }
+        if uses_assertions(&command) || kind == Kind::Unsupported {
+            self.provide_for(command.text());
         }
         if uses_assertions(&command) || (kind == Kind::Exit && !self.has_checked) {
             self.write_axioms(&command)?;

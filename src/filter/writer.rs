@@ -54,7 +54,11 @@ impl Filter<'_> {
             let known = self.sent.funs.get(&fun);
             let is_known = self.is_live(known) || (known.is_some() && self.stack.global_declarations);
             if !is_known {
-                self.write_own(&Printer::new(terms).declaration(fun));
+                if self.withholds(terms, fun) {
+                    self.provide_function(fun);
+                } else {
+                    self.write_own(&Printer::new(terms).declaration(fun));
+                }
                 self.sent.funs.insert(fun, self.anchor());
             }
         }

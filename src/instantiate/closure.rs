@@ -2,6 +2,7 @@
 
 use super::{Columns, Query, Structure};
 use crate::extension::{Extension, Fragment, MayEqual, Range, Rule, RuleKind, Symbol};
+use crate::limits::LIMITS;
 use crate::term::{OrderedMap, OrderedSet, Sort, Substitution, Term, TermSet, Terms};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::ops::ControlFlow;
@@ -43,7 +44,7 @@ pub struct GroundTerms {
 
 impl GroundTerms {
     pub fn new(terms: &Terms, extension: &Extension) -> Result<GroundTerms, ClosureError> {
-        GroundTerms::from_seeds(terms, extension, extension.terms.iter().copied())
+        Ok(GroundTerms::from_seeds(terms, extension, extension.terms.iter().copied())?.with_patterns(terms, extension))
     }
 
     /// The closure without the terms that an instance hands down to a lower level. An instance that is true whatever
@@ -53,7 +54,7 @@ impl GroundTerms {
         let lower = extension.rules.iter().filter(|rule| can_defer && rule.kind == RuleKind::Lower);
         let applications = lower.flat_map(|rule| &rule.conclusions).filter_map(|&term| Symbol::of(terms, term));
         let ground = GroundTerms { deferred: applications.map(|(symbol, _)| symbol).collect(), ..Default::default() };
-        ground.seeded(terms, extension, extension.terms.iter().copied())
+        Ok(ground.seeded(terms, extension, extension.terms.iter().copied())?.with_patterns(terms, extension))
     }
 
     /// The closure of other terms than the problem's own.
@@ -95,6 +96,23 @@ impl GroundTerms {
         Ok(ground)
     }
 
+    /// Adds what the user's patterns call for, as if the problem had those terms. The closure is whole without them, so
+    /// it does no harm to stop after any round.
+    fn with_patterns(mut self, terms: &Terms, extension: &Extension) -> GroundTerms {
+        if extension.pattern_rules.is_empty() {
+            return self;
+        }
+        for _ in 0..LIMITS.pattern_rounds {
+            let mut next = self.clone();
+            let is_applied = extension.pattern_rules.iter().all(|rule| next.apply(terms, rule, false).is_ok());
+            if !is_applied || next.version == self.version || next.close(terms, extension).is_err() {
+                break;
+            }
+            self = next;
+        }
+        self
+    }
+
     /// Those of the terms whose arguments the problem itself has. They are not closed under the rules.
     pub fn at_own_arguments(&self, terms: &Terms, extension: &Extension) -> GroundTerms {
         let mut kept = GroundTerms { may_equal: Arc::clone(&self.may_equal), ..GroundTerms::default() };
@@ -124,7 +142,9 @@ impl GroundTerms {
         if !known {
             self.all.insert(term);
             self.by_sort.entry(terms.sort(term)).or_default().push(term);
-            self.derived.extend(derived.then_some(term));
+            if derived {
+                self.derived.insert(term);
+            }
             if let Some((symbol, _)) = Symbol::of(terms, term) {
                 self.applications.entry(symbol).or_default().push(term);
             }

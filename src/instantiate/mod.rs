@@ -7,6 +7,8 @@ mod program;
 mod propagate;
 mod sieve;
 mod structure;
+#[cfg(test)]
+mod tests;
 
 pub use closure::{ClosureError, GroundTerms};
 pub use columns::{Column, Columns, Eager};

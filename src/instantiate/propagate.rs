@@ -6,7 +6,7 @@ use crate::term::{Substitution, Term, Terms};
 use rustc_hash::FxHashMap;
 
 /// A rule, with its ground makers by the class of their link, and the number of observations that it has seen.
-struct Progress<'a> {
+struct Frontier<'a> {
     rule: &'a Propagation,
     makers: FxHashMap<Term, Vec<Term>>,
     seen: usize,
@@ -34,10 +34,10 @@ impl GroundTerms {
                 };
                 makers.entry(class(link)).or_default().push(maker);
             }
-            rules.push(Progress { rule, makers, seen: 0 });
+            rules.push(Frontier { rule, makers, seen: 0 });
         }
-        while let Some(Progress { rule, makers, seen }) =
-            rules.iter_mut().find(|progress| progress.seen < self.applications(progress.rule.observation.symbol).len())
+        while let Some(Frontier { rule, makers, seen }) =
+            rules.iter_mut().find(|frontier| frontier.seen < self.applications(frontier.rule.observation.symbol).len())
         {
             let observation = self.applications(rule.observation.symbol)[*seen];
             *seen += 1;

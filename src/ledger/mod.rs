@@ -82,7 +82,7 @@ impl Ledger {
     /// The ledger of a model that nothing has checked. `report` has the findings on the axioms that hold in it, and
     /// `delegated` tells, for each axiom, whether the solver has it in full.
     pub fn new(terms: &Terms, extension: &Extension, report: &Report, delegated: &[bool]) -> Ledger {
-        let is_mixed = delegated.contains(&true);
+        let exposure = report.exposure(terms, extension, delegated);
         let entry = |(index, scheme): (usize, &Scheme)| Entry {
             assertion: scheme.origin,
             line: scheme.axiom.line,
@@ -90,7 +90,7 @@ impl Ledger {
                 _ if delegated[index] => Support::Solver,
                 _ if !report.active[index] => Support::Vacuous,
                 Some(doubt) => Support::None(Stop::HiddenTerms(doubt.clone())),
-                None => support(terms, report, scheme, is_mixed),
+                None => support(report, scheme, exposure[index].is_some()),
             },
             is_culprit: scheme.doubt.is_some(),
         };
@@ -187,16 +187,15 @@ impl Ledger {
     }
 }
 
-/// The support of an axiom that holds and is instantiated. `is_mixed` says that the solver has others in full.
-fn support(terms: &Terms, report: &Report, scheme: &Scheme, is_mixed: bool) -> Support {
+/// The support of an axiom that holds and is instantiated. `is_exposed` says that its completion may break an axiom that
+/// the solver has in full.
+fn support(report: &Report, scheme: &Scheme, is_exposed: bool) -> Support {
     let (line, is_marked) = (scheme.axiom.line, scheme.axiom.marked);
-    let (class, status) = report.of(scheme);
-    match status {
+    match report.of(scheme).1 {
         Status::Failed(doubt) => Support::None(Stop::NotLocal { line, doubt }),
-        // A class may change the number of elements of a sort, which the axioms that the solver has may not allow.
-        Status::Local if !(is_mixed && whole::resizes_a_sort(terms, scheme, class)) => Support::Class,
+        Status::Local if !is_exposed => Support::Class,
         _ if !is_marked => Support::None(Stop::Unclassified { line }),
-        Status::Local => Support::None(Stop::SharedSort { line }),
-        Status::Unclassified => Support::Mark,
+        Status::Unclassified if !is_exposed => Support::Mark,
+        _ => Support::None(Stop::SharedSort { line }),
     }
 }

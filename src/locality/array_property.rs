@@ -2,7 +2,8 @@
 //!
 //! Each array reads at `i` what it has at the nearest index below `i`. That move keeps every guard true.
 
-use super::{Class, Extent, Finding};
+use super::class::Class;
+use super::finding::{Extent, Finding};
 use crate::extension::Symbol;
 use crate::model::curve::{self, Point};
 use crate::term::{OrderedMap, Term, Terms};

@@ -1,7 +1,9 @@
 //! Checks completed models against the assertions. Recognition says how to build a model; this says whether it is one.
 
 use super::completion::Completed;
-use super::{Report, Status};
+use super::finding::Status;
+use super::lemmas::{any_point, lower_instances};
+use super::report::Report;
 use crate::extension::{Assertion, Extension, Scheme, Symbol};
 use crate::limits::LIMITS;
 use crate::model::{Model, Verdict};
@@ -47,7 +49,7 @@ impl Attempter<'_> {
         let first = self.judge(&completed, &faults)?;
         let end = self.end;
         for _ in 1..LIMITS.completions {
-            let used = faults.iter().flat_map(|(index, _)| symbols(terms, self.assertions[*index].normal));
+            let used = faults.iter().flat_map(|(index, _)| Symbol::applied_in(terms, self.assertions[*index].normal));
             let faulty: FxHashSet<Symbol> = used.filter(|symbol| completed.has_more.contains(symbol)).collect();
             if faulty.is_empty() || self.prover.task.work() > end {
                 break;
@@ -112,9 +114,11 @@ impl Attempter<'_> {
         let mut faults = Vec::new();
         for index in order {
             let verdict = self.check(model, assertions[index].normal)?;
-            faults.extend((verdict != Verdict::Holds).then_some((index, verdict)));
-            if !all && !faults.is_empty() {
-                break;
+            if verdict != Verdict::Holds {
+                faults.push((index, verdict));
+                if !all {
+                    break;
+                }
             }
         }
         // The verdicts say nothing unless the model is a structure at all.
@@ -124,63 +128,104 @@ impl Attempter<'_> {
         Ok(faults)
     }
 
+    /// Sorts the faults of a model into those that refute a class, and those that no class has promised to avoid.
     fn judge(&mut self, completed: &Completed, faults: &[(usize, Verdict)]) -> Result<Attempt, SolverError> {
         let (terms, extension) = (self.terms, self.extension);
         let mut attempt =
             Attempt { model: completed.model.clone(), counterexamples: Vec::new(), refuted: None, excused: Vec::new() };
         attempt.model.total = faults.is_empty();
-        let (report, delegated) = (self.report, self.delegated);
-        let is_vouched = |&(index, scheme): &(usize, &Scheme)| {
-            let below =
-                |group: usize| extension.groups[group].below.iter().flat_map(|&lower| &extension.groups[lower].schemes);
-            let is_own = scheme
-                .group
-                .is_none_or(|group| completed.is_vouched[group] && !below(group).any(|&lower| delegated[lower]));
-            is_own && !delegated[index] && report.of(scheme).1 == Status::Local
-        };
         for (origin, verdict) in faults {
-            let schemes = extension
-                .schemes
-                .iter()
-                .enumerate()
-                .filter(|&(index, scheme)| scheme.origin == *origin && report.active[index]);
-            let (vouched, excused): (Vec<_>, Vec<_>) = schemes.partition(is_vouched);
-            attempt.model.open.extend(excused.iter().flat_map(|(_, scheme)| symbols(terms, scheme.axiom.body)));
-            if !excused.is_empty() {
+            if let Verdict::Fails(values) = verdict {
+                attempt.counterexamples.push((*origin, values.clone()));
+            }
+            let is_own = |&index: &usize| extension.schemes[index].origin == *origin && self.report.active[index];
+            let own: Vec<usize> = (0..extension.schemes.len()).filter(is_own).collect();
+            let loose: Vec<usize> = own.iter().copied().filter(|&index| !self.is_firm(completed, index)).collect();
+            if !loose.is_empty() {
                 attempt.excused.push(*origin);
             }
-            let Verdict::Fails(values) = verdict else { continue };
-            attempt.counterexamples.push((*origin, values.clone()));
-            if excused.is_empty() {
-                attempt.refuted = attempt.refuted.or(Some(vouched.first().map_or(0, |(_, scheme)| scheme.axiom.line)));
-                continue;
+            for index in loose {
+                attempt.model.open.extend(Symbol::applied_in(terms, extension.schemes[index].axiom.body));
             }
-            // What excuses one axiom of an assertion excuses no other.
-            for (_, scheme) in vouched {
-                if matches!(
-                    self.check(&completed.model, terms.forall(&scheme.axiom.vars, scheme.axiom.body))?,
-                    Verdict::Fails(_)
-                ) {
-                    attempt.refuted = Some(scheme.axiom.line);
-                }
+            if attempt.refuted.is_none() {
+                attempt.refuted = self.refuted(completed, &own, verdict)?;
             }
         }
         for group in &extension.groups {
             let open = &mut attempt.model.open;
-            if group
-                .below
-                .iter()
-                .flat_map(|&lower| &extension.groups[lower].symbols)
-                .any(|symbol| open.contains(symbol))
-            {
+            let mut lower = group.below.iter().flat_map(|&lower| &extension.groups[lower].symbols);
+            if lower.any(|symbol| open.contains(symbol)) {
                 open.extend(&group.symbols);
             }
         }
         Ok(attempt)
     }
-}
 
-/// The symbols that a formula applies to variables.
-pub(super) fn symbols(terms: &Terms, formula: Term) -> impl Iterator<Item = Symbol> {
-    terms.open_subterms(formula).into_iter().filter_map(|term| Some(Symbol::of(terms, term)?.0))
+    /// The line of an axiom among the `own` ones of an assertion whose obligation the model violates. Each axiom
+    /// answers for itself: one that has no obligation, or whose check does not end, excuses no other.
+    fn refuted(&mut self, completed: &Completed, own: &[usize], verdict: &Verdict) -> Result<Option<u32>, SolverError> {
+        let schemes = &self.extension.schemes;
+        let has_failed = matches!(verdict, Verdict::Fails(_));
+        if has_failed && own.iter().all(|&index| self.is_firm(completed, index)) {
+            return Ok(Some(own.first().map_or(0, |&index| schemes[index].axiom.line)));
+        }
+        if !has_failed && own.len() == 1 {
+            return Ok(None);
+        }
+        for &index in own {
+            // A Skolem function need not have the right values in a model of the assertion.
+            if self.is_vouched(completed, index) && (has_failed || schemes[index].axiom.is_universal(self.terms)) {
+                let obligation = self.obligation(completed, index);
+                if matches!(self.check(&completed.model, obligation)?, Verdict::Fails(_)) {
+                    return Ok(Some(schemes[index].axiom.line));
+                }
+            }
+        }
+        Ok(None)
+    }
+
+    /// Whether the axiom's class claims that the completion satisfies it wherever the lower axioms hold.
+    fn is_vouched(&self, completed: &Completed, index: usize) -> bool {
+        let scheme = &self.extension.schemes[index];
+        scheme.group.is_none_or(|group| completed.is_vouched[group])
+            && !self.delegated[index]
+            && self.report.of(scheme).1 == Status::Local
+    }
+
+    /// Whether it is vouched for, as are all axioms below it.
+    fn is_firm(&self, completed: &Completed, index: usize) -> bool {
+        let extension = self.extension;
+        let is_below = extension.schemes[index].group.map_or(Vec::new(), |group| extension.groups_below(group));
+        let is_whole = |group: usize| {
+            completed.is_vouched[group] && !extension.groups[group].schemes.iter().any(|&lower| self.delegated[lower])
+        };
+        self.is_vouched(completed, index) && (0..is_below.len()).all(|group| !is_below[group] || is_whole(group))
+    }
+
+    /// What a class promises of an axiom. Where nobody vouches for a lower completion, that is the axiom at the points
+    /// at which the lower axioms hold of the terms that it reads.
+    fn obligation(&self, completed: &Completed, index: usize) -> Term {
+        let (terms, extension) = (self.terms, self.extension);
+        let Scheme { axiom, group, .. } = &extension.schemes[index];
+        let (Some(group), false) = (*group, self.is_firm(completed, index)) else {
+            return terms.forall(&axiom.vars, axiom.body);
+        };
+        let (vars, point) = (terms.free(axiom.body), any_point(terms, axiom.body));
+        let claim = terms.substitute(axiom.body, vars, &point);
+        // The closure may bring in a constant of its own, which the model lacks.
+        let is_known = |&part: &Term| {
+            !terms.args(part).is_empty()
+                || terms.uninterpreted(part).is_none()
+                || point.contains(&part)
+                || extension.terms.contains(&part)
+        };
+        let mut lemmas = lower_instances(terms, extension, &self.report.active, group, claim);
+        lemmas.retain(|&lemma| terms.subterms([lemma]).iter().all(is_known));
+        let relative = terms.implies(terms.and(lemmas), claim);
+        terms.forall(
+            vars,
+            terms
+                .rewrite(relative, &mut point.iter().copied().zip(vars.iter().copied()).collect(), &mut |_, part| part),
+        )
+    }
 }

@@ -1,13 +1,13 @@
 //! Bounds on a function that is also ordered.
 
-use super::subject::Limit;
-use super::{Context, Subject};
+use super::context::Context;
+use super::subject::{GuardedBound, Subject};
 use crate::extension::{Pair, Relation};
 use crate::solver::SolverError;
 use crate::term::{Term, Terms};
 
 /// Whether no limit depends on the arguments.
-pub fn are_constant(terms: &Terms, limits: &[Limit]) -> bool {
+pub fn are_constant(terms: &Terms, limits: &[GuardedBound]) -> bool {
     limits
         .iter()
         .all(|limit| terms.is_ground(limit.guard) && terms.is_ground(limit.bound) && limit.relation != Relation::Ne)
@@ -18,7 +18,7 @@ pub fn are_constant(terms: &Terms, limits: &[Limit]) -> bool {
 pub fn follow_order(
     context: &mut Context,
     subject: &Subject,
-    limits: &[Limit],
+    limits: &[GuardedBound],
     pair: &Pair,
     rises: bool,
 ) -> Result<bool, SolverError> {
@@ -50,7 +50,7 @@ pub fn premise(terms: &Terms, pair: &Pair) -> Term {
 }
 
 /// `value`, moved into the non-strict limits.
-pub fn clamp(terms: &Terms, limits: &[Limit], value: Term) -> Term {
+pub fn clamp(terms: &Terms, limits: &[GuardedBound], value: Term) -> Term {
     limits.iter().filter(|limit| matches!(limit.relation, Relation::Le | Relation::Eq)).fold(value, |value, limit| {
         let moved = match (limit.is_below(), limit.is_above()) {
             (true, true) => limit.bound,

@@ -1,9 +1,11 @@
 //! Functions with array values that are defined cell by cell.
 
+use super::class::Class;
 use super::context::Context;
+use super::finding::{Extent, Finding, Found};
+use super::pointwise;
 use super::subject::{Subject, restated};
-use super::{Class, Extent, Finding, Found, pointwise};
-use crate::extension::{Role, Scheme, Symbol};
+use crate::extension::{Role, Scheme, SideCondition, Symbol};
 use crate::term::{Fun, Term};
 
 /// Such a function exists if each cell has a value. Its instances at the ground indices do not fix an array, so they
@@ -35,7 +37,8 @@ pub fn recognise(context: &mut Context, symbol: Symbol, schemes: &[&Scheme]) -> 
         .filter(|scheme| scheme.group != Some(context.group))
         .flat_map(|scheme| terms.open_subterms(scheme.axiom.body));
     let is_used = context.extension.terms.iter().copied().chain(open).any(is_own);
-    let is_local = !is_used && context.proves(cell.admits(terms, value))?;
+    let is_local = SideCondition::ArrayFunctionIsUnused.holds(!is_used)
+        && SideCondition::ArrayCellsAgree.holds(context.proves(cell.admits(terms, value))?);
     let finding = if is_local { Finding::local(Class::Definition) } else { Finding::unclassified() };
     Ok(finding.completed_by(move |terms, model| {
         let rows = std::mem::take(&mut model.definition(terms, symbol).table);

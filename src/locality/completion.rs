@@ -1,7 +1,10 @@
 //! Completes a partial model group by group, from the bottom of the chain.
 
+use super::class::Class;
+use super::finding::{Extent, Status};
+use super::report::Report;
 use super::subject::Subject;
-use super::{Class, Extent, Report, Status, guess, pointwise};
+use super::{guess, pointwise};
 use crate::extension::{Assertion, Extension, Fragment, Scheme, Symbol};
 use crate::instantiate::{GroundTerms, Structure};
 use crate::model::Model;
@@ -12,7 +15,7 @@ use std::sync::Arc;
 /// A model with a definition for every symbol.
 pub struct Completed {
     pub model: Model,
-    /// For each group, whether its class vouches for its definitions.
+    /// For each group, whether its class vouches for its definitions wherever the lower axioms hold.
     pub is_vouched: Vec<bool>,
     /// The symbols that have other guesses left.
     pub has_more: FxHashSet<Symbol>,
@@ -70,11 +73,11 @@ impl Report {
             let is_read = rows
                 .flat_map(|(args, value)| args.iter().chain([value]))
                 .all(|&value| !matches!(terms.op(value), Op::Opaque(_)));
-            let is_whole = is_local && extent == Extent::Total && (is_read || group.schemes.is_empty());
-            is_vouched.push(is_whole && group.below.iter().all(|&lower| is_vouched[lower]));
+            is_vouched.push(is_local && extent == Extent::Total && (is_read || group.schemes.is_empty()));
             let schemes: Vec<&Scheme> =
                 group.schemes.iter().filter(|&&s| self.active[s]).map(|&s| &extension.schemes[s]).collect();
-            for &symbol in group.symbols.iter().filter(|_| !is_local) {
+            let guessed = if is_local { &[][..] } else { &group.symbols };
+            for &symbol in guessed {
                 let Some(params) = model.definitions.get(&symbol).map(|definition| definition.params.clone()) else {
                     continue;
                 };
@@ -82,7 +85,9 @@ impl Report {
                     Class::Constructors | Class::Recursion => Vec::new(),
                     _ => guess::guesses(terms, model, symbol, &schemes, assertions),
                 };
-                has_more.extend((choice(&symbol) + 1 < own + guesses.len()).then_some(symbol));
+                if choice(&symbol) + 1 < own + guesses.len() {
+                    has_more.insert(symbol);
+                }
                 if let Some(&guess) = choice(&symbol).checked_sub(own).and_then(|index| guesses.get(index)) {
                     let (subject, _) = Subject::partial(terms, symbol, &schemes);
                     let guess = terms.substitute(guess, &params, &subject.params);
@@ -114,13 +119,23 @@ fn define_by_quantifier(terms: &Terms, assertion: Term, model: &mut Model) {
     };
     let &[head, meaning] = terms.args(binder.body) else { return };
     let (head, meaning) = if terms.has_binder(head) { (meaning, head) } else { (head, meaning) };
-    let Some((symbol, args)) = Symbol::of(terms, head).filter(|_| terms.has_binder(meaning)) else { return };
+    let (Some((symbol, args)), true) = (Symbol::of(terms, head), terms.has_binder(meaning)) else { return };
     let is_general =
         OrderedSet::from_iter(args) == OrderedSet::from_iter(binder.vars) && args.len() == binder.vars.len();
     let is_infinite = model.tuples(terms, args, usize::MAX).is_none();
-    if is_general && is_infinite && terms.subterms([meaning]).iter().all(|&part| terms.op(part) != terms.op(head)) {
+    let is_explicit = terms.subterms([meaning]).iter().all(|&part| terms.op(part) != terms.op(head));
+    if is_general && is_infinite && is_explicit && !is_called(terms, model, symbol) {
         model.complete(terms, symbol, args, meaning);
     }
+}
+
+/// Whether a definition, or a claim that one ends, has the symbol by name. Another meaning for it could then close a
+/// cycle that nothing shows to end, and the check would unfold functions that do not exist.
+fn is_called(terms: &Terms, model: &Model, symbol: Symbol) -> bool {
+    let bodies = model.definitions.values().map(|definition| definition.otherwise);
+    let parts = terms.subterms(bodies.chain(model.obligations.iter().copied()));
+    model.is_recursive(symbol)
+        || parts.iter().any(|&part| Symbol::of(terms, part).is_some_and(|(own, _)| own == symbol))
 }
 
 /// Outside the known cells, arrays that an equation links to a constrained one agree with it.

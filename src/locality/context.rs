@@ -1,13 +1,9 @@
 //! Proves side conditions.
 
+use super::lemmas::{any_point, lower_instances};
 use crate::extension::{Extension, Scheme};
-use crate::instantiate::{Eager, GroundTerms};
 use crate::solver::{Prover, Search, SolverError};
 use crate::term::{Sort, Term, Terms};
-use std::ops::ControlFlow;
-
-/// The most instances of one lower axiom that the proof of a side condition uses.
-const MAX_LEMMAS: u128 = 2000;
 
 pub struct Context<'a> {
     pub terms: &'a Terms,
@@ -49,10 +45,7 @@ impl<'a> Context<'a> {
 
     /// The formula with a constant for each of its variables.
     pub fn at_any_point(&self, formula: Term) -> Term {
-        let terms = self.terms;
-        let points: Vec<Term> =
-            terms.free(formula).iter().map(|&var| terms.auxiliary("at", var, terms.sort(var))).collect();
-        terms.substitute(formula, terms.free(formula), &points)
+        self.terms.substitute(formula, self.terms.free(formula), &any_point(self.terms, formula))
     }
 
     pub fn refutes(&mut self, formulas: &[Term]) -> Result<bool, SolverError> {
@@ -62,7 +55,7 @@ impl<'a> Context<'a> {
         }
     }
 
-    /// Whether the formula holds for all values of its variables, given the ground part and the lower axioms.
+    /// Whether the formula holds for all values of its variables, given the ground part and the strictly lower axioms.
     pub fn proves(&mut self, formula: Term) -> Result<bool, SolverError> {
         let (terms, extension) = (self.terms, self.extension);
         let negation = terms.not(self.at_any_point(formula));
@@ -75,22 +68,7 @@ impl<'a> Context<'a> {
         if self.refutes(&facts)? {
             return Ok(true);
         }
-        let known = facts.len();
-        let mut is_lower = vec![false; extension.groups.len()];
-        extension.groups[self.group].below.iter().for_each(|&lower| is_lower[lower] = true);
-        extension.close_downward(&mut is_lower);
-        if let Ok(ground) = GroundTerms::from_seeds(terms, extension, [negation]) {
-            let eager = Eager::new(terms, extension, &ground);
-            let usable = self.active_schemes().filter(|scheme| scheme.group.is_none_or(|group| is_lower[group]));
-            for scheme in
-                usable.filter(|s| s.trigger.leftover.is_empty() && eager.count(s, &s.axiom.vars) <= MAX_LEMMAS)
-            {
-                let _: ControlFlow<()> = eager.instances(scheme, &scheme.axiom.vars, &mut |instance| {
-                    facts.push(instance);
-                    ControlFlow::Continue(())
-                });
-            }
-        }
-        Ok(facts.len() > known && self.refutes(&facts)?)
+        let lemmas = lower_instances(terms, extension, self.active, self.group, negation);
+        Ok(!lemmas.is_empty() && self.refutes(&[facts, lemmas].concat())?)
     }
 }

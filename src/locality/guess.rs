@@ -2,6 +2,7 @@
 
 use super::array_property::projection;
 use crate::extension::{Assertion, Scheme, Symbol, applications, witness_universals};
+use crate::limits::LIMITS;
 use crate::model::{Definition, Model, curve};
 use crate::term::{Number, Op, OrderedSet, SortKind, Term, Terms};
 use std::sync::Arc;
@@ -60,8 +61,7 @@ fn forced(
     schemes: &[&Scheme],
     assertions: &[Arc<Assertion>],
 ) -> Option<Term> {
-    const MAX_ROWS: usize = 16;
-    let definition = model.definitions.get(&symbol).filter(|definition| definition.table.len() <= MAX_ROWS)?;
+    let definition = model.definitions.get(&symbol).filter(|definition| definition.table.len() <= LIMITS.frame_rows)?;
     definition
         .params
         .iter()
@@ -106,9 +106,8 @@ pub fn steps_in_range(
     clauses: &[Vec<Term>],
     signed: bool,
 ) -> Option<Term> {
-    let is_bound = |literal: &&Term| {
-        terms.free(**literal).len() == 1 && super::attempt::symbols(terms, **literal).next().is_none()
-    };
+    let is_bound =
+        |literal: &&Term| terms.free(**literal).len() == 1 && Symbol::applied_in(terms, **literal).next().is_none();
     let is_inside = |index: Term, clause: &Vec<Term>| {
         let bounds =
             clause.iter().filter(is_bound).filter(|&&literal| terms.sort(terms.free(literal)[0]) == terms.sort(index));

@@ -1,8 +1,11 @@
 //! Injective functions. They are local if the result sort has a free value for every argument, within any bounds.
 
-use super::subject::Limit;
-use super::{Class, Context, Extent, Finding, Found, Subject, monotone};
-use crate::extension::{Bound, Relation, Symbol};
+use super::class::Class;
+use super::context::Context;
+use super::finding::{Extent, Finding, Found};
+use super::monotone;
+use super::subject::{GuardedBound, Subject};
+use crate::extension::{Bound, Relation, SideCondition, Symbol};
 use crate::model::{Model, can_be_defined};
 use crate::solver::SolverError;
 use crate::term::{Constructor, Number, Op, Size, Sort, Term, Terms};
@@ -15,11 +18,12 @@ pub fn recognise(context: &mut Context, subject: Subject) -> Found {
     let terms = context.terms;
     let separated: Vec<usize> = subject.pairs.iter().filter_map(|pair| pair.separates(terms)).collect();
     let Some(range) = subject.common_range(terms) else { return Ok(monotone::combination()) };
-    let Some(limits) = subject.limits(terms).filter(|_| (0..subject.params.len()).all(|at| separated.contains(&at)))
-    else {
+    let Some(limits) = subject.limits(terms) else { return Ok(Finding::unclassified()) };
+    if !(0..subject.params.len()).all(|at| separated.contains(&at)) {
         return Ok(Finding::unclassified());
-    };
-    let finding = match has_room(context, &subject, &range, &limits)? {
+    }
+    let has_room = has_room(context, &subject, &range, &limits)?;
+    let finding = match has_room.map(|has_room| SideCondition::InjectionHasRoom.holds(has_room)) {
         Some(true) => Finding::local(CLASS),
         Some(false) => Finding::failed(
             CLASS,
@@ -42,8 +46,9 @@ pub fn recognise(context: &mut Context, subject: Subject) -> Found {
             true => Some(terms.apply(new_elements(terms, model, subject.symbol).fun, &subject.params)),
             false => fresh_values(terms, model, &subject, &range, &limits),
         };
-        value.iter().for_each(|&value| model.complete(terms, subject.symbol, &subject.params, value));
-        Extent::total_if(value.is_some() && limits.iter().all(|limit| terms.is_value(model.eval(terms, limit.bound))))
+        let Some(value) = value else { return Extent::Partial };
+        model.complete(terms, subject.symbol, &subject.params, value);
+        Extent::total_if(limits.iter().all(|limit| terms.is_value(model.eval(terms, limit.bound))))
     }))
 }
 
@@ -109,13 +114,13 @@ fn has_room(
     context: &mut Context,
     subject: &Subject,
     range: &[Term],
-    limits: &[Limit],
+    limits: &[GuardedBound],
 ) -> Result<Option<bool>, SolverError> {
     let terms = context.terms;
     let (x, sort) = (subject.params[0], subject.sort(terms));
     let arguments =
         subject.params.iter().map(|&param| size_at_most(terms, terms.sort(param))).fold(Size::Finite(1), product);
-    let (lower, upper): (Vec<&Limit>, Vec<&Limit>) = (
+    let (lower, upper): (Vec<&GuardedBound>, Vec<&GuardedBound>) = (
         limits.iter().filter(|limit| limit.is_below()).collect(),
         limits.iter().filter(|limit| limit.is_above()).collect(),
     );
@@ -173,7 +178,13 @@ pub fn outward(terms: &Terms, x: Term, sort: Sort, distance: &Number) -> Term {
 }
 
 /// An injection into values that the table does not have.
-fn fresh_values(terms: &Terms, model: &Model, subject: &Subject, range: &[Term], limits: &[Limit]) -> Option<Term> {
+fn fresh_values(
+    terms: &Terms,
+    model: &Model,
+    subject: &Subject,
+    range: &[Term],
+    limits: &[GuardedBound],
+) -> Option<Term> {
     let (x, sort) = (subject.params[0], subject.sort(terms));
     let known: Vec<Term> = model.definitions.get(&subject.symbol)?.table.values().copied().collect();
     let bounds: Vec<Term> = limits.iter().map(|limit| model.eval(terms, limit.bound)).collect();
@@ -188,10 +199,10 @@ fn fresh_values(terms: &Terms, model: &Model, subject: &Subject, range: &[Term],
     if !sort.is_numeric() || terms.sort(terms.widen(position, sort)) != sort {
         return None;
     }
-    let sides = |test: fn(&Limit) -> bool| {
+    let sides = |test: fn(&GuardedBound) -> bool| {
         limits.iter().zip(&bounds).filter(move |(limit, _)| test(limit)).filter_map(|(_, &b)| terms.as_number(b))
     };
-    match (sides(Limit::is_below).max(), sides(Limit::is_above).min()) {
+    match (sides(GuardedBound::is_below).max(), sides(GuardedBound::is_above).min()) {
         (None, None) => Some(outward(terms, position, sort, &distance)),
         (Some(_), None) => Some(terms.offset(terms.widen(folded(terms, position), sort), distance)),
         (None, Some(_)) => Some(terms.sub(terms.number(-distance, sort), terms.widen(folded(terms, position), sort))),

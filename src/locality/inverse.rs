@@ -3,9 +3,11 @@
 //! With `g(f(t))` a ground term for each `f(t)`, the known part of `f` is injective. The rest of it needs values at
 //! which `g` is still free, so the sort between them must be infinite, unless both functions are bijections.
 
+use super::class::Class;
+use super::context::Context;
+use super::finding::{Extent, Finding};
 use super::injective::{beyond, fits, new_elements, outward, permutation, size_at_most};
-use super::{Class, Context, Extent, Finding};
-use crate::extension::{Inverse, Scheme};
+use crate::extension::{Inverse, Scheme, SideCondition};
 use crate::model::{Model, can_be_defined};
 use crate::term::{Number, Size, Term, Terms};
 
@@ -18,13 +20,11 @@ pub fn recognise(context: &Context, schemes: &[&Scheme]) -> Finding {
         .map(|clause| Inverse::of(terms, clause).filter(|pair| pair.is_unary))
         .collect::<Option<_>>()
         .unwrap_or_default();
-    let Some(&first) = all.first().filter(|_| context.extension.groups[context.group].symbols.len() == 2) else {
-        return Finding::unclassified();
-    };
+    let symbols = &context.extension.groups[context.group].symbols;
+    let (Some(&first), 2) = (all.first(), symbols.len()) else { return Finding::unclassified() };
     // A clause about a third symbol says something that the pair's model need not satisfy.
     let is_same = |other: &Inverse| (other.inner, other.outer) == (first.inner, first.outer);
     let is_converse = |other: &Inverse| (other.outer, other.inner) == (first.inner, first.outer);
-    let symbols = &context.extension.groups[context.group].symbols;
     if !all.iter().all(|other| is_same(other) || is_converse(other))
         || !symbols.contains(&first.inner)
         || !symbols.contains(&first.outer)
@@ -35,8 +35,10 @@ pub fn recognise(context: &Context, schemes: &[&Scheme]) -> Finding {
     let (params, middle) = first.inner.signature(terms);
     let from = params[0];
     let is_infinite = matches!(terms.size(middle), Size::Countable | Size::Continuum);
+    if is_mutual && !SideCondition::BijectionIsUnguarded.holds(all.iter().all(|inverse| !inverse.guarded)) {
+        return Finding::unclassified();
+    }
     let has_room = match is_mutual {
-        true if all.iter().any(|inverse| inverse.guarded) => return Finding::unclassified(),
         true => {
             from == middle
                 || (context.can_grow(from) && (is_infinite || context.can_grow(middle)))
@@ -48,7 +50,7 @@ pub fn recognise(context: &Context, schemes: &[&Scheme]) -> Finding {
                 || (is_infinite && fits(size_at_most(terms, from), terms.size(middle)) == Some(true))
         }
     };
-    let finding = if has_room {
+    let finding = if SideCondition::InverseHasRoom.holds(has_room) {
         Finding::local(CLASS)
     } else {
         Finding::failed(

@@ -3,15 +3,18 @@
 //! The completion takes at `x` the greatest known value at an argument below `x`. That is monotone if "below" is
 //! transitive and the values are totally ordered. Over a partial order, a model first grows into a complete lattice.
 
-use super::{Class, Context, Extent, Finding, Found, Status, Subject, bounded, pointwise};
-use crate::extension::{Bound, Order, Pair, Relation, Scheme};
+use super::class::Class;
+use super::context::Context;
+use super::finding::{Extent, Finding, Found, Status};
+use super::subject::Subject;
+use super::{bounded, pointwise};
+use crate::extension::{Bound, Order, Pair, Relation, Scheme, SideCondition};
+use crate::limits::LIMITS;
 use crate::model::{Model, curve};
 use crate::solver::SolverError;
 use crate::term::{Linear, Number, Op, Term, Terms};
 
 const CLASS: Class = Class::Monotone;
-/// The most known points that are sorted by an order of the base theory.
-const MAX_SORTED: usize = 200;
 
 pub fn recognise(context: &mut Context, subject: Subject) -> Found {
     let terms = context.terms;
@@ -20,7 +23,7 @@ pub fn recognise(context: &mut Context, subject: Subject) -> Found {
     let finding =
         if subject.pairs.len() > 1 && !subject.pairs.iter().all(|other| ValueOrder::of(terms, other).is_some()) {
             Finding::unclassified()
-        } else if subject.pairs.len() > 1 {
+        } else if !SideCondition::OneOrdering.holds(subject.pairs.len() == 1) {
             combination()
         } else {
             conditions(context, &subject, &pair, &order)?
@@ -81,10 +84,11 @@ impl ValueOrder {
 }
 
 pub fn conditions_for_numbers(context: &mut Context, subject: &Subject, pair: &Pair, rises: bool) -> Found {
-    Ok(match subject.limits(context.terms) {
-        None => Finding::unclassified(),
-        Some(limits) if bounded::follow_order(context, subject, &limits, pair, rises)? => Finding::local(CLASS),
-        Some(_) => Finding::failed(
+    let Some(limits) = subject.limits(context.terms) else { return Ok(Finding::unclassified()) };
+    let follow_order = bounded::follow_order(context, subject, &limits, pair, rises)?;
+    Ok(match SideCondition::BoundsFollowTheOrder.holds(follow_order) {
+        true => Finding::local(CLASS),
+        false => Finding::failed(
             CLASS,
             "a bound on the function does not rise and fall with it, so it limits values that no ground term reads",
             "use bounds that are monotone themselves, or add the points where they change with :psi",
@@ -100,7 +104,8 @@ fn conditions(context: &mut Context, subject: &Subject, pair: &Pair, order: &Val
     let below = |low: &[Term], high: &[Term]| {
         terms.substitute(premise, &[&pair.xs[..], &pair.ys].concat(), &[low, high].concat())
     };
-    if !context.proves(terms.implies(terms.and([premise, below(&pair.ys, &zs)]), below(&pair.xs, &zs)))? {
+    let transitive = terms.implies(terms.and([premise, below(&pair.ys, &zs)]), below(&pair.xs, &zs));
+    if !SideCondition::ArgumentOrderIsTransitive.holds(context.proves(transitive)?) {
         let cause = "the relation between the arguments is not transitive, or that could not be proved";
         return Ok(Finding::failed(CLASS, cause, "assert that it is transitive"));
     }
@@ -109,11 +114,17 @@ fn conditions(context: &mut Context, subject: &Subject, pair: &Pair, order: &Val
     }
     let [reflexive, transitive, antisymmetric, total] =
         order.laws(terms, ["a", "b", "c"].map(|n| terms.variable(n, subject.sort(terms))));
-    Ok(if !subject.pointwise.is_empty() {
-        Finding::unclassified()
-    } else if context.proves(terms.and([transitive, total]))?
-        || (context.proves(terms.and([reflexive, transitive, antisymmetric]))? && is_any_poset(context, pair, order)?)
-    {
+    if !SideCondition::OnlyNumbersAreBounded.holds(subject.pointwise.is_empty()) {
+        return Ok(Finding::unclassified());
+    }
+    let is_ordered = if context.proves(terms.and([transitive, total]))? {
+        true
+    } else if context.proves(terms.and([reflexive, transitive, antisymmetric]))? {
+        SideCondition::PartialOrderIsBare.holds(is_any_poset(context, pair, order)?)
+    } else {
+        SideCondition::ValuesAreOrdered.holds(false)
+    };
+    Ok(if is_ordered {
         Finding::local(CLASS)
     } else if subject.sort(terms).is_numeric() {
         Finding::failed(
@@ -210,7 +221,7 @@ fn greatest_below(terms: &Terms, model: &Model, subject: &Subject, pair: &Pair) 
             rows.sort_by_cached_key(|(_, value)| terms.as_number(*value).map(|n| if rises { n.clone() } else { -n }))
         }
         None => {
-            let values: Vec<Term> = rows.iter().map(|&(_, value)| value).take(MAX_SORTED).collect();
+            let values: Vec<Term> = rows.iter().map(|&(_, value)| value).take(LIMITS.sorted_points).collect();
             let is_below = |low: Term, high: Term| model.eval(terms, order.holds(terms, low, high)) == Term::TRUE;
             rows.sort_by_cached_key(|&(_, high)| values.iter().filter(|&&low| is_below(low, high)).count());
         }

@@ -3,7 +3,8 @@
 //! The universe shrinks to the ground terms, and a field that points outside it becomes null. Each clause that
 //! looks at such a field has a literal that then holds.
 
-use super::{Class, Extent, Finding};
+use super::class::Class;
+use super::finding::{Extent, Finding};
 use crate::term::Term;
 
 const CLASS: Class = Class::PointerStructure;

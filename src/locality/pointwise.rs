@@ -3,14 +3,14 @@
 //! Such axioms are local exactly when every argument has some value that satisfies them all. The solver proves
 //! that of a witness term, which is then the completion. Exclusive guards and non-empty ranges are special cases.
 
-use super::subject::Limit;
-use super::{Class, Context, Extent, Finding, Found, Subject};
-use crate::extension::Relation;
+use super::class::Class;
+use super::context::Context;
+use super::finding::{Extent, Finding, Found};
+use super::subject::{GuardedBound, Subject};
+use crate::extension::{Relation, SideCondition};
+use crate::limits::LIMITS;
 use crate::model::Model;
 use crate::term::{FunKind, Number, OrderedSet, Sort, Term, Terms};
-
-/// The most bounds whose midpoints are tried.
-const MAX_BOUNDS: usize = 8;
 
 pub fn recognise(context: &mut Context, subject: &Subject) -> Found {
     let terms = context.terms;
@@ -23,7 +23,8 @@ pub fn recognise(context: &mut Context, subject: &Subject) -> Found {
     let is_skolem = |term: &Term| terms.uninterpreted(*term).is_some_and(|fun| terms.fun(fun).kind == FunKind::Fresh);
     let is_conclusive = (is_definition || (limits.is_some() && subject.sort(terms).is_numeric()))
         && !terms.open_subterms(condition).iter().any(is_skolem);
-    let finding = match context.proves(condition)? {
+    let side_condition = if is_definition { SideCondition::CasesAgree } else { SideCondition::BoundsLeaveAValue };
+    let finding = match side_condition.holds(context.proves(condition)?) {
         true => Finding::local(class),
         false if !is_conclusive => Finding::unclassified(),
         false if is_definition => Finding::failed(
@@ -80,7 +81,7 @@ fn candidates(terms: &Terms, subject: &Subject) -> OrderedSet<Term> {
         }
     }
     if sort.is_numeric() {
-        let ends: Vec<Term> = open.iter().chain(&found).copied().take(MAX_BOUNDS).collect();
+        let ends: Vec<Term> = open.iter().chain(&found).copied().take(LIMITS.witness_bounds).collect();
         found.extend(open.iter().flat_map(|&bound| [1, -1].map(|step| terms.offset(bound, Number::from(step)))));
         for (index, &end) in ends.iter().enumerate().take(if sort == Sort::REAL { open.len() } else { 0 }) {
             let half = Number::ONE / Number::from(2);
@@ -93,7 +94,9 @@ fn candidates(terms: &Terms, subject: &Subject) -> OrderedSet<Term> {
         // Values for a result that only has to differ from something, or to stand in a relation to it.
         let parts = terms.subterms(subject.pointwise.iter().flatten().copied()).into_iter();
         found.extend(
-            parts.filter(|&part| terms.sort(part) == sort && !terms.mentions(part, subject.result)).take(MAX_BOUNDS),
+            parts
+                .filter(|&part| terms.sort(part) == sort && !terms.mentions(part, subject.result))
+                .take(LIMITS.witness_bounds),
         );
     }
     found
@@ -111,16 +114,20 @@ pub fn repaired(terms: &Terms, model: &Model, subject: &Subject, value: Term) ->
 pub fn by_cases(terms: &Terms, subject: &Subject) -> Option<Term> {
     let (equations, rest) = equations(terms, subject);
     let mut cases = equations.iter().rev();
-    let last = witness(terms, &rest).filter(|_| !rest.pointwise.is_empty()).or_else(|| Some(cases.next()?.bound))?;
+    let witness = if rest.pointwise.is_empty() { None } else { witness(terms, &rest) };
+    let last = witness.or_else(|| Some(cases.next()?.bound))?;
     Some(cases.fold(last, |otherwise, case| terms.ite(case.guard, case.bound, otherwise)))
 }
 
 /// The clauses that give the value, and the subject without them.
-pub fn equations(terms: &Terms, subject: &Subject) -> (Vec<Limit>, Subject) {
-    let (mut equations, mut rest) = (Vec::new(), subject.clone());
-    rest.pointwise.retain(|clause| {
-        let equation = subject.limit(terms, clause).filter(|limit| limit.relation == Relation::Eq);
-        equation.map(|equation| equations.push(equation)).is_none()
-    });
+pub fn equations(terms: &Terms, subject: &Subject) -> (Vec<GuardedBound>, Subject) {
+    let mut equations = Vec::new();
+    let mut rest = Subject { pointwise: Vec::new(), ..subject.clone() };
+    for clause in &subject.pointwise {
+        match subject.limit(terms, clause) {
+            Some(equation) if equation.relation == Relation::Eq => equations.push(equation),
+            _ => rest.pointwise.push(clause.clone()),
+        }
+    }
     (equations, rest)
 }

@@ -1,18 +1,19 @@
 //! Recursive definitions. If the calls are well founded, and the clauses leave the head a value whatever the calls
 //! yield, then the function exists. It agrees with every table that has each call that one of its rows makes.
 
+use super::class::Class;
 use super::context::Context;
+use super::finding::{Extent, Finding, Found};
+use super::pointwise;
 use super::subject::{Subject, restated};
-use super::{Class, Extent, Finding, Found, pointwise};
-use crate::extension::{Axiom, Call, Role, Scheme, Symbol, applications};
+use crate::extension::{Axiom, Call, Role, Scheme, SideCondition, Symbol, applications};
+use crate::limits::LIMITS;
 use crate::model::{Definition, Measure, Model};
 use crate::solver::SolverError;
 use crate::term::{Op, OrderedMap, OrderedSet, Sort, Term, Terms};
 use rustc_hash::FxHashMap;
 
 const CLASS: Class = Class::Recursion;
-/// The most components of a lexicographic measure.
-const MAX_COMPONENTS: usize = 4;
 
 /// One function of a recursion.
 #[derive(Clone)]
@@ -44,14 +45,16 @@ pub fn recognise(context: &mut Context, schemes: &[&Scheme]) -> Found {
     let lemmas: Vec<&&Scheme> =
         schemes.iter().filter(|scheme| add(terms, &mut functions, &scheme.axiom).is_none()).collect();
     let are_functions = symbols.iter().all(|symbol| matches!(symbol, Symbol::Fun(_)));
-    let Some(descent) = are_functions.then(|| ends(context, &functions)).transpose()?.flatten() else {
+    let descent = if are_functions { ends(context, &functions)? } else { None };
+    if !SideCondition::RecursionEnds.holds(descent.is_some()) {
         let cause = "no argument of the recursion was shown to get smaller and to stay bounded";
         return Ok(Finding::failed(
             Class::None,
             cause,
             "guard the recursive case by a bound on the argument that changes",
         ));
-    };
+    }
+    let descent = descent.unwrap_or_default();
     let mut exists = true;
     for Function { subject, calls, .. } in functions.values() {
         let holds = |call: &Call| {
@@ -63,18 +66,21 @@ pub fn recognise(context: &mut Context, schemes: &[&Scheme]) -> Found {
         let claim = subject.admits(terms, pointwise::by_cases(terms, subject).unwrap_or(subject.result));
         exists = exists && context.proves(terms.implies(terms.and(calls.iter().filter_map(holds)), claim))?;
     }
-    let finding = match lemmas.first() {
-        None if exists => Finding::local(CLASS),
-        None => Finding::failed(
+    let finding = if !SideCondition::RecursionHasNoLemma.holds(lemmas.is_empty()) {
+        let line = lemmas[0].axiom.line;
+        Finding::failed(
+            CLASS,
+            format!("the axiom at line {line} is a lemma about a recursive function, and was not proved"),
+            "leave it out: a true lemma follows from the definition",
+        )
+    } else if !SideCondition::RecursiveCasesAgree.holds(exists) {
+        Finding::failed(
             CLASS,
             "the cases of the recursion disagree, or a bound on it was not proved by one step of induction",
             "make the guards exclusive, or state a stronger bound",
-        ),
-        Some(lemma) => Finding::failed(
-            CLASS,
-            format!("the axiom at line {} is a lemma about a recursive function, and was not proved", lemma.axiom.line),
-            "leave it out: a true lemma follows from the definition",
-        ),
+        )
+    } else {
+        Finding::local(CLASS)
     };
     Ok(finding.completed_by(move |terms, model| complete(terms, model, &functions, &descent)))
 }
@@ -114,8 +120,10 @@ fn add(terms: &Terms, functions: &mut OrderedMap<Symbol, Function>, axiom: &Axio
     for clause in &axiom.clauses {
         let [application] = own(clause)[..] else { return None };
         let Function { subject, plain, .. } = functions.get_mut(&Symbol::of(terms, application)?.0)?;
-        let clause =
-            subject.at_params(terms, clause).filter(|_| axiom.is_universal(terms) && !axiom.has_own_scheme())?;
+        if !axiom.is_universal(terms) || axiom.has_own_scheme() {
+            return None;
+        }
+        let clause = subject.at_params(terms, clause)?;
         subject.pointwise.push(clause.clone());
         plain.pointwise.push(clause);
     }
@@ -157,7 +165,7 @@ fn ends(context: &mut Context, functions: &OrderedMap<Symbol, Function>) -> Resu
             .filter(|&term| !terms.is_ground(term));
         measures.extend(bounds.map(|term| Measure::Integer(terms.substitute(term, &from, &to))));
     }
-    for _ in 0..=MAX_COMPONENTS {
+    for _ in 0..=LIMITS.measure_components {
         let edges = left.iter().filter_map(|(subject, call)| Some((subject.symbol, Symbol::of(terms, call.term)?.0)));
         let graph = petgraph::graphmap::DiGraphMap::<Symbol, (), rustc_hash::FxBuildHasher>::from_edges(edges);
         if let Ok(callers_first) = petgraph::algo::toposort(&graph, None) {
@@ -172,8 +180,10 @@ fn ends(context: &mut Context, functions: &OrderedMap<Symbol, Function>) -> Resu
             return Ok(Some(descent));
         }
         let before = left.len();
-        for &measure in &measures {
-            let (mut level, mut claims) = (Some(Vec::new()), Vec::new());
+        'measures: for &measure in &measures {
+            // The calls along which the measure only stays as it is.
+            let mut level = Vec::new();
+            let mut claims = Vec::new();
             for &(subject, call) in &left {
                 let (params, args) = (&subject.params[..], terms.args(call.term));
                 let (shrinks, stays) = match measure {
@@ -191,18 +201,16 @@ fn ends(context: &mut Context, functions: &OrderedMap<Symbol, Function>) -> Resu
                         })
                     }
                 };
-                if shrinks == Term::FALSE || !context.proves(terms.implies(call.guard, shrinks))? {
-                    let does_stay = stays != Term::FALSE && context.proves(terms.implies(call.guard, stays))?;
-                    level = level.filter(|_| does_stay).map(|level| [level, vec![(subject, call)]].concat());
-                    claims.push(terms.implies(call.guard, stays));
-                } else {
+                if shrinks != Term::FALSE && context.proves(terms.implies(call.guard, shrinks))? {
                     claims.push(terms.implies(call.guard, shrinks));
-                }
-                if level.is_none() {
-                    break;
+                } else if stays != Term::FALSE && context.proves(terms.implies(call.guard, stays))? {
+                    claims.push(terms.implies(call.guard, stays));
+                    level.push((subject, call));
+                } else {
+                    continue 'measures;
                 }
             }
-            if let Some(level) = level.filter(|level| level.len() < before) {
+            if level.len() < before {
                 left = level;
                 descent.claims.extend(claims);
                 for (&symbol, function) in functions {

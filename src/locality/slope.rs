@@ -1,9 +1,12 @@
 //! Bounds on the slope of a numeric function: strict monotonicity into the reals, Lipschitz conditions, and a least
 //! or greatest distance between integer values. Known points that obey the bounds can be joined within them.
 
-use super::subject::Limit;
-use super::{Class, Context, Extent, Finding, Found, Subject, bounded, monotone};
-use crate::extension::{Relation, Slope};
+use super::class::Class;
+use super::context::Context;
+use super::finding::{Extent, Finding, Found};
+use super::subject::{GuardedBound, Subject};
+use super::{bounded, monotone};
+use crate::extension::{Relation, SideCondition, Slope};
 use crate::model::Model;
 use crate::model::curve::{self, Point};
 use crate::term::{Number, Op, Sort, Term, Terms};
@@ -61,23 +64,25 @@ pub fn recognise(context: &mut Context, subject: Subject, slopes: &[Slope]) -> F
                 || (side.value.denominator().is_one() && terms.sort(subject.params[0]) == Sort::INT))
     };
     // A strictly monotone function can approach a bound without end, but cannot stay at one.
-    let approaches = |limits: &[Limit]| {
+    let approaches = |limits: &[GuardedBound]| {
         is_one_sided
             && cone.sides().all(|side| side.value.is_zero())
             && limits.iter().all(|limit| limit.relation == Relation::Lt)
     };
+    let stays_within = |limits: &[GuardedBound]| {
+        limits.is_empty()
+            || (bounded::are_constant(terms, limits) && (cone.allows(&Number::ZERO) || approaches(limits)))
+    };
+    let fits_sort = subject.sort(terms) != Sort::INT || cone.sides().all(is_discrete);
     let finding = match &limits {
         None => Finding::unclassified(),
-        _ if cone.any_slope().is_none() => {
+        _ if !SideCondition::SlopeExists.holds(cone.any_slope().is_some()) => {
             Finding::failed(class, "no slope lies within the bounds", "correct the bounds")
         }
-        _ if subject.sort(terms) == Sort::INT && !cone.sides().all(is_discrete) => {
+        _ if !SideCondition::SlopeFitsIntegers.holds(fits_sort) => {
             Finding::failed(class, "Int has no room between two values for this slope", "use Real as the result sort")
         }
-        Some(limits) if limits.is_empty() => Finding::local(class),
-        Some(limits) if bounded::are_constant(terms, limits) && (cone.allows(&Number::ZERO) || approaches(limits)) => {
-            Finding::local(class)
-        }
+        Some(limits) if SideCondition::SlopeStaysWithinBounds.holds(stays_within(limits)) => Finding::local(class),
         Some(_) => Finding::failed(
             class,
             "the slope can carry the function past one of its bounds, at an argument that no ground term reads",
@@ -98,7 +103,7 @@ fn through_points(
     subject: &Subject,
     cone: &Cone,
     range: &[Term],
-    limits: &[Limit],
+    limits: &[GuardedBound],
 ) -> Option<Term> {
     let (x, sort, outer) = (subject.params[0], subject.sort(terms), cone.any_slope()?);
     let rows = subject.rows_in(terms, model, range);
@@ -119,7 +124,10 @@ fn through_points(
         });
     }
     let mut value = curve::interpolation(terms, x, &points, &outer)?;
-    for lower in [true, false].into_iter().filter(|_| !outer.is_zero()) {
+    if outer.is_zero() {
+        return Some(value);
+    }
+    for lower in [true, false] {
         let strict = limits.iter().filter(|limit| limit.relation == Relation::Lt && limit.lower == lower);
         let bounds = strict.filter_map(|limit| terms.as_number(model.eval(terms, limit.bound)));
         if let Some(bound) = if lower { bounds.max() } else { bounds.min() } {

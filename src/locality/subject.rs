@@ -1,12 +1,12 @@
 //! The axioms of one function, sorted into those about one application and those about two.
 
-use crate::extension::{Bound, Pair, Relation, Scheme, Symbol, applications};
+use crate::extension::{Bound, Pair, Relation, Scheme, SideCondition, Symbol, applications};
 use crate::model::Model;
 use crate::term::{Number, Op, Sort, Term, Terms};
 
 /// `guard => f(params) relation bound`, where the relation points up unless `lower`.
 #[derive(Clone, Debug)]
-pub struct Limit {
+pub struct GuardedBound {
     pub guard: Term,
     pub relation: Relation,
     pub lower: bool,
@@ -24,7 +24,7 @@ pub struct Subject {
     pub pairs: Vec<Pair>,
 }
 
-impl Limit {
+impl GuardedBound {
     pub fn is_above(&self) -> bool {
         self.relation == Relation::Eq || (self.relation != Relation::Ne && !self.lower)
     }
@@ -80,16 +80,21 @@ impl Subject {
     }
 
     /// The clauses about one application as limits, if each compares the result with a term in one literal.
-    pub fn limits(&self, terms: &Terms) -> Option<Vec<Limit>> {
+    pub fn limits(&self, terms: &Terms) -> Option<Vec<GuardedBound>> {
         self.pointwise.iter().map(|clause| self.limit(terms, clause)).collect()
     }
 
-    pub fn limit(&self, terms: &Terms, clause: &[Term]) -> Option<Limit> {
+    pub fn limit(&self, terms: &Terms, clause: &[Term]) -> Option<GuardedBound> {
         let (uses, guards): (Vec<Term>, Vec<Term>) =
             clause.iter().partition(|&&literal| terms.mentions(literal, self.result));
         let [literal] = uses[..] else { return None };
         let (relation, lower, bound) = self.comparison(terms, literal)?;
-        Some(Limit { guard: terms.and(guards.into_iter().map(|guard| terms.not(guard))), relation, lower, bound })
+        Some(GuardedBound {
+            guard: terms.and(guards.into_iter().map(|guard| terms.not(guard))),
+            relation,
+            lower,
+            bound,
+        })
     }
 
     /// A literal solved for the result: its relation, whether it bounds from below, and the other side.
@@ -125,7 +130,8 @@ impl Subject {
         let within =
             |some: &[Term], others: &[Term]| some.iter().all(|&a| others.iter().any(|&b| normal(a) == normal(b)));
         let first = of(self.pairs.first()?);
-        self.pairs.iter().map(of).all(|range| within(&range, &first) && within(&first, &range)).then_some(first)
+        let is_common = self.pairs.iter().map(of).all(|range| within(&range, &first) && within(&first, &range));
+        SideCondition::OneRange.holds(is_common).then_some(first)
     }
 
     /// The rows of the function's table whose arguments lie in a range.

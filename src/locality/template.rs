@@ -1,7 +1,6 @@
 //! Closed forms: the solver finds the coefficients of a template from the counterexamples to earlier ones.
 
-use super::Attempt;
-use super::attempt::{Attempter, symbols};
+use super::attempt::{Attempt, Attempter};
 use crate::extension::{Symbol, witness_universals};
 use crate::limits::LIMITS;
 use crate::model::{Model, Verdict};
@@ -112,7 +111,7 @@ impl Attempter<'_> {
 
     fn part(&self, attempt: &Attempt) -> Option<Part> {
         let terms = self.terms;
-        let of = |index: usize| symbols(terms, self.assertions[index].normal);
+        let of = |index: usize| Symbol::applied_in(terms, self.assertions[index].normal);
         let mut own: OrderedSet<Symbol> = attempt.model.open.iter().copied().collect();
         own.sort_unstable();
         while let Some(index) = (0..self.assertions.len()).find(|&index| {
@@ -177,6 +176,9 @@ impl Attempter<'_> {
             definition.table.clear();
             definition.calls.clear();
         }
+        if !suits {
+            return Ok(None);
+        }
         open.recursions.retain(|component| !component.iter().any(|symbol| part.symbols.contains(symbol)));
         // Most closed forms have small coefficients, and among few values even a non-linear search is quick.
         let is_small = |&unknown: &Term| {
@@ -188,12 +190,11 @@ impl Attempter<'_> {
         let used = terms.subterms(part.assertions.iter().map(|&index| self.assertions[index].normal));
         open.constants.retain(|&fun, &mut value| {
             let is_unknown = is_plain(value) && used.contains(&terms.apply(fun, &[]));
-            unknowns.extend(is_unknown.then(|| terms.apply(fun, &[])));
+            if is_unknown {
+                unknowns.push(terms.apply(fun, &[]));
+            }
             !is_unknown
         });
-        if !suits {
-            return Ok(None);
-        }
         for _ in 0..LIMITS.template_candidates {
             let instance = |(index, values): &(usize, OrderedMap<Term, Term>)| {
                 witness_universals(terms, self.assertions[*index].normal, &mut |var| {

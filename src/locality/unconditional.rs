@@ -1,6 +1,7 @@
 //! Switches off the side conditions of one class, so that a test can see the check stand alone.
 
-use super::{Class, Finding, Status};
+use super::class::Class;
+use super::finding::{Finding, Status};
 use std::cell::Cell;
 
 thread_local! {

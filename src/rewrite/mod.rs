@@ -1,10 +1,10 @@
 //! The forms in which axioms go to a solver. Each formula is a consequence of its axiom, or says nothing.
 
-mod exposure;
+mod doubts;
 mod patterns;
 mod purify;
 
-pub use exposure::{exposures, unmarked};
+pub use doubts::{beside_marks, own_doubts, pass_on};
 pub use patterns::flat_form;
 pub use purify::Purifier;
 

@@ -14,14 +14,11 @@ pub struct Flat {
     pub atoms: Vec<Atom>,
 }
 
-/// Flattens and linearizes. A user's pattern stays as it is.
+/// Flattens and linearizes.
 pub fn flat_form(terms: &Terms, scheme: &Scheme) -> Flat {
     let axiom = &scheme.axiom;
     let mut flat =
         Flat { vars: axiom.vars.clone(), links: Vec::new(), body: axiom.body, atoms: scheme.trigger.atoms.clone() };
-    if !axiom.pattern.is_empty() {
-        return flat;
-    }
     let (mut old, mut new, mut used) = (Vec::new(), Vec::new(), Vec::new());
     let mut linked = Vec::new();
     for atom in &mut flat.atoms {

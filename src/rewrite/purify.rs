@@ -22,9 +22,9 @@ impl<'a> Purifier<'a> {
         Purifier { terms, kept, memo: FxHashMap::default(), definitions: OrderedMap::default() }
     }
 
-    /// Leaves the functions alone that a formula has which is not purified.
-    pub fn keep(&mut self, formula: Term) {
-        self.kept.extend(self.terms.subterms([formula]).into_iter().filter_map(|term| self.terms.uninterpreted(term)));
+    /// Leaves alone the functions that the solver meets outside the purified formulas.
+    pub fn keep(&mut self, functions: impl IntoIterator<Item = Fun>) {
+        self.kept.extend(functions);
     }
 
     pub fn apply(&mut self, formula: Term) -> Term {

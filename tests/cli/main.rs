@@ -20,6 +20,7 @@ mod options;
 mod presolver;
 mod property;
 mod protocol;
+mod purified;
 mod random;
 mod recognise;
 mod resources;

@@ -2,10 +2,10 @@
 
 use crate::common::*;
 
-/// What z3 makes of the rewritten script in a short time.
+/// What z3 makes of the rewritten script with little work, which is the same on any machine.
 pub fn piped(script: &str) -> String {
     let rewritten = filter(&["--recognise"], script);
-    let answers = run("z3", &["-in", "-t:300", "-T:5"], rewritten).out;
+    let answers = run("z3", &["-in", "rlimit=200000", "-T:20"], rewritten).out;
     answers.lines().find(|line| !line.starts_with("(error")).unwrap_or("unknown").replace("timeout", "unknown")
 }
 
@@ -26,10 +26,37 @@ fn an_axiom_that_another_spoils_later_is_then_sent_in_full() {
 
 #[test]
 fn a_side_condition_must_hold_whichever_axioms_are_switched_on() {
-    let script = "(declare-fun f (Int) Int)(declare-const p Bool)(declare-const q Bool)(assert (xor p q))
-        (assert (forall ((x Int)) (>= (f x) x)))
-        (assert (or p (forall ((x Int)) (<= (f x) 1000))))(assert (or q (forall ((x Int)) (<= (f x) 2000))))(check-sat)";
-    assert_ne!(piped(script), "sat");
+    let script = |relation: &str| {
+        format!(
+            "(declare-fun f (Int) Int)(declare-const p Bool)(declare-const q Bool)(assert (xor p q))
+            (assert (forall ((x Int)) (>= (f x) x)))(assert (or p (forall ((x Int)) ({relation} (f x) 1000))))
+            (assert (or q (forall ((x Int)) ({relation} (f x) 2000))))(check-sat)"
+        )
+    };
+    let is_instantiated = |script: &str| !filter(&["--recognise", "--emit", "eager"], script).contains("forall");
+    assert_eq!((is_instantiated(&script("<=")), is_instantiated(&script(">="))), (false, true));
+    assert_eq!(piped(&script(">=")), "sat");
+}
+
+#[test]
+fn a_pattern_adds_instances_and_takes_none_away() {
+    let script = |pattern: &str, facts: &str| {
+        format!(
+            "(declare-fun f (Int) Int)(declare-fun g (Int) Int)(declare-fun wanted (Int) Bool)(declare-const a Int)
+            (assert (forall ((x Int)) (! (= (* (f x) 2) x) :pattern {pattern} :local true))){facts}(check-sat)"
+        )
+    };
+    for script in [
+        script("((wanted x))", "(assert (= (f 4) 3))"),
+        script("((f x) (g x))", "(assert (= (f 4) 3))"),
+        script("((f (g x)))", "(assert (= (f 4) 3))"),
+        script("((wanted x))", "(assert (wanted 3))"),
+    ] {
+        assert_eq!(solve(&["--engine", "lazy"], &script), "unsat", "{script}");
+        for emit in ["patterns", "hybrid", "eager", "purified"] {
+            assert_eq!(z3(&filter(&["--emit", emit], &script)), "unsat", "{emit} {script}");
+        }
+    }
 }
 
 #[test]

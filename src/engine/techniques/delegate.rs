@@ -17,6 +17,9 @@ impl Technique for Delegate {
 
     fn propose(&mut self, moment: Moment, state: &State, _: &mut Prover) -> Step<Vec<Proposal>> {
         let Moment::LastCall(findings, _) = moment else { return Ok(Vec::new()) };
-        Ok(Vec::from_iter(whole::to_delegate(&state.problem.extension, &findings.report).map(Proposal::Delegate)))
+        Ok(Vec::from_iter(
+            whole::to_delegate(&state.problem.terms, &state.problem.extension, &findings.report)
+                .map(Proposal::Delegate),
+        ))
     }
 }

@@ -19,7 +19,7 @@ impl Technique for OwnArguments {
         let (terms, problem) = (state.terms(), &state.problem);
         let ground = state.ground.at_own_arguments(terms, &problem.extension);
         let mut linear = problem.axioms();
-        linear.retain(|&axiom| problem[axiom].axiom.vars.len() == 1 && problem[axiom].axiom.pattern.is_empty());
+        linear.retain(|&axiom| problem[axiom].axiom.vars.len() == 1);
         let count = Eager::new(terms, &problem.extension, &ground).total(linear.iter().map(|&axiom| &problem[axiom]));
         if count > LIMITS.linear_instances as u128 {
             return Ok(Vec::new());

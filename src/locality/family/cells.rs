@@ -78,7 +78,9 @@ impl Cells {
             match axiom.role {
                 Role::Law { maker, subject } => {
                     let (observer, _, indices) = family.observation(terms, subject)?;
-                    observers_on(maker).all(|other| other <= observer).then_some(())?;
+                    if observers_on(maker).any(|other| other > observer) {
+                        return None;
+                    }
                     let Maker { params, cells, .. } = &mut self.makers[position(maker)?];
                     let cell = &mut cells[observer];
                     let (args, params) = ([terms.args(maker), &indices].concat(), [&params[..], &cell.params].concat());
@@ -97,7 +99,9 @@ impl Cells {
                         .map(|&arg| Some(family.observation(terms, arg)?.0))
                         .collect::<Option<_>>()?;
                     let known = self.makers[position(maker)?].inverses.get_or_insert_with(|| Vec::clone(&inverses));
-                    (*known == inverses).then_some(())?;
+                    if *known != inverses {
+                        return None;
+                    }
                 }
                 Role::Extensionality => self.is_extensional = terms.sort(axiom.vars[0]) == family.sort,
                 Role::Invariant { .. } | Role::Plain => {
@@ -105,21 +109,26 @@ impl Cells {
                         parts.iter().copied().filter(|&part| family.observation(terms, part).is_some());
                     let subject = match axiom.role {
                         Role::Invariant { subject } => subject,
-                        _ => observations
-                            .next()
-                            .filter(|_| observations.next().is_none() && axiom.is_universal(terms))?,
+                        _ => match (observations.next(), observations.next()) {
+                            (Some(only), None) if axiom.is_universal(terms) => only,
+                            _ => return None,
+                        },
                     };
                     let (observer, container, indices) = family.observation(terms, subject)?;
                     let is_covered = clause
                         .iter()
                         .flat_map(|&literal| terms.free(literal))
                         .all(|var| terms.args(subject).contains(var));
-                    (is_covered && terms.is_ground(container) == axiom.role.is_plain()).then_some(())?;
+                    if !is_covered || terms.is_ground(container) != axiom.role.is_plain() {
+                        return None;
+                    }
                     let slice = &mut self.slices[observer];
                     let (args, params) =
                         ([&[container], &indices[..]].concat(), [&[self.whole], &slice.params[..]].concat());
                     let clause = restated(terms, clause, &[(subject, slice.result)], &args, &params);
-                    self.invariants[observer].pointwise.extend((!axiom.role.is_plain()).then(|| clause.clone()));
+                    if !axiom.role.is_plain() {
+                        self.invariants[observer].pointwise.push(clause.clone());
+                    }
                     slice.pointwise.push(clause);
                 }
                 Role::Recursion { .. } | Role::Cells { .. } => return None,

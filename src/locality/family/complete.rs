@@ -2,8 +2,9 @@
 
 use super::cells::{Cells, Maker};
 use crate::extension::Symbol;
+use crate::locality::finding::Extent;
 use crate::locality::subject::Subject;
-use crate::locality::{Extent, guess, injective, pointwise};
+use crate::locality::{guess, injective, pointwise};
 use crate::model::{Definition, Model};
 use crate::term::{Constructor, Op, OrderedMap, Term, Terms, deep};
 use rustc_hash::{FxHashMap, FxHashSet};

@@ -11,10 +11,13 @@ use cells::{Cells, Maker};
 use complete::{Guess, Slices};
 
 use super::pointwise;
-use crate::extension::{Axiom, Doubt, Family, MayEqual, Range, Role, Rule, RuleKind, Scheme, Symbol};
+use crate::extension::{
+    Axiom, Doubt, Family, MayEqual, Observer, Range, Role, Rule, RuleKind, Scheme, SideCondition, Symbol,
+};
+use crate::locality::class::Class;
 use crate::locality::context::Context;
+use crate::locality::finding::{Extent, Finding, Found, Status};
 use crate::locality::subject::Subject;
-use crate::locality::{Class, Extent, Finding, Found, Status};
 use crate::solver::SolverError;
 use crate::term::{Op, OrderedSet, Sort, Term, Terms};
 
@@ -34,10 +37,10 @@ pub fn recognise(context: &mut Context, family: &Family) -> Found {
     let is_alone = symbols.iter().all(|symbol| family.symbols().any(|own| own == *symbol));
     let status = match failed_condition(context, &cells)? {
         Some(doubt) => Status::Failed(doubt),
-        None if others.is_empty()
-            && is_alone
+        None if SideCondition::OnlyLawsAndInvariants.holds(others.is_empty())
+            && SideCondition::FamilyIsAlone.holds(is_alone)
             && is_free_to_grow(context, &cells, &schemes)
-            && has_whole_closure(context, family)
+            && SideCondition::ClosureIsWhole.holds(has_whole_closure(context, family))
             && has_sound_equalities(context, &cells, &schemes)? =>
         {
             Status::Local
@@ -92,8 +95,8 @@ fn failed_condition(context: &mut Context, cells: &Cells) -> Result<Option<Doubt
     let shared = &context.extension.groups[context.group].symbols;
     let is_fixed = |symbol: Symbol| !shared.contains(&symbol) || cells.family.symbols().any(|own| own == symbol);
     for mut slice in cells.slices.iter().cloned() {
-        slice.pointwise.retain(|clause| super::attempt::symbols(terms, terms.or(clause.iter().copied())).all(is_fixed));
-        if !context.proves(assuming_invariants(terms, cells, claim(&slice)))? {
+        slice.pointwise.retain(|clause| Symbol::applied_in(terms, terms.or(clause.iter().copied())).all(is_fixed));
+        if !SideCondition::CellsHaveValues.holds(context.proves(assuming_invariants(terms, cells, claim(&slice)))?) {
             let cause = format!(
                 "the axioms about {} leave it no value at some index, or that could not be ruled out",
                 slice.symbol.name(terms)
@@ -112,7 +115,8 @@ fn failed_condition(context: &mut Context, cells: &Cells) -> Result<Option<Doubt
                 Some(terms.substitute(earlier.admits(terms, earlier.result), &from, &to))
             };
             let known = terms.and(terms.subterms([claim]).into_iter().filter_map(obeys_laws));
-            if !context.proves(assuming_invariants(terms, cells, terms.implies(known, claim)))? {
+            let claim = assuming_invariants(terms, cells, terms.implies(known, claim));
+            if !SideCondition::LawsAgree.holds(context.proves(claim)?) {
                 let (observer, constructor) = (cell.symbol.name(terms), &terms.fun(maker.fun).name);
                 let cause = format!(
                     "the axioms about {observer} on {constructor} disagree with each other or with an axiom on all elements, or that could not be ruled out"
@@ -136,7 +140,8 @@ fn is_free_to_grow(context: &Context, cells: &Cells, schemes: &[&Scheme]) -> boo
         });
         is_above && !scheme.trigger.ranged.iter().any(holds_element) && scheme.standard
     };
-    // An axiom of the base theory about a ground container is a description too.
+    // An axiom of the base theory about a ground container is a description too. Its instances are all made, so this
+    // bears only on the completion, which chooses the cells that the laws leave open.
     let observes = |scheme: &&Scheme| {
         terms.open_subterms(scheme.axiom.body).iter().any(|&part| family.observation(terms, part).is_some())
     };
@@ -149,10 +154,12 @@ fn is_free_to_grow(context: &Context, cells: &Cells, schemes: &[&Scheme]) -> boo
         .active_schemes()
         .filter(|scheme| scheme.group.is_none() && !is_own(scheme))
         .any(|scheme| observes(&scheme));
-    context.others_over(family.sort).into_iter().all(|scheme| is_own(scheme) || is_tolerant(scheme))
+    let others_allow = context.others_over(family.sort).into_iter().all(|scheme| is_own(scheme) || is_tolerant(scheme));
+    let ties_hold = !family.is_tied || schemes.iter().all(|scheme| family.holds_by_default(terms, &scheme.axiom));
+    SideCondition::FamilyIsFreeToGrow.holds(others_allow)
         && !context.extension.nested_sorts.contains(&family.sort)
         && (!is_described || is_determined)
-        && (!family.is_tied || schemes.iter().all(|scheme| family.holds_by_default(terms, &scheme.axiom)))
+        && SideCondition::TiesHoldByDefault.holds(ties_hold)
 }
 
 /// Whether the closure has every term that the family's instances need. A rule that would not end skips the terms that
@@ -192,56 +199,65 @@ fn has_whole_closure(context: &Context, family: &Family) -> bool {
         && !sorts(family).into_iter().any(is_shared)
 }
 
-/// The conditions for extensionality and for converses, the two kinds of axiom that may equate elements.
+/// The conditions for extensionality and for converses, the two kinds of axiom that may equate elements. The completion
+/// makes one element of two with the same cells, so no other axiom may compare elements.
 fn has_sound_equalities(context: &mut Context, cells: &Cells, schemes: &[&Scheme]) -> Result<bool, SolverError> {
-    let (terms, family) = (context.terms, &cells.family);
-    let is_element = |term: Term| terms.sort(term) == family.sort;
-    let mut claims = Vec::new();
+    let terms = context.terms;
+    let mut proves =
+        |claim: Term| Ok::<_, SolverError>(claim == Term::TRUE || (claim != Term::FALSE && context.proves(claim)?));
     for axiom in schemes.iter().map(|scheme| &scheme.axiom) {
-        let parts = terms.open_subterms(axiom.body);
-        match axiom.role {
+        let holds = match axiom.role {
             Role::Extensionality => {
-                // Elements with the same cells become one. So nothing but the one observer may tell them apart.
-                let observations: Vec<Term> =
-                    parts.iter().copied().filter(|&part| family.observation(terms, part).is_some()).collect();
-                let (&[left, right], [observer]) = (&observations[..], &family.observers[..]) else { return Ok(false) };
-                let witnesses = observer.indices(terms.args(left));
-                let is_witness = |&index: &Term| {
-                    terms.uninterpreted(index).is_some_and(|fun| terms.witnessed(fun).is_some())
-                        && terms.free(index).len() == 2
-                };
-                let is_blind = |part: &Term| {
-                    !terms.args(*part).iter().any(|&arg| is_element(arg)) || family.observation(terms, *part).is_some()
-                };
-                let clauses =
-                    cells.makers.iter().flat_map(|maker| &maker.cells).flat_map(|cell| cell.pointwise.concat());
-                let is_distinct = OrderedSet::from_iter(&witnesses).len() == witnesses.len();
-                if witnesses != observer.indices(terms.args(right))
-                    || !is_distinct
-                    || !witnesses.iter().all(is_witness)
-                    || !terms.subterms(clauses).iter().all(is_blind)
-                {
-                    return Ok(false);
-                }
-                let [s, t] = [left, right].map(|observation| terms.args(observation)[observer.at]);
-                claims.push(terms.eq(axiom.body, terms.or([terms.eq(s, t), terms.not(terms.eq(left, right))])));
+                SideCondition::ExtensionalityIsExact.holds(proves(extensionality_claim(terms, cells, axiom))?)
             }
             Role::Converse { maker } => {
-                let is_flat = family.observers.iter().all(|observer| {
-                    terms.fun(observer.fun).params.len() == 1 && terms.fun(observer.fun).result != family.sort
-                });
-                if !is_flat
-                    || cells.is_extensional
-                    || cells.makers.iter().any(|maker| maker.params.iter().any(|&param| is_element(param)))
-                {
-                    return Ok(false);
-                }
-                claims.extend(cells.makers.iter().map(|other| converse_claim(terms, cells, axiom, maker, other)));
+                SideCondition::ConverseHoldsOfConstructors.holds(proves(converse_claims(terms, cells, axiom, maker))?)
             }
-            _ => claims.push(Term::from_bool(!MayEqual::compared(terms, parts).contains(&family.sort))),
+            _ => !MayEqual::compared(terms, terms.open_subterms(axiom.body)).contains(&cells.family.sort),
+        };
+        if !holds {
+            return Ok(false);
         }
     }
-    Ok(claims.iter().all(|&claim| claim == Term::TRUE) || context.proves(terms.and(claims))?)
+    Ok(true)
+}
+
+/// That the axiom says no more and no less than extensionality. Elements with the same cells become one, so the claim is
+/// false if anything but the one observer may tell them apart.
+fn extensionality_claim(terms: &Terms, cells: &Cells, axiom: &Axiom) -> Term {
+    let family = &cells.family;
+    let is_observation = |part: &Term| family.observation(terms, *part).is_some();
+    let observations: Vec<Term> = terms.open_subterms(axiom.body).into_iter().filter(is_observation).collect();
+    let (&[left, right], [observer]) = (&observations[..], &family.observers[..]) else { return Term::FALSE };
+    let witnesses = observer.indices(terms.args(left));
+    let is_witness = |&index: &Term| {
+        terms.uninterpreted(index).is_some_and(|fun| terms.witnessed(fun).is_some()) && terms.free(index).len() == 2
+    };
+    let is_blind =
+        |part: &Term| is_observation(part) || terms.args(*part).iter().all(|&arg| terms.sort(arg) != family.sort);
+    let clauses = cells.makers.iter().flat_map(|maker| &maker.cells).flat_map(|cell| cell.pointwise.concat());
+    if witnesses != observer.indices(terms.args(right))
+        || OrderedSet::from_iter(&witnesses).len() < witnesses.len()
+        || !witnesses.iter().all(is_witness)
+        || !terms.subterms(clauses).iter().all(is_blind)
+    {
+        return Term::FALSE;
+    }
+    let [s, t] = [left, right].map(|observation| terms.args(observation)[observer.at]);
+    terms.eq(axiom.body, terms.or([terms.eq(s, t), terms.not(terms.eq(left, right))]))
+}
+
+/// What makes a converse hold on all constructor terms. It is false unless elements are flat records.
+fn converse_claims(terms: &Terms, cells: &Cells, converse: &Axiom, rebuilt: Term) -> Term {
+    let family = &cells.family;
+    let is_field = |observer: &Observer| {
+        terms.fun(observer.fun).params.len() == 1 && terms.fun(observer.fun).result != family.sort
+    };
+    let takes_element = |maker: &Maker| maker.params.iter().any(|&param| terms.sort(param) == family.sort);
+    if !family.observers.iter().all(is_field) || cells.is_extensional || cells.makers.iter().any(takes_element) {
+        return Term::FALSE;
+    }
+    terms.and(cells.makers.iter().map(|maker| converse_claim(terms, cells, converse, rebuilt, maker)))
 }
 
 /// What makes a converse hold on the terms of one constructor.

@@ -1,6 +1,7 @@
 ; Every box is a boxed Boolean, so there are two, too few for the integers.
 ; run: solve --engine lazy
 ; expect: unsat
+; trap-for: converse_holds_of_constructors
 (set-info :status unsat)
 (set-logic ALL)
 (declare-sort Box 0)

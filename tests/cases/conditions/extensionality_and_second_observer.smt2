@@ -1,6 +1,7 @@
 ; Writing back a cell changes no cell, so it cannot raise the version.
 ; run: solve --engine lazy
 ; expect: unsat
+; trap-for: extensionality_is_exact
 (set-info :status unsat)
 (set-logic ALL)
 (declare-sort Table 0)

@@ -1,6 +1,7 @@
 ; Every weight is positive, so the filter keeps all of c, and extensionality equates them.
 ; run: solve --engine lazy
 ; expect: unsat
+; trap-for: closure_is_whole
 (set-info :status unsat)
 (set-logic ALL)
 (declare-sort S 0)(declare-sort E 0)(declare-fun mem (S E) Bool)(declare-const c S)(declare-const e E)

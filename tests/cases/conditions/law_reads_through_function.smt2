@@ -1,6 +1,7 @@
 ; get(inc(0), i) = get(inc(0), i) + 1, as src(0) = inc(0).
 ; run: solve --engine lazy
 ; expect: unsat
+; trap-for: law_reads_its_arguments
 (set-info :status unsat)
 (set-logic ALL)
 (declare-sort T 0)

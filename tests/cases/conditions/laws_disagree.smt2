@@ -1,6 +1,7 @@
 ; At the index 1000, two laws give put different values.
 ; run: solve --engine lazy
 ; expect: unsat
+; trap-for: laws_agree
 (set-info :status unsat)
 (set-logic ALL)
 (declare-sort Table 0)

@@ -1,6 +1,7 @@
 ; One table is 0 everywhere and 1 almost everywhere.
 ; run: solve --engine lazy
 ; expect: unsat
+; trap-for: ties_hold_by_default
 (set-info :status unsat)
 (set-logic ALL)
 (declare-sort Table 0)

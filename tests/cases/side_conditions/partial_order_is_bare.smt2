@@ -1,0 +1,25 @@
+; f(m) lies above p and q and below r and s, where the last axiom allows no element.
+; run: solve --engine lazy
+; expect: unsat
+; trap-for: partial_order_is_bare
+(set-info :status unsat)
+(declare-sort U 0)
+(declare-fun le (U U) Bool)
+(assert (forall ((u U)) (le u u)))
+(assert (forall ((u U) (v U) (w U)) (=> (and (le u v) (le v w)) (le u w))))
+(assert (forall ((u U) (v U)) (=> (and (le u v) (le v u)) (= u v))))
+(declare-fun f (U) U)
+(declare-const a U)
+(declare-const b U)
+(declare-const m U)
+(declare-const c U)
+(declare-const d U)
+(declare-const p U)
+(declare-const q U)
+(declare-const r U)
+(declare-const s U)
+(assert (forall ((u U) (v U)) (=> (le u v) (le (f u) (f v)))))
+(assert (and (le a m) (le b m) (le m c) (le m d)))
+(assert (and (= (f a) p) (= (f b) q) (= (f c) r) (= (f d) s)))
+(assert (forall ((u U)) (not (and (le p u) (le q u) (le u r) (le u s)))))
+(check-sat)
