@@ -1,9 +1,10 @@
 //! The solver that answers the gate's questions, and the record of them.
 
 use super::Refusal;
-use super::tree::{Tree, comment};
+use super::tree::{Tree, comment, deep};
 use crate::smtlib::to_text;
 use crate::solver::{Answer, Dialect, Effect, Program, Session, SolverError, Task, Work, option_name};
+use std::borrow::Cow;
 use std::sync::Arc;
 
 pub struct Checker<'t> {
@@ -74,7 +75,8 @@ impl<'t> Checker<'t> {
         if self.sent.is_none() {
             session.command(&self.setup);
         }
-        session.command(&self.base[self.sent.replace(self.base.len()).unwrap_or(0)..]);
+        let new = &self.base[self.sent.replace(self.base.len()).unwrap_or(0)..];
+        session.command(&as_read_by(self.program.dialect, new));
         Ok(self.session.insert(session))
     }
 
@@ -95,7 +97,7 @@ impl<'t> Checker<'t> {
     /// Decides the base with some commands, which are then taken back.
     pub fn decide_with(&mut self, label: &str, commands: &str, budget: Option<Work>) -> Result<Answer, SolverError> {
         let session = self.session()?;
-        session.command(&format!("(push 1)\n{commands}"));
+        session.command(&format!("(push 1)\n{}", as_read_by(session.dialect(), commands)));
         let answer = within_budget(session.decide("(check-sat)", budget));
         session.command("(pop 1)");
         log::debug!("gate: {label}: {answer:?}");
@@ -116,4 +118,33 @@ impl<'t> Checker<'t> {
 
 fn within_budget(answer: Result<Answer, SolverError>) -> Result<Answer, SolverError> {
     if matches!(answer, Err(SolverError::OutOfWork)) { Ok(Answer::Unknown) } else { answer }
+}
+
+/// In Yices 2.6.5, a `let` of several names leaves all but the last bound for good. So it gets one name at a time.
+fn as_read_by(dialect: Dialect, commands: &str) -> Cow<'_, str> {
+    fn write(tree: &Tree, prefix: &str, out: &mut String) {
+        let (pairs, items) = match tree.split() {
+            _ if tree.is_word() => return out.extend([tree.word, " "]),
+            ("let", [bindings, body]) if bindings.pairs().len() > 1 => (bindings.pairs(), std::slice::from_ref(body)),
+            _ => (Vec::new(), &tree.items[..]),
+        };
+        for (index, (_, value)) in pairs.iter().enumerate() {
+            out.push_str(&format!("(let (({prefix}{index} "));
+            deep(|| write(value, prefix, out));
+            out.push_str(")) ");
+        }
+        out.extend(pairs.iter().enumerate().map(|(index, (name, _))| format!("(let (({name} {prefix}{index})) ")));
+        out.push_str(if pairs.is_empty() { "(" } else { "" });
+        deep(|| items.iter().for_each(|item| write(item, prefix, out)));
+        out.push_str(&")".repeat((2 * pairs.len()).max(1)));
+    }
+    if dialect != Dialect::Yices {
+        return commands.into();
+    }
+    let (list, mut prefix, mut out) = (format!("({commands}\n)"), "let!".to_owned(), String::new());
+    while list.contains(&prefix) {
+        prefix.push('!');
+    }
+    Tree::parse(&list, 0).iter().flat_map(|list| &list.items).for_each(|command| write(command, &prefix, &mut out));
+    out.into()
 }

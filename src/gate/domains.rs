@@ -17,15 +17,23 @@ pub struct Part {
     pub sample: String,
 }
 
-/// Declares the script's sorts, and makes `writer` use them. A domain is a datatype. Yices has none, so there it is
-/// a part of a sort, and those parts are returned.
+pub struct Domains {
+    /// They declare the script's sorts.
+    pub commands: String,
+    /// A domain is a datatype. Yices has none, so there it is a part of a sort.
+    pub parts: Vec<Part>,
+    /// The elements of the finite domains.
+    pub listed: IndexMap<String, IndexSet<String>>,
+}
+
+/// Makes `writer` use the model's sorts.
 pub fn declare(
     script: &Script,
     model: &Tree,
     dialect: Dialect,
     writer: &mut Writer,
     symbols: &mut Symbols,
-) -> Result<(String, Vec<Part>), Refusal> {
+) -> Result<Domains, Refusal> {
     let mut arities = FxHashMap::default();
     for command in &script.sorts {
         if let ("declare-sort", [name, arity @ ..]) = command.split() {
@@ -89,8 +97,8 @@ pub fn declare(
         }
     }
     let (mut text, mut parts) = (String::new(), Vec::new());
-    for (sort, elements) in listed {
-        let elements = Vec::from_iter(elements);
+    for (sort, elements) in &listed {
+        let elements = Vec::from_iter(elements.iter().cloned());
         if dialect != Dialect::Yices {
             text += &format!("(declare-datatypes (({sort} 0)) ((({}))))\n", elements.join(") ("));
             continue;
@@ -101,12 +109,12 @@ pub fn declare(
             text += &format!("(assert {})\n", apply("distinct", &elements));
         }
         let formula = or(elements.iter().map(|element| format!("(= x {element})")).collect());
-        parts.push(Part { var: "x".to_owned(), sort, formula, sample: elements[0].clone() });
+        parts.push(Part { var: "x".to_owned(), sort: sort.clone(), formula, sample: elements[0].clone() });
     }
     let trees = Vec::from_iter(commands.iter().filter_map(|command| Tree::parse(command, 0)));
     let names = |command: &Tree<'_>| sorts_of(command).into_iter().map(|sort| sort.name().to_owned()).collect();
     text.extend(in_order_of_use(trees.iter().collect(), names).into_iter().map(|command| format!("{command}\n")));
-    Ok((text, parts))
+    Ok(Domains { commands: text, parts, listed })
 }
 
 fn declared_by(command: &str) -> Vec<String> {

@@ -2,7 +2,7 @@
 //! assertion as the user wrote it.
 
 use super::checker::Checker;
-use super::domains::{self, Part};
+use super::domains::{self, Domains, Part};
 use super::ground::{Grounder, Rest, Side};
 use super::hints::{Extent, Model, Search};
 use super::script::{Function, Script, Statement};
@@ -39,14 +39,15 @@ impl Checked {
     }
 }
 
-type Definitions<'m> = FxHashMap<&'m str, Vec<Function<'m>>>;
+pub type Definitions<'m> = FxHashMap<&'m str, Vec<Function<'m>>>;
 
 pub fn confirm(script: &Script, model: &Model, budget: Work, checker: &mut Checker) -> Result<Checked, Refusal> {
     let (mut writer, mut symbols) = (Writer::of(script), Symbols::new(script));
     // cvc5 lists the elements in comments.
     let printed = model.printed.replace("\n; rep: (as ", "\n(as ");
     let printed = symbols.term(&printed)?;
-    let (sorts, mut parts) = domains::declare(script, &printed, checker.dialect(), &mut writer, &mut symbols)?;
+    let Domains { commands: sorts, mut parts, listed } =
+        domains::declare(script, &printed, checker.dialect(), &mut writer, &mut symbols)?;
     checker.tell(&sorts);
 
     let (commands, defined) = definitions(script, &printed, model.is_solvers);
@@ -63,6 +64,7 @@ pub fn confirm(script: &Script, model: &Model, budget: Work, checker: &mut Check
         checker.tell(&(grounder.writer.text(command) + "\n"));
     }
     orders::define(&printed, budget, &mut grounder, checker)?;
+    checker.tell(&orders::closures(script, &listed, &defined, &mut grounder)?);
     checker.tell(&signatures(script, &defined, &mut grounder)?);
     for condition in &model.conditions {
         let [var, sort, formula, sample] = [&condition.var.0, &condition.var.1, &condition.formula, &condition.sample];
@@ -127,7 +129,8 @@ fn definitions<'t, 'm>(
     let is_helper = |name: &str| name.contains('!') && !script.words.contains(name);
     let may_define = |function: &Function| {
         let name = function.name.name();
-        function.body.is_some() && is_open.get(name).copied().unwrap_or_else(|| is_helper(name))
+        let is_taken = function.body.is_some() && !(is_solvers && function.is_recursive);
+        is_taken && is_open.get(name).copied().unwrap_or_else(|| is_helper(name))
     };
     let (mut commands, mut defined) = (Vec::new(), Definitions::default());
     for item in &printed.items {
@@ -271,7 +274,14 @@ impl Questions<'_, '_, '_, '_> {
             }
             None => (self.claim(statement, Rest::Kept)?, String::new()),
         };
-        Ok(match self.refute(&label, &claim, &hypothesis, self.budget)? {
+        // Where quantifiers are left, a solver may do better with witnesses of its own.
+        let has_second_try = hypothesis.is_empty() && ["(forall ", "(exists "].iter().any(|word| claim.contains(word));
+        let mut answer = self.refute(&label, &claim, &hypothesis, self.budget / if has_second_try { 8 } else { 1 })?;
+        if answer == Answer::Unknown && has_second_try {
+            let whole = self.grounder.statement(statement, Side::Exact, Rest::Kept, &[])?.remove(0).1;
+            answer = self.refute(&label, &whole, "", self.budget)?;
+        }
+        Ok(match answer {
             Answer::Unsat => Finding::Proved,
             Answer::Sat => Finding::Refuted,
             Answer::Unknown => Finding::Unfinished,

@@ -102,6 +102,29 @@ fn no_instance_refutes_a_satisfiable_script() {
 }
 
 #[test]
+fn a_variable_does_not_outlive_its_instance() {
+    let script = "(declare-const x Int)(assert (forall ((x Int) (y Int)) (<= x (+ x (* 0 y)))))(assert (= x 5))";
+    let proof = proof(script, &[&[("(x Int) (y", "1"), ("(y Int)", "2")]]);
+    for solver in SOLVERS {
+        assert!(gate(solver).refutation(&text(script), &proof, None, &Arc::default()).is_err(), "{solver}");
+    }
+}
+
+#[test]
+fn a_closure_is_the_least_transitive_relation() {
+    let holds = |claim: &str| {
+        let script = format!(
+            "(declare-sort U 0)(declare-fun r (U U) Bool)(declare-const a U)(declare-const c U)(assert {claim})"
+        );
+        let printed = "(declare-fun U!0 () U)(declare-fun U!1 () U)(declare-fun U!2 () U)(define-fun a () U U!0)(define-fun c () U U!2)
+            (define-fun r ((x U) (y U)) Bool (or (and (= x U!0) (= y U!1)) (and (= x U!1) (= y U!2))))";
+        satisfies("z3", &script, &Model { is_solvers: true, ..model(printed) })
+    };
+    assert!(holds("((_ transitive-closure r) a c)"));
+    assert!(!holds("(not ((_ transitive-closure r) a c))") && !holds("((_ transitive-closure r) c a)"));
+}
+
+#[test]
 fn a_witness_is_new_belongs_to_one_variable_and_depends_on_all_that_it_must() {
     let with = |script: &str, instances: &[&[(&str, &str)]], witnesses: Vec<Witness>| {
         refutes(script, &Proof { witnesses, ..proof(script, instances) })

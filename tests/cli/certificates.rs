@@ -53,6 +53,38 @@ fn a_refutation_lists_the_instances_that_it_needs_with_their_origin() {
 }
 
 #[test]
+fn a_certificate_speaks_of_the_script_as_it_was_written() {
+    let half = "(define-fun half ((x Int)) Int (div x 2))";
+    let script = format!("{half}{STRICT}(declare-const n Int)(assert (= (half n) 3))(check-sat)");
+    let certificate = certify(&[], &script).0.unwrap();
+    assert!(certificate.contains(half) && certificate.contains("(assert (not (= (half n) 3)))"), "{certificate}");
+}
+
+#[test]
+fn a_chain_of_steps_is_shown_as_an_induction_and_not_as_an_instance() {
+    let script = "(declare-fun f (Int) Int)(declare-const a Int)(declare-const b Int)
+        (assert (forall ((k Int)) (<= (f k) (f (+ k 1)))))(assert (< a b))(assert (> (f a) (f b)))(check-sat)";
+    let certificate = certify(&["--engine", "lazy"], script).0.unwrap();
+    let origins: Vec<&str> = certificate.lines().filter(|line| line.starts_with("; the axiom")).collect();
+    assert!(
+        matches!(origins[..], [origin] if origin.starts_with("; the axiom at line 2, with k := ")),
+        "{certificate}"
+    );
+    assert!(certificate.contains("; by induction") && is_confirmed(&certificate), "{certificate}");
+}
+
+#[test]
+fn an_older_certificate_does_not_stay() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("certificate.smt2");
+    for (script, code) in [(STRICT, 0), ("(assert", 1)] {
+        std::fs::write(&path, "older").unwrap();
+        assert_eq!(run(LTE_PREP, &["solve", "--certificate", path.to_str().unwrap()], script).code, Some(code));
+        assert!(!path.exists());
+    }
+}
+
+#[test]
 fn only_the_last_check_counts() {
     let certificate = certify(&[], &format!("{STRICT}(check-sat)(check-sat-assuming ((> (f 1.0) 2.0)))")).0.unwrap();
     assert!(certificate.starts_with("; A certificate for unsat") && is_confirmed(&certificate), "{certificate}");
@@ -63,7 +95,7 @@ fn no_file_is_written_without_grounds() {
     // The pairing is non-linear, so z3 cannot finish its check.
     let partial = cases("faults").into_iter().find(|case| case.name == "stand_in_silent_partial").unwrap().text;
     let reasons = [
-        ("(declare-const a Int)(assert (> a 0))(check-sat)", "the solver alone"),
+        ("(declare-const a Int)(assert (> a a))(check-sat)", "the solver alone"),
         (&partial, "not total"),
         (STRICT, "no check"),
     ];

@@ -12,6 +12,7 @@ mod engines;
 mod faults;
 mod files;
 mod filter;
+mod gate;
 mod hidden;
 mod limits;
 mod mismatches;

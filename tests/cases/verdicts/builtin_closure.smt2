@@ -1,7 +1,7 @@
 ; cites(p, survey) is an instance, and the closure contains the relation. z3 alone says sat.
-; run: solve --engine lazy, solve --solver yices
+; run: solve, solve --engine lazy, solve --solver yices
 ; expect: unsat
-; relayed: pipe, lte-z3, solve
+; relayed: pipe, lte-z3
 (set-info :status unsat)
 (set-logic ALL)
 (declare-sort Paper 0)

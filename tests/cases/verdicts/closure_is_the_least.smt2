@@ -2,7 +2,7 @@
 ; run: solve --solver yices
 ; expect: unknown
 ; reason: transitive closure
-; relayed: pipe, lte-z3, solve
+; relayed: pipe, lte-z3
 (set-info :status unsat)
 (declare-sort U 0)
 (declare-fun r (U U) Bool)
