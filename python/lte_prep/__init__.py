@@ -4,7 +4,11 @@ from z3 import *
 from lte_prep import Solver
 """
 
+from ._answer import Evidence
+from ._install import install
 from ._marks import local
+from ._plot import Picture
 from ._solver import Solver
 
-__all__ = ["Solver", "local"]
+__version__ = "0.2.0"
+__all__ = ["Evidence", "Picture", "Solver", "__version__", "install", "local"]

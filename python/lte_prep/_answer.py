@@ -1,6 +1,7 @@
 """What lte-prep can say about its verdict. It is asked only when the user asks, as a model or a core takes time."""
 
 from functools import cached_property
+from typing import Literal, cast
 
 import z3
 
@@ -9,21 +10,31 @@ from ._process import Process
 from ._script import Script
 from ._sexpr import Sexpr, atoms
 
+#: What a `sat` rests on.
+Evidence = Literal["checked", "recognised", "marked", "none"]
+
 
 class Answer:
-    def __init__(self, script: Script, command: list[str], process: Process, verdict: Sexpr) -> None:
+    def __init__(self, script: Script, command: list[str], text: str, process: Process, verdict: str) -> None:
+        """`command` and `text` repeat the check."""
+        self._text = text
         self._script, self._command, self._process, self._verdict = script, command, process, verdict
         self.result = z3.sat if verdict == "sat" else z3.unsat
         if self.result == z3.sat or script.named:
             process.wait_for_questions()
         else:
-            process.close()
+            process.wait_for_work()
+
+    def release(self) -> Process | None:
+        """Ends the questions. Returns the process, unless a model still needs it."""
+        model: Model | None = vars(self).get("model")
+        return self._process if model is None or model.is_whole else None
 
     def _running(self) -> Process:
         """The process, or another one on the same script if the first has had to make room."""
         if not self._process.is_open:
             process = Process(self._command)
-            if (verdict := process.ask(self._script.text)) != self._verdict:
+            if (verdict := process.ask(self._text)) != self._verdict:
                 process.close()
                 raise z3.Z3Exception(f"lte-prep had to repeat the check, and now says {verdict}")
             self._process = process
@@ -34,8 +45,8 @@ class Answer:
         return self._running().ask("(get-info :lte-evidence)")
 
     @property
-    def evidence(self) -> str:
-        return str(self._info[1]) if self.result == z3.sat else "none"
+    def evidence(self) -> Evidence:
+        return cast(Evidence, self._info[1]) if self.result == z3.sat else "none"
 
     @cached_property
     def model(self) -> Model:
@@ -51,5 +62,5 @@ class Answer:
         if self.result != z3.unsat or not self._script.named:
             return []
         names = atoms(self._running().ask("(get-unsat-core)"))
-        self._process.close()
+        self._process.wait_for_work()
         return [formula for name, formula in self._script.named.items() if name in names]

@@ -4,11 +4,16 @@ import z3
 
 _MARK = "lte-prep:local"
 
+#: Whether any axiom has been marked.
+were_made = False
+
 
 def local(axiom: z3.QuantifierRef) -> z3.QuantifierRef:
     """The same axiom, marked as local: its instances at the ground terms decide the problem."""
     if not (z3.is_quantifier(axiom) and axiom.is_forall()):
         raise z3.Z3Exception("only a ForAll can be marked as local")
+    global were_made
+    were_made = True
     count, ctx = axiom.num_vars(), axiom.ctx
     sorts = [axiom.var_sort(i) for i in range(count)]
     patterns = [axiom.pattern(i) for i in range(axiom.num_patterns())]

@@ -18,7 +18,7 @@ class Model(z3.ModelRef):
     def __init__(self, script: Script, process: Process, *, is_partial: bool) -> None:
         ctx = script.problem.ctx
         super().__init__(z3.Z3_mk_model(ctx.ref()), ctx)
-        self._vocabulary, self._process, self._is_partial = script.vocabulary, process, is_partial
+        self._vocabulary, self._is_partial = script.vocabulary, is_partial
         response = process.ask("(get-model)")
         self._elements = Elements(ctx, self._vocabulary)
         self._elements.add_named(response)
@@ -32,14 +32,15 @@ class Model(z3.ModelRef):
         #: The symbols that are defined in this object, and those among them that z3 may evaluate.
         self._held = self._hold_definitions()
         self._exact = self._held & definitions.exact
-        self._is_whole = (
+        self.is_whole = (
             not (is_partial or definitions.infinite_sorts)
             and all(name in self._exact for name in self._declared if definitions.mentions(name))
             and not is_underspecified(parse(" ".join(script.formulas)), self._vocabulary)
         )
-        if self._is_whole:
-            process.close()
+        if self.is_whole:
+            process.wait_for_work()
             return
+        self._process = process
         for name, decl in self._declared.items():
             # Asking for an element also gives it a term, by which lte-prep knows it.
             if decl.arity() == 0 and (name not in self._exact or decl.range().kind() == z3.Z3_UNINTERPRETED_SORT):
@@ -71,7 +72,7 @@ class Model(z3.ModelRef):
             z3.Z3_add_func_interp(self.ctx.ref(), self.model, decl.ast, body.as_ast())
 
     def eval(self, t: z3.ExprRef, model_completion: bool = False) -> z3.ExprRef:
-        if self._is_whole:
+        if self.is_whole:
             return super().eval(t, model_completion)
         text = self._print(t, dict.fromkeys(self._elements.terms, "element"))
         [term] = parse(text)
@@ -138,7 +139,7 @@ class Model(z3.ModelRef):
     def get_interp(self, decl: z3.FuncDeclRef | z3.ExprRef) -> z3.FuncInterp | z3.ExprRef | None:
         decl = decl.decl() if z3.is_const(decl) else decl
         name = self._vocabulary.name_of(decl)
-        if self._is_whole or name not in self._declared or name in self._held:
+        if self.is_whole or name not in self._declared or name in self._held:
             return super().get_interp(decl)
         if decl.arity() == 0:
             return self.eval(decl())
@@ -160,7 +161,7 @@ class Model(z3.ModelRef):
         return vector(universe, self.ctx) if universe else None
 
     def _require_whole(self, action: str) -> None:
-        if not self._is_whole:
+        if not self.is_whole:
             raise z3.Z3Exception(f"this model cannot be {action}, as lte-prep holds a part of it")
 
     def translate(self, target: z3.Context) -> z3.ModelRef:

@@ -2,6 +2,8 @@
 
 import dataclasses
 import os
+import tempfile
+from pathlib import Path
 
 import z3
 
@@ -10,13 +12,32 @@ from ._process import run
 from ._script import Problem, Script
 
 
-def plot(problem: Problem, model: z3.ModelRef, path: str | os.PathLike[str], timeout: float | None) -> None:
+@dataclasses.dataclass(frozen=True)
+class Picture:
+    """A notebook shows it."""
+
+    svg: str = dataclasses.field(repr=False)
+
+    def _repr_svg_(self) -> str:
+        return self.svg
+
+
+def plot(problem: Problem, model: z3.ModelRef, path: str | os.PathLike[str] | None, timeout: float | None) -> Picture:
     """lte-prep draws only a model that it has found, so it gets the problem with the ground terms' values."""
     pinned = dataclasses.replace(problem, assertions=[*problem.assertions, *_values(problem, model)])
-    command = [*_programs.solve(timeout), f"--plot={os.path.abspath(path)}"]
-    output = run(command, Script(pinned, is_readable=True).text)
-    if "no model to draw" in output.notes:
-        raise z3.Z3Exception(output.notes.strip())
+    with tempfile.TemporaryDirectory() as folder:
+        drawn = Path(folder, "model.svg")
+        command = [*_programs.solve(timeout, is_beside_z3=False), f"--plot={drawn}"]
+        output = run(command, Script(pinned, is_readable=True).text)
+        if not drawn.exists():
+            raise z3.Z3Exception(output.notes.replace(str(drawn), "the picture").strip())
+        picture = Picture(drawn.read_text("utf-8"))
+    if path is not None:
+        try:
+            Path(path).write_text(picture.svg, "utf-8")
+        except OSError as error:
+            raise z3.Z3Exception(f"{path}: cannot write: {error.strerror}") from None
+    return picture
 
 
 def _values(problem: Problem, model: z3.ModelRef) -> list[z3.BoolRef]:

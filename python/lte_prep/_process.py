@@ -18,6 +18,8 @@ from ._sexpr import Reader, Sexpr, string
 
 #: How many processes may wait for questions. The one that has waited longest makes room.
 MAX_WAITING = 8
+#: How many more may wait for their solver's next check.
+MAX_SPARE = 2
 
 _waiting: list["weakref.ref[Process]"] = []
 _waiting_lock = threading.Lock()
@@ -55,6 +57,10 @@ class Process:
     """Answers commands until it is closed or collected."""
 
     def __init__(self, command: list[str]) -> None:
+        self._command = command
+        #: How many lines it has been sent.
+        self.lines = 0
+        self._is_spare = False
         self._notes = tempfile.TemporaryFile()  # noqa: SIM115
         # A session of its own, so that Ctrl-C at a prompt does not take a model away.
         self._child = subprocess.Popen(
@@ -75,6 +81,7 @@ class Process:
 
     def send(self, commands: str) -> None:
         rest = memoryview(f"{commands}\n".encode())
+        self.lines += commands.count("\n") + 1
         # If it has ended, `receive` says why.
         with contextlib.suppress(BrokenPipeError):
             while rest:
@@ -108,8 +115,7 @@ class Process:
 
     @contextlib.contextmanager
     def _in_use(self) -> Iterator[None]:
-        with _waiting_lock:
-            _waiting[:] = [other for other in _waiting if other() is not self]
+        self._stop_waiting()
         try:
             yield
         except z3.Z3Exception:
@@ -121,11 +127,29 @@ class Process:
         finally:
             self.wait_for_questions()
 
-    def wait_for_questions(self) -> None:
+    def _stop_waiting(self) -> None:
         with _waiting_lock:
-            waiting = [process for other in _waiting if (process := other()) and process.is_open]
-            if self.is_open:
-                waiting.append(self)
-            for process in waiting[:-MAX_WAITING]:
+            _waiting[:] = [other for other in _waiting if other() is not self]
+
+    def take_for(self, command: list[str]) -> bool:
+        """Whether it can do another check with this command line. If not, it is closed."""
+        self._stop_waiting()
+        if self.is_open and (command != self._command or self._child.poll() is not None):
+            self.close()
+        return self.is_open
+
+    def wait_for_questions(self) -> None:
+        self._wait(is_spare=False)
+
+    def wait_for_work(self) -> None:
+        self._wait(is_spare=True)
+
+    def _wait(self, *, is_spare: bool) -> None:
+        self._is_spare = is_spare
+        with _waiting_lock:
+            others = [process for other in _waiting if (process := other()) and process is not self]
+            waiting = [process for process in (*others, self) if process.is_open]
+            alike = [process for process in waiting if process._is_spare == is_spare]
+            for process in alike[: -(MAX_SPARE if is_spare else MAX_WAITING)]:
                 process.close()
-            _waiting[:] = map(weakref.ref, waiting[-MAX_WAITING:])
+            _waiting[:] = [weakref.ref(process) for process in waiting if process.is_open]

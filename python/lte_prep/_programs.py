@@ -1,5 +1,6 @@
 """Finds lte-prep and z3 in the environment that they were installed into, which need not be on PATH."""
 
+import functools
 import os
 import shlex
 import shutil
@@ -7,6 +8,8 @@ import sysconfig
 from pathlib import Path
 
 import z3
+
+from ._process import run
 
 
 def _find(program: str, package_file: str) -> str:
@@ -27,15 +30,28 @@ def _command(name: str) -> list[str]:
     return [_find("lte-prep", __file__), name, f"--solver={solver}"]
 
 
+@functools.cache
+def assumed_parameters() -> dict[str, str]:
+    """z3's parameters that change the meaning of a problem, with the values that lte-prep assumes."""
+    lines = run([_find("lte-prep", __file__), "assumed-options"], "").responses.splitlines()
+    return {name.replace("-", "_"): value for name, value in map(str.split, lines)}
+
+
+def is_deterministic() -> bool:
+    return "--deterministic" in os.environ.get("LTE_PREP_OPTIONS", "")
+
+
 def _options() -> list[str]:
     return shlex.split(os.environ.get("LTE_PREP_OPTIONS", ""))
 
 
-def solve(seconds: float | None) -> list[str]:
+def solve(seconds: float | None, *, is_beside_z3: bool = True) -> list[str]:
     """The command line of `lte-prep solve`, on standard input."""
     options = _options()
     if seconds is not None and not any(option.startswith("--timeout") for option in options):
         options.append(f"--timeout={seconds}")
+    if is_beside_z3:
+        options.append("--engines-only")
     return [*_command("solve"), "--end-with-reader", *options]
 
 

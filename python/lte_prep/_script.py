@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import z3
 
-from ._printer import MARK, Node, Parameter, Printer
+from ._printer import Node, Parameter, Printer
 from ._sexpr import join
 from ._vocabulary import Inexpressible, Vocabulary
 
@@ -46,13 +46,6 @@ class Script:
     def text(self) -> str:
         options = "(set-option :produce-unsat-cores true)" if self.named else ""
         return options + self._header + "".join(f"(assert {formula})\n" for formula in self.formulas) + "(check-sat)"
-
-    def verify(self) -> None:
-        """z3 has operators that it cannot read back."""
-        try:
-            z3.parse_smt2_string(self.text.replace(MARK, "").removesuffix("(check-sat)"), ctx=z3.Context())
-        except z3.Z3Exception as error:
-            raise Inexpressible(f"these formulas: {error}") from None
 
 
 def _define_recursive(ctx: z3.Context, printer: Printer) -> str:

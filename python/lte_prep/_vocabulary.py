@@ -30,6 +30,7 @@ class Inexpressible(z3.Z3Exception):
 
     def __init__(self, what: object) -> None:
         super().__init__(f"lte-prep cannot be given {what}")
+        self.what = what
 
 
 class Vocabulary:

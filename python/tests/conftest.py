@@ -28,6 +28,6 @@ def solver(monkeypatch):
 
 @pytest.fixture(params=["lazy", "auto"])
 def either(request, solver, monkeypatch):
-    """The same, and one whose easy answers come from the z3 behind lte-prep, in z3's own format."""
+    """The same, and one whose answers come from any of the engines."""
     monkeypatch.setenv("LTE_PREP_OPTIONS", f"--engine {request.param}")
     return solver

@@ -1,12 +1,18 @@
 """`Solver` behaves as z3py's."""
 
 import copy
+import os
+import re
+import subprocess
+import sys
 import threading
+from pathlib import Path
 
 import pytest
 import z3
 from z3 import Bool, Bools, ForAll, Implies, Not, Z3Exception, sat, unknown, unsat
 
+import lte_prep
 from lte_prep import Solver, local
 from problems import PROBLEMS, STRICT, cost, hi, i, j, lo, strict
 
@@ -194,5 +200,145 @@ def test_plot_draws_the_values_of_the_model(either, tmp_path):
     either.plot(tmp_path / "-a b.svg")
     picture = (tmp_path / "-a b.svg").read_text()
     assert "cost" in picture and str(either.model()[lo]) in picture and str(either.model().eval(cost(lo))) in picture
+    assert either.plot()._repr_svg_() == picture
     with pytest.raises(Z3Exception, match="missing"):
         either.plot(tmp_path / "missing" / "a.svg")
+
+
+def without_mbqi(*formulas):
+    solver = Solver()
+    solver.set(auto_config=False, mbqi=False)
+    solver.add(*formulas)
+    return solver
+
+
+def test_the_version_is_the_crates():
+    assert f'\nversion = "{lte_prep.__version__}"\n' in (Path(__file__).parents[2] / "Cargo.toml").read_text()
+
+
+@pytest.mark.parametrize("name", ["smt.array.extensional", "array.weak", "arith.ignore_int"])
+def test_a_parameter_that_changes_the_meaning_is_named_in_the_reason(name):
+    solver = without_mbqi(*strict(1))
+    solver.set(name, "extensional" not in name)
+    assert solver.check() == unknown
+    assert f"{name} leaves the check to z3 alone" in solver.reason_unknown()
+
+
+def test_a_global_parameter_counts_too():
+    z3.set_param("smt.array.weak", True)
+    try:
+        assert without_mbqi(*strict(1)).check() == unknown
+    finally:
+        z3.set_param("smt.array.weak", False)
+
+
+def test_the_reason_names_the_users_lines_and_symbols():
+    solver = without_mbqi(lo == 2, ForAll(i, cost(i + 1) > cost(i) * cost(i), patterns=[cost(i + 1)]))
+    solver.set(rlimit=50_000)
+    assert solver.check() == unknown
+    assert re.search(r"; lte-prep: .*the axiom at line 2 .*\(cost ", solver.reason_unknown())
+    assert solver.reason_unknown() in {z3.Solver.reason_unknown(solver)}
+
+
+def test_failures_on_the_same_axiom_shorten_the_wait(monkeypatch):
+    waits = []
+    monkeypatch.setattr("lte_prep._race.Race._wait_for", lambda race, engines, seconds: waits.append(seconds))
+    monkeypatch.setattr("lte_prep._race.CHEAP_FAILURE", -1)
+    axiom = ForAll(i, cost(i) > i + 4321)
+    assert all(without_mbqi(axiom, cost(lo) > 0).check() == unknown for _ in range(8))
+    assert waits[:3] == [2, 0.5, 0.125] and [wait for wait in waits[3:] if wait] == [0.125]
+
+
+def test_under_a_resource_limit_the_counts_are_z3s():
+    def run(make):
+        solver = make(ctx=z3.Context())
+        solver.set(rlimit=100_000)
+        solver.from_string(without_mbqi(*strict(1)).sexpr())
+        return solver.check(), solver.statistics().get_key_value("rlimit count")
+
+    (theirs, their_count), (ours, our_count) = run(z3.Solver), run(Solver)
+    assert (theirs, ours) == (unknown, sat) and our_count == their_count
+
+
+def test_a_deterministic_solver_needs_no_limit(monkeypatch):
+    monkeypatch.setenv("LTE_PREP_OPTIONS", "--deterministic")
+    models = set()
+    for _ in range(2):
+        solver = Solver()
+        solver.add(strict(1))
+        assert solver.check() == sat
+        models.add(solver.model().sexpr())
+    assert len(models) == 1
+
+
+def test_an_interrupt_of_the_context_while_the_script_is_written(monkeypatch):
+    write = lte_prep._race.Script
+
+    def interrupted(problem):
+        problem.ctx.interrupt()
+        return write(problem)
+
+    monkeypatch.setattr("lte_prep._race.Script", interrupted)
+    solver = Solver()
+    solver.add(endless())
+    assert (solver.check(), solver.reason_unknown()) == (unknown, "interrupted")
+    assert z3.simplify(lo + 0).eq(lo)
+
+
+def test_solutions_and_consequences_go_through_lte_prep():
+    solver, p = Solver(), Bool("p")
+    solver.add(STRICT, 0 <= lo, lo < 3, cost(lo) == 0, Implies(p, cost(1) < 0))
+    assert sorted(value.as_long() for value in solver.solutions(lo)) == [0, 1, 2]
+    assert solver.consequences([], [lo, p]) == (sat, [])
+    result, found = solver.consequences([p], [lo, hi])
+    assert (result, [str(formula) for formula in found]) == (sat, ["Implies(p, lo == 2)"])
+
+
+def test_one_process_serves_a_solvers_checks_and_gets_no_unchanged_problem(monkeypatch, tmp_path):
+    wrapper = tmp_path / "logging-z3"
+    wrapper.write_text(f'#!/bin/sh\ntee "{tmp_path}/$PPID.$$.log" | z3 "$@"\n')
+    wrapper.chmod(0o755)
+    monkeypatch.setenv("LTE_PREP_Z3", str(wrapper))
+    solver = Solver()
+    solver.add(STRICT)
+    for bound in range(3):
+        assert solver.check(cost(lo) == bound) == sat
+        assert solver.model().eval(cost(lo)) == bound
+    logs = list(tmp_path.glob("*.log"))
+    assert len({log.name.partition(".")[0] for log in logs}) == 1
+    assert not any("(reset)(set-option :rlimit" in log.read_text() for log in logs)
+
+
+def test_a_quantifier_is_found_beside_false_and_after_a_pop():
+    solver = without_mbqi(lo < hi)
+    with solver:
+        solver.add(hi > 0)
+        assert solver.check() == sat
+    solver.add(STRICT)
+    with solver:
+        solver.add(False)
+        assert solver.check() == unsat
+    assert solver.check(cost(lo) == 0) == sat
+
+
+@pytest.mark.parametrize(
+    ("switch", "use", "output"),
+    [
+        (
+            "z3.Solver = lte_prep.Solver",
+            "s = z3.Solver(); s.add(strict(1)); print(s.check(), copy.copy(s).check())",
+            "sat sat",
+        ),
+        (
+            "lte_prep.install(); lte_prep.install()",
+            """for s in (Solver(), SolverFor("UFLIA")): s.add(strict(1)); print(s.check(), isinstance(s, Solver))
+prove(Not(And(strict(1))))""",
+            "sat True\nsat True\ncounterexample\n",
+        ),
+    ],
+)
+def test_a_library_can_be_switched(switch, use, output):
+    program = f"import copy, z3, lte_prep\nfrom z3 import *\nfrom problems import strict\n{switch}\n{use}"
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
+    printed = subprocess.check_output([sys.executable, "-c", program], env=environment, text=True, timeout=120)
+    assert printed.startswith(output)
