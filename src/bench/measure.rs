@@ -4,6 +4,7 @@
 //! This process adopts their orphans, so it can kill and reap every one, and the kernel's accounts miss none.
 //! Sessions are listed through /proc; without it, only the stages and what they wait for are measured.
 
+use super::scratch;
 use crate::solver::guard;
 use libc::pid_t;
 use std::fs::{self, File};
@@ -69,7 +70,7 @@ pub fn measure(stages: Vec<Command>, stdout: &File, stderr: &File, limits: Limit
             let exceeded = [
                 (Stop::Memory, tree.total.peak_kib > limits.memory_kib),
                 (Stop::Output, output > MAX_OUTPUT_MIB << 20),
-                (Stop::Time, elapsed >= limits.time),
+                (Stop::Time, elapsed >= limits.time || scratch::is_ending()),
             ];
             if let Some((stop, _)) = exceeded.into_iter().find(|(_, over)| *over) {
                 tree.total.stop = Some(stop);

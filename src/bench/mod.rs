@@ -9,6 +9,7 @@ pub mod report;
 mod results;
 mod runner;
 mod schedule;
+mod scratch;
 mod store;
 
 pub use config::Config;

@@ -6,6 +6,7 @@ use super::measure::{Limits, MAX_OUTPUT_MIB, Measurement, Stop, measure};
 use super::output::Output;
 use super::problem::Problem;
 use super::record::{Run, Settings, Verdict};
+use super::scratch::Scratch;
 use crate::solver::{Dialect, Program};
 use std::collections::BTreeMap;
 use std::fs::File;
@@ -53,7 +54,7 @@ impl<'a> Runner<'a> {
         !(self.config.method == Method::Alone && problem.is_loc())
     }
 
-    pub fn run(&self, problem: &Problem) -> Run {
+    pub fn run(&self, problem: &Problem, scratch: &Scratch) -> Run {
         let mut run = Run {
             file: problem.name.clone(),
             family: problem.family.clone(),
@@ -63,7 +64,7 @@ impl<'a> Runner<'a> {
             versions: self.versions.clone(),
             ..Run::default()
         };
-        let verdict = self.execute(problem).and_then(|(measurement, output)| {
+        let verdict = self.execute(problem, scratch).and_then(|(measurement, output)| {
             let verdict = self.verdict(problem, &measurement, &output);
             run.wall = measurement.wall.as_micros() as f64 / 1e6;
             run.cpu = measurement.cpu.as_micros() as f64 / 1e6;
@@ -78,12 +79,12 @@ impl<'a> Runner<'a> {
         run
     }
 
-    fn execute(&self, problem: &Problem) -> Result<(Measurement, Output), String> {
+    fn execute(&self, problem: &Problem, scratch: &Scratch) -> Result<(Measurement, Output), String> {
         if let Some(fault) = &problem.fault {
             return Err(fault.clone());
         }
         // A script may set options that write files.
-        let scratch = tempfile::tempdir().map_err(|error| error.to_string())?;
+        let scratch = scratch.folder().map_err(|error| format!("cannot make a scratch folder: {error}"))?;
         let mut stages = self.stages(problem, scratch.path())?;
         for stage in &mut stages {
             stage.current_dir(scratch.path());

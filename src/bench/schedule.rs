@@ -1,7 +1,9 @@
 //! Works through the runs that a results file still lacks.
 
 use super::problem::{self, Problem};
+use super::record::Verdict;
 use super::runner::Runner;
+use super::scratch::{self, Scratch};
 use super::{BenchError, Config, Existing, Results, Settings, Shard, Store};
 use crate::term::lock;
 use indicatif::{ProgressBar, ProgressStyle};
@@ -47,8 +49,10 @@ impl Plan {
             results.admit(path, &runner.config.name, &runner.versions)?;
         }
         let problems: Vec<Problem> = pool.install(|| self.files.par_iter().map(|file| Problem::read(file)).collect());
+        // A run may have failed for a cause that has passed, such as a signal or a full disk.
         let is_done = |problem: &Problem, runner: &Runner<'_>| {
-            results.get(&problem.name, &runner.config.name).is_some_and(|run| run.sha256 == problem.sha256)
+            let run = results.get(&problem.name, &runner.config.name);
+            run.is_some_and(|run| run.sha256 == problem.sha256 && run.verdict != Verdict::Error)
         };
         let pending: Vec<(&Problem, &Runner<'_>)> = problems
             .iter()
@@ -61,16 +65,21 @@ impl Plan {
         let bar = ProgressBar::new(pending.len() as u64).with_style(style.unwrap_or(ProgressStyle::default_bar()));
         bar.tick();
         let shared = Mutex::new((store, results));
-        let ended = pool.install(|| {
-            pending.into_iter().par_bridge().try_for_each(|(problem, runner)| {
-                let run = runner.run(problem);
-                let (store, results) = &mut *lock(&shared);
-                store.append(&run)?;
-                results.add(run);
-                bar.inc(1);
-                Ok(())
-            })
-        });
+        let scratch = Scratch::new(path);
+        let run_and_record = |(problem, runner): (&Problem, &Runner<'_>)| {
+            let run = runner.run(problem, &scratch);
+            if scratch::is_ending() {
+                return Ok(());
+            }
+            let (store, results) = &mut *lock(&shared);
+            store.append(&run)?;
+            results.add(run);
+            bar.inc(1);
+            Ok(())
+        };
+        let wanted = pending.into_iter().take_while(|_| !scratch::is_ending());
+        let ended =
+            scratch::with_signals_deferred(|| pool.install(|| wanted.par_bridge().try_for_each(run_and_record)));
         bar.finish_and_clear();
         ended.map(|()| shared.into_inner().unwrap_or_else(PoisonError::into_inner).1)
     }

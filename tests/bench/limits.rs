@@ -53,3 +53,25 @@ fn a_killed_bench_resumes_where_it_was() {
     assert!(folder.read(RESULTS).starts_with(&before));
     assert_eq!(folder.column("verdict"), ["sat", "unsat"]);
 }
+
+#[test]
+fn a_failed_run_is_repeated_and_no_scratch_folder_stays() {
+    let folder = Folder::with(&[("a.smt2", SAT), ("temp/other", "")]);
+    let bench = |temp: &str| {
+        let mut command = folder.bench("a.smt2 -c alone:./faulty --resume");
+        command.env("TMPDIR", folder.path(temp)).assert()
+    };
+    let left = || std::fs::read_dir(folder.path("temp")).unwrap().count() - 1;
+    folder.faulty_solver("kill -KILL $PPID");
+    bench("temp").interrupted();
+    assert_eq!(left(), 1);
+    folder.faulty_solver("kill -TERM $PPID; sleep 600");
+    bench("temp").interrupted();
+    assert_eq!((left(), folder.runs(RESULTS).len()), (0, 0));
+    folder.faulty_solver("kill -TERM $$");
+    bench("temp").code(1);
+    folder.faulty_solver("exec z3 \"$@\"");
+    bench("missing").code(1).stderr(contains("cannot make a scratch folder"));
+    bench("temp").success();
+    assert_eq!(folder.column("verdict"), ["error", "error", "sat"]);
+}
