@@ -28,7 +28,7 @@ mod solve;
 mod solver;
 mod term;
 
-pub use api::{Error, Options};
+pub use api::{Check, Error, Evidence, Options, Verdict};
 
 /// The entry points of this package's binaries. They are no part of the library's interface.
 #[doc(hidden)]

@@ -10,6 +10,7 @@ use super::queries::Queries;
 use super::relay::Mode;
 use super::report::Report;
 use super::suitability::suits_engines;
+use super::summary::Summary;
 use super::vetting;
 use super::win::{Last, Replayed};
 use crate::engine::Outcome;
@@ -26,6 +27,8 @@ const QUICK_TO_READ: usize = 1 << 14;
 pub struct Ending {
     /// Whether a command was answered with an error.
     pub has_error: bool,
+    /// Whether the solver has ended before the script, as cvc5 does at an error.
+    pub is_cut_short: bool,
     /// The solver's exit status, if it ran to its end.
     pub status: Option<ExitStatus>,
     /// That of the last `sat`, if `Options::keep_model` asks for it.
@@ -47,6 +50,8 @@ pub struct Driver {
     unread: Option<usize>,
     model: Option<Found>,
     certificate: Result<String, NoCertificate>,
+    /// Hears of each check that was waited for, after its notes.
+    pub on_check: Option<Box<dyn FnMut(Summary)>>,
 }
 
 impl Driver {
@@ -64,6 +69,7 @@ impl Driver {
             unread: Some(0),
             model: None,
             certificate: Err(NoCertificate::NoCheck),
+            on_check: None,
         }
     }
 
@@ -92,6 +98,7 @@ impl Driver {
         self.primary.output().check()?;
         Ok(Ending {
             has_error: self.primary.has_error(),
+            is_cut_short: self.primary.has_ended_early(),
             status: self.primary.status,
             model: self.model,
             certificate: self.certificate,
@@ -216,6 +223,9 @@ impl Driver {
         let checked = check::run(options, notes, primary, engines, command, &mut self.history, timeout)?;
         let mut report = Report { options, notes, primary, engines, command, checked };
         self.last = report.verdict()?;
+        if let Some(listener) = &mut self.on_check {
+            listener(report.summary(&self.last));
+        }
         let is_sat = report.evidence(&self.last).is_some();
         if (options.keep_model && is_sat)
             || (options.keep_grounds && suits_engines(options, &report.primary.stack, command))

@@ -111,3 +111,7 @@ pub fn position_in(message: &[u8]) -> Option<(Number, Number)> {
         Some((line, column))
     })
 }
+
+pub fn line_in(message: &[u8]) -> Option<u32> {
+    position_in(message).map(|(line, _)| line.value)
+}

@@ -22,12 +22,15 @@ mod relay;
 mod replay;
 mod report;
 mod suitability;
+mod summary;
 mod values;
 mod vetting;
 mod win;
 
 pub use driver::Driver;
 pub use grounds::Found;
+pub use lines::line_in;
 pub use options::{Options, StandIn};
 pub use output::Output;
 pub use suitability::MAX_PATTERNED;
+pub use summary::{Finding, Summary};

@@ -14,6 +14,7 @@ mod files;
 mod filter;
 mod gate;
 mod hidden;
+mod library;
 mod limits;
 mod mismatches;
 mod models;

@@ -297,6 +297,12 @@ impl Primary {
         self.had_error || self.conversation.as_ref().is_some_and(|conversation| lock(&conversation.log).has_error)
     }
 
+    /// Whether the solver has ended with commands unanswered.
+    pub fn has_ended_early(&self) -> bool {
+        self.status.is_some()
+            && self.conversation.as_ref().is_some_and(|solver| solver.pending > 0 || !solver.is_closed())
+    }
+
     pub fn note_error(&mut self) {
         self.had_error = true;
     }
