@@ -160,6 +160,8 @@ limits! {
     gate_work = 2000;
     /// For each question about a model that has a class or a mark behind it. Only the evidence depends on the answer.
     supported_gate_work = 500;
+    /// For refuting a script whose `sat` rests on a class or a mark.
+    contradicting_work = 50;
 
     // The presolver
 

@@ -5,7 +5,7 @@ use super::speller::Speller;
 use crate::engine::{Outcome, Problem, Scope, Source, Stop};
 use crate::extension::{Assertion, Symbol, witness_universals};
 use crate::gate::hints::{self, Condition, Extent, Induction, Search, Termination};
-use crate::gate::{Checked, Finding, Gate, Refusal, Statement, Text};
+use crate::gate::{Checked, Finding, Gate, Refusal, Refuted, Statement, Text};
 use crate::ledger::Check;
 use crate::limits::LIMITS;
 use crate::model::{Measure, Model, ModelPrinter};
@@ -153,7 +153,20 @@ impl Gated {
         if !self.is_total && ledger.is_mixed() {
             self.confirm_delegated(problem, &ledger.with_solver(), task)?;
         }
+        if self.certificate.is_none()
+            && let Ok(refuted) = self.refute_whole(problem, task)
+        {
+            self.certificate = Some(refuted.certificate);
+            return Ok(Outcome::Unsat);
+        }
         Ok(Outcome::Sat(evidence))
+    }
+
+    /// A class or a mark promises a model that nobody has seen. So the solver gets a short try at the opposite.
+    fn refute_whole(&mut self, problem: &Problem, task: &Arc<Task>) -> Result<Refuted, Refusal> {
+        let assertions = problem.scope.assertions.iter().map(|assertion| &**assertion);
+        let proof = hints::Proof { options: None, ..super::of_whole(assertions, Vec::new()) };
+        self.gate.refutation(&problem.scope.text, &proof, Some(work::millis(LIMITS.contradicting_work)), task)
     }
 
     /// The engine's solver has said `sat` of some axioms in full, as we read them and under our options. So a fresh
