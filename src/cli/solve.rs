@@ -2,12 +2,14 @@
 
 use super::filter::{refuse_overwrite, write_whole};
 use super::input::Input;
+use super::records::Records;
 use super::{Failure, notes, tell};
 use crate::engine::{Engine, Switch, Tuning};
 use crate::plot::plot;
 use crate::smtlib::to_bytes;
 use crate::solve::{Driver, Found, Options, Output};
 use crate::solver::{Program, resources, signals};
+use std::io::IsTerminal;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -25,6 +27,11 @@ pub struct Args {
     /// Report rounds, instances and times on stderr, for each check
     #[arg(long)]
     stats: bool,
+    /// Say on stderr what is being tried
+    #[arg(short, long)]
+    verbose: bool,
+    #[command(flatten)]
+    records: Records,
     /// Draw the model of the last `sat` in this SVG file
     #[arg(long, value_name = "FILE")]
     plot: Option<PathBuf>,
@@ -105,12 +112,14 @@ pub fn run(args: Args) -> Result<ExitCode, Failure> {
     }
     let (name, source) = (args.input.name(), args.input.open()?);
     args.plot.iter().chain(&args.certificate).try_for_each(|path| refuse_overwrite(args.input.path(), path))?;
+    args.records.start(args.input.path(), args.verbose)?;
     let solvers = match &args.solver[..] {
         [] => vec![Program::first()?],
         named => named.iter().map(|name| Program::named(name)).collect::<Result<_, _>>()?,
     };
     let options = Options {
         stats: args.stats,
+        is_live: std::io::stderr().is_terminal() && !args.verbose && !args.end_with_reader,
         engines_only: args.engines_only,
         keep_model: args.plot.is_some(),
         keep_grounds: args.certificate.is_some(),

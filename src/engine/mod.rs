@@ -25,7 +25,7 @@ pub use techniques::presolve::refuting_instances;
 pub use tuning::{SmallModels, Switch, Tuning};
 pub use worker::Worker;
 
-use crate::extension::{Assertion, Doubt, Extension, Scheme};
+use crate::extension::{Assertion, Extension, Scheme};
 use crate::gate::Text;
 use crate::instantiate::{ClosureError, Eager, GroundTerms};
 use crate::ledger::Ledger;
@@ -114,7 +114,6 @@ pub struct Stats {
     /// The line of the axiom that has had the most instances.
     pub busiest: Option<u32>,
     /// The technique to which the verdict is owed, if there is one.
-    #[allow(dead_code)]
     pub by: Option<&'static str>,
 }
 
@@ -213,14 +212,9 @@ impl Problem {
     }
 
     /// What stands in the way of `sat` whatever the solver says: the first axiom that is known not to be local.
-    pub fn obstacle(&self) -> Option<String> {
-        let (scheme, Doubt { cause, way_out, .. }) = self
-            .extension
-            .schemes
-            .iter()
-            .filter(|scheme| !scheme.is_recursive())
-            .find_map(|scheme| Some((scheme, scheme.doubt.as_ref()?)))?;
-        Some(format!("the axiom at line {} is not known to be local: {cause}; {way_out}", scheme.axiom.line))
+    pub fn obstacle(&self) -> Option<Stop> {
+        let mut plain = self.extension.schemes.iter().filter(|scheme| !scheme.is_recursive());
+        plain.find_map(|scheme| Some(Stop::NotLocal { line: scheme.axiom.line, doubt: scheme.doubt.clone()? }))
     }
 
     /// The ledger of a model that nothing has checked, as in `Ledger::new`.

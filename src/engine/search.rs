@@ -66,7 +66,7 @@ impl<'a> Search<'a> {
 
     fn run(&mut self) -> Step<Outcome> {
         self.consult(Moment::Start)?;
-        while let Some(candidate) = saturate(self)? {
+        while let Some(candidate) = self.make_rounds()? {
             let mut findings = self.classify(candidate)?;
             if self.consult(Moment::Saturated(&findings))? {
                 continue;
@@ -81,6 +81,11 @@ impl<'a> Search<'a> {
         }
         (self.state.best, self.winner) = (None, self.latest);
         Ok(Outcome::Unsat)
+    }
+
+    fn make_rounds(&mut self) -> Step<Option<Candidate>> {
+        self.state.task.progress.announce(&self.state.label, self.latest);
+        saturate(self)
     }
 
     /// Asks the techniques that are due. Returns whether the solver's last model is out of date, in which case those

@@ -53,6 +53,28 @@ pub enum Stop {
     Unconfirmed(String),
     #[error("an engine failed")]
     Failed,
+    /// The user's time limit has passed, with what was in the way if that is known.
+    #[error("timeout{}", with_cause(.0))]
+    Timeout(Option<Box<Stop>>),
+    #[error("interrupted from keyboard")]
+    Interrupted,
+    /// On the unchanged problem, with why the engines have not done better if they could have.
+    #[error("{} gives up{}", .0.name(), with_cause(.1))]
+    SolverGaveUp(Dialect, Option<Box<Stop>>),
+    /// The script has something that the engines do not take.
+    #[error("{0}")]
+    LeftToSolver(String),
+    #[error("the time ran out before the axioms were analysed")]
+    Unanalysed,
+    #[error("most instances came from the axiom at line {line}")]
+    Busiest { line: u32 },
+    /// The race has ended their grace.
+    #[error("the engines found no verdict in their time{}", with_cause(&busiest.map(|line| Box::new(Stop::Busiest { line }))))]
+    Unfinished { busiest: Option<u32> },
+}
+
+fn with_cause(cause: &Option<Box<Stop>>) -> String {
+    cause.as_ref().map_or(String::new(), |cause| format!("; {cause}"))
 }
 
 impl Stop {

@@ -2,6 +2,7 @@
 
 use super::allowance::{self, Allowance};
 use super::engines::{self, Engines, Progress, Search};
+use super::live::LiveLine;
 use super::options::Options;
 use super::output::SharedNotes;
 use super::primary::{Flow, Primary};
@@ -57,6 +58,7 @@ struct Check<'a> {
     next_weighing: Option<Instant>,
     /// Whether the solver has answered the commands before the check.
     has_caught_up: bool,
+    live: Option<LiveLine>,
     result: Checked,
 }
 
@@ -96,6 +98,7 @@ pub fn run(
         looks_ahead: false,
         next_weighing: memory::is_limited().then(|| start + memory::INTERVAL),
         has_caught_up: false,
+        live: options.is_live.then(LiveLine::default),
         result,
     };
     let quantified = check.primary.stack.entries.iter().filter(|entry| entry.is_quantified);
@@ -108,12 +111,17 @@ pub fn run(
     if !conditions.engines.is_empty() && check.primary.stack.census.with_psi > 0 {
         check.refuse_endless_closure()?;
     }
+    log::info!(target: "race", "the check at line {} begins, with {} engines", command.line, conditions.engines.len());
     check.primary.set_checking(true);
     let finish = check.race(conditions);
     check.primary.set_checking(false);
     check.engines.cancel();
     check.primary.release();
     (check.result.finish, check.result.time) = (finish?, start.elapsed());
+    log::info!(target: "race", "the check at line {} ends: {}", command.line, check.describe(check.result.finish));
+    if let (Some(live), Finish::Timeout | Finish::Interrupted) = (check.live.take(), check.result.finish) {
+        live.leave(check.result.time);
+    }
     let winner = if let Finish::Won(Contestant::Engine(engine)) = check.result.finish { Some(engine) } else { None };
     history.end(winner, check.primary.end_hold());
     check.free_solver()?;
@@ -169,6 +177,7 @@ impl Check<'_> {
         let mut actions = vec![first];
         loop {
             for action in actions {
+                log::debug!(target: "race", "does {action:?}");
                 if let Some(finish) = self.perform(action)? {
                     return Ok(finish);
                 }
@@ -178,8 +187,26 @@ impl Check<'_> {
             }
             self.end = race.end().and_then(|end| self.start.checked_add(end));
             let event = self.next_event(race.next_tick().and_then(|tick| self.start.checked_add(tick)))?;
+            if event != Event::Tick {
+                log::debug!(target: "race", "hears {event:?}");
+            }
+            if let Some(live) = &mut self.live {
+                let is_solver_busy = self.is_asked && self.result.answer.is_none();
+                let solver = is_solver_busy.then(|| self.options.dialect().name());
+                live.update(self.start.elapsed(), solver, &self.engines.activities());
+            }
             self.has_caught_up |= event == Event::SolverCaughtUp;
             actions = race.step(self.start.elapsed(), event);
+        }
+    }
+
+    fn describe(&self, finish: Finish) -> String {
+        match finish {
+            Finish::Won(Contestant::Solver) => format!("{} has won", self.options.dialect().name()),
+            Finish::Won(Contestant::Engine(engine)) => format!("{} has won", self.engines.name(engine)),
+            Finish::Undecided => "undecided".to_owned(),
+            Finish::Timeout => "timeout".to_owned(),
+            Finish::Interrupted => "interrupted".to_owned(),
         }
     }
 
@@ -199,6 +226,7 @@ impl Check<'_> {
     fn ask_solver(&mut self, work: Option<u64>) -> Flow<()> {
         self.allowance = work.map(|work| Allowance { work, dialect: self.options.dialect() });
         self.primary.end_hold();
+        log::info!(target: self.options.dialect().name(), "trying the unchanged problem");
         self.primary.ask(self.command, self.allowance, self.looks_ahead)?;
         self.is_asked = true;
         self.result.answer = None;

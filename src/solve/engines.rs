@@ -11,7 +11,7 @@ use crate::engine::{Engine, Outcome, Scope, SharedProblem, SmallModels, Stop, Wo
 use crate::race::{RULES, Share};
 use crate::script::{ScriptError, Settings, Stack};
 use crate::smtlib::Command;
-use crate::solver::{Effect, Program, SolverError, Task, resources};
+use crate::solver::{Activity, Effect, Program, SolverError, Task, resources};
 use crate::term::Terms;
 use std::sync::Arc;
 use std::time::Instant;
@@ -113,6 +113,11 @@ impl Engines {
 
     pub fn name(&self, engine: usize) -> &'static str {
         self.slots[engine].engine.name()
+    }
+
+    /// For each engine, what it is doing if it is at work.
+    pub fn activities(&self) -> Vec<Option<Activity>> {
+        self.slots.iter().map(|slot| Some(slot.worker.task()?.progress.get())).collect()
     }
 
     /// An engine's worker, unless it is at work.

@@ -14,6 +14,7 @@ mod grounds;
 mod inbox;
 mod inquiry;
 mod lines;
+mod live;
 mod options;
 mod output;
 mod primary;

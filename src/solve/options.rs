@@ -20,6 +20,8 @@ pub struct Options {
     pub engines_only: bool,
     pub assume_local: bool,
     pub stats: bool,
+    /// Whether a long check shows what it is doing on stderr, which is a terminal then.
+    pub is_live: bool,
     pub tuning: Tuning,
     /// Whether the model of the last `sat` is wanted in the `Ending`.
     pub keep_model: bool,
@@ -43,6 +45,7 @@ impl Options {
             engines_only: false,
             assume_local: false,
             stats: false,
+            is_live: false,
             tuning: Tuning::new(&[]),
             keep_model: false,
             keep_grounds: false,

@@ -7,7 +7,7 @@ use super::output::SharedNotes;
 use super::primary::{Flow, Primary};
 use super::suitability::{exclusion, has_axioms, suits_engines};
 use super::win::Last;
-use crate::engine::{Evidence, Outcome, Problem, Stats};
+use crate::engine::{Evidence, Outcome, Problem, Stats, Stop};
 use crate::race::{Contestant, Finish};
 use crate::smtlib::Command;
 use std::time::{Duration, Instant};
@@ -50,40 +50,63 @@ impl Report<'_> {
 
     fn unknown(&mut self) -> Flow<Last> {
         let is_stand_in = self.options.stand_in.is_some();
-        if let Some(error) = self.checked.failure.take().filter(|_| !is_stand_in) {
+        if let Some(error) = self.checked.failure.take()
+            && !is_stand_in
+        {
             return Err(error.into());
         }
         self.primary.output().write(self.checked.answer.as_deref().unwrap_or(b"unknown\n"));
-        let mut reason = self.checked.reason.take().map(|stop| stop.to_string());
-        if self.checked.finish == Finish::Timeout {
-            reason = reason.or_else(|| self.obstacle()).or_else(|| self.busiest_axiom());
-            reason = Some(reason.map_or("timeout".to_owned(), |reason| format!("timeout; {reason}")));
+        let found = self.checked.reason.take();
+        let is_ours = found.is_some() || self.checked.finish != Finish::Undecided;
+        let stop = match self.checked.finish {
+            Finish::Interrupted => Stop::Interrupted,
+            Finish::Timeout => Stop::Timeout(found.or_else(|| self.obstacle()).map(Box::new)),
+            _ => found.unwrap_or_else(|| self.why_undecided()),
+        };
+        log::debug!(target: "race", "unknown: {stop}");
+        self.notes.tell(Some(self.command.line), &format!("unknown: {stop}"));
+        // A client that asks for the reason knows the solver's words, so it gets those unless ours say more.
+        let is_relayed = self.checked.answer.is_some() && (is_stand_in || !is_ours);
+        let reason = if is_ours || !is_stand_in { stop.to_string() } else { "incomplete".to_owned() };
+        Ok(Last::Unknown { reason, is_relayed })
+    }
+
+    /// The reason for an `unknown` on which no engine has given up by itself.
+    fn why_undecided(&mut self) -> Stop {
+        let obstacle = self.obstacle();
+        match (&self.checked.answer, obstacle) {
+            (Some(_), obstacle) => Stop::SolverGaveUp(self.options.dialect(), obstacle.map(Box::new)),
+            (None, obstacle) => obstacle.unwrap_or(Stop::Unfinished { busiest: None }),
         }
-        if self.checked.finish == Finish::Interrupted {
-            reason = Some("interrupted from keyboard".to_owned());
-        } else if self.options.engines_only {
-            reason = reason.or_else(|| self.obstacle());
-        }
-        reason.iter().for_each(|reason| self.notes.tell(Some(self.command.line), &format!("unknown: {reason}")));
-        let is_relayed = self.checked.answer.is_some() && (is_stand_in || reason.is_none());
-        Ok(Last::Unknown { reason: reason.unwrap_or_else(|| "incomplete".to_owned()), is_relayed })
     }
 
     /// What was in the engines' way, as far as that is known without further work.
-    fn obstacle(&self) -> Option<String> {
+    fn obstacle(&mut self) -> Option<Stop> {
         let stack = &self.primary.stack;
         if !suits_engines(self.options, stack, self.command) {
-            return exclusion(self.options, stack).filter(|_| has_axioms(self.options, stack, self.command));
+            let has_axioms = has_axioms(self.options, stack, self.command);
+            return if has_axioms { exclusion(self.options, stack).map(Stop::LeftToSolver) } else { None };
         }
-        match self.engines.posed().and_then(|posed| posed.problem.get()) {
-            Some(problem) => problem.as_ref().ok()?.obstacle(),
-            None => Some("the time ran out before the axioms were analysed".to_owned()),
-        }
+        let obstacle = match self.engines.posed().and_then(|posed| posed.problem.get()) {
+            Some(Ok(problem)) => problem.obstacle(),
+            Some(Err(endless)) => Some(endless.clone().into()),
+            None => Some(Stop::Unanalysed),
+        };
+        obstacle.or_else(|| match (self.busiest_axiom(), self.checked.finish) {
+            (Some(line), Finish::Timeout) => Some(Stop::Busiest { line }),
+            (None, Finish::Timeout) => None,
+            (busiest, _) => Some(Stop::Unfinished { busiest }),
+        })
     }
 
-    fn busiest_axiom(&mut self) -> Option<String> {
-        let line = self.checked.have_engines_run.then(|| self.engines.worker(0))??.stats().busiest?;
-        Some(format!("most instances came from the axiom at line {line}"))
+    fn busiest_axiom(&mut self) -> Option<u32> {
+        if !self.checked.have_engines_run {
+            return None;
+        }
+        match self.engines.activities().first() {
+            Some(Some(activity)) => activity.busiest,
+            _ => self.engines.worker(0)?.stats().busiest,
+        }
     }
 
     /// What the answer rests on, if it is `sat`.
@@ -109,12 +132,16 @@ impl Report<'_> {
             _ => (self.options.engine.name(), self.checked.have_engines_run.then_some(0)),
         };
         let of_solver = Stats { solver: self.checked.time, ..Stats::default() };
-        let Stats { rounds, instances, own, solver, .. } =
+        let Stats { rounds, instances, own, solver, by, .. } =
             engine.and_then(|engine| self.engines.worker(engine)).map_or(of_solver, |worker| worker.stats());
         let (evidence, eager) = (self.evidence(last).map_or("none", Evidence::name), self.eager_count()?.unwrap_or(0));
         let (own, solver) = (own.as_secs_f64(), solver.as_secs_f64());
+        let by = match self.checked.finish {
+            Finish::Won(_) => by.unwrap_or(name),
+            _ => "none",
+        };
         let text = format!(
-            "engine={name} evidence={evidence} rounds={rounds} instances={instances} eager={eager} own={own:.3} solver={solver:.3}"
+            "engine={name} evidence={evidence} rounds={rounds} instances={instances} eager={eager} own={own:.3} solver={solver:.3} by={by}"
         );
         self.notes.tell(None, &format!("stats: {text}"));
         Ok(())

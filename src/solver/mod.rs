@@ -22,7 +22,6 @@ pub use options::{Effect, option_name};
 pub use pipes::{Pipes, Received};
 pub use process::Process;
 pub use program::{CHAIN_VARIABLE, Dialect, Program};
-#[allow(unused_imports)]
 pub use progress::Activity;
 pub use prover::{Prover, Search};
 pub use response::Responses;

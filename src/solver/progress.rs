@@ -17,7 +17,6 @@ pub struct Activity {
 pub struct Progress(Mutex<Activity>);
 
 impl Progress {
-    #[allow(dead_code)]
     pub fn get(&self) -> Activity {
         *lock(&self.0)
     }

@@ -30,3 +30,4 @@ mod signals;
 mod soundness;
 mod stand_in;
 mod steadiness;
+mod visibility;
