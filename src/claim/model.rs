@@ -4,7 +4,7 @@ use super::Gated;
 use super::speller::Speller;
 use crate::engine::{Outcome, Problem, Scope, Source, Stop};
 use crate::extension::{Assertion, Symbol, witness_universals};
-use crate::gate::hints::{self, Condition, Extent, Induction, Search, Termination};
+use crate::gate::hints::{self, Condition, Extent, Induction, Instance, Search, Termination, Value};
 use crate::gate::{Checked, Finding, Gate, Refusal, Refuted, Statement, Text};
 use crate::ledger::Check;
 use crate::limits::LIMITS;
@@ -51,6 +51,16 @@ pub fn of_model(terms: &Terms, scope: &Scope, model: &Model, dialect: Dialect) -
     for assertion in scope.assertions[..scope.asserted].iter().filter(|_| !model.measures.is_empty()) {
         let hint = induction(terms, &model, assertion, &mut speller).map(Extent::Inductive);
         claim.extents.extend(assertion.statement.zip(hint));
+    }
+    for assertion in &scope.assertions {
+        let mut example = Vec::new();
+        for fun in assertion.skolems.iter().filter_map(|&skolem| terms.uninterpreted(skolem)) {
+            let place = terms.witnessed(fun).and_then(|var| speller.place(var));
+            example.extend(place.zip(model.constants.get(&fun).map(|&value| Value::Term(speller.term(value)))));
+        }
+        if let (Some(statement), false) = (assertion.statement, example.is_empty()) {
+            claim.examples.insert(statement, Instance(example));
+        }
     }
     claim
 }
@@ -133,8 +143,11 @@ impl Gated {
         for &(statement, line, finding) in &findings {
             match (finding, indices.get(&statement)) {
                 (Finding::Proved, Some(&index)) => ledger.record(index, Check::Proved),
-                (Finding::Proved, None) | (Finding::Unfinished | Finding::Unclaimed, Some(_)) => {}
-                (Finding::Refuted, _) | (_, None) => return Err(unconfirmed(Some(line))),
+                (Finding::Proved, None) => {}
+                // Only an axiom can have a class or a mark.
+                (Finding::Unfinished | Finding::Unclaimed, Some(&index))
+                    if !scope.assertions[index].axioms.is_empty() => {}
+                _ => return Err(unconfirmed(Some(line))),
             }
         }
         if certificate.is_some() {

@@ -118,9 +118,11 @@ impl<'a> Builder<'a> {
             |&&part: &&Term| terms.op(part) == Op::Eq && terms.as_array(terms.sort(terms.args(part)[0])).is_some();
         let &equation = terms.args(lemma).iter().chain([&lemma]).find(is_on_arrays)?;
         let &[left, right] = terms.args(equation) else { return None };
-        let index = terms.auxiliary("differ", equation, terms.as_array(terms.sort(left))?.0);
-        let [symbol, left, right] = [index, left, right].map(|term| self.speller.term(term));
-        Some(Choice::Difference { symbol, left, right })
+        let (index, element) = terms.as_array(terms.sort(left))?;
+        let [symbol, left, right] =
+            [terms.auxiliary("differ", equation, index), left, right].map(|term| self.speller.term(term));
+        let [index, element] = [index, element].map(|sort| self.speller.printer.sort(sort));
+        Some(Choice::Difference { symbol, left, right, index, element })
     }
 
     /// The user's variables with their terms. An axiom that stands for a chain of steps is used at the step that

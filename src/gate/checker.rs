@@ -51,6 +51,10 @@ impl<'t> Checker<'t> {
         self.program.dialect
     }
 
+    pub fn has_datatypes(&self) -> bool {
+        self.dialect() != Dialect::Yices && self.base.starts_with("(set-logic ALL)")
+    }
+
     pub fn into_idle(self) -> Option<Session> {
         let mut session = self.session.filter(Session::is_usable)?;
         session.reset();

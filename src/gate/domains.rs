@@ -5,7 +5,6 @@ use super::script::{Script, constructors, sorts_of};
 use super::symbols::Symbols;
 use super::tree::{Tree, apply, or};
 use super::writer::Writer;
-use crate::solver::Dialect;
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -20,17 +19,19 @@ pub struct Part {
 pub struct Domains {
     /// They declare the script's sorts.
     pub commands: String,
-    /// A domain is a datatype. Yices has none, so there it is a part of a sort.
+    /// A domain is a datatype. Where the solver or the logic has none, it is a part of a sort.
     pub parts: Vec<Part>,
     /// The elements of the finite domains.
     pub listed: IndexMap<String, IndexSet<String>>,
+    /// The sorts whose domains have constructors.
+    pub grown: FxHashSet<String>,
 }
 
 /// Makes `writer` use the model's sorts.
 pub fn declare(
     script: &Script,
     model: &Tree,
-    dialect: Dialect,
+    has_datatypes: bool,
     writer: &mut Writer,
     symbols: &mut Symbols,
 ) -> Result<Domains, Refusal> {
@@ -46,8 +47,8 @@ pub fn declare(
             return Err(Refusal::Malformed("a domain"));
         }
         if !sort.is_word() {
-            let instances = writer.instances.entry(head.to_owned()).or_default();
-            instances.entry(sort.key()).or_insert_with(|| symbols.fresh_name("Sort"));
+            let key = writer.key(sort);
+            writer.instances.entry(key).or_insert_with(|| symbols.fresh_name("Sort"));
         }
         Ok(writer.text(sort))
     };
@@ -92,14 +93,16 @@ pub fn declare(
                     listed.insert(sort, IndexSet::from([symbols.fresh_name("element")]));
                 }
             }
-            ("declare-sort", _) if dialect == Dialect::Yices => {}
+            ("declare-sort", _) if !has_datatypes => {}
+            ("define-sort", [_, params, _])
+                if !has_datatypes && !params.items.is_empty() && !writer.instances.is_empty() => {}
             _ => commands.push(writer.text(command)),
         }
     }
     let (mut text, mut parts) = (String::new(), Vec::new());
     for (sort, elements) in &listed {
         let elements = Vec::from_iter(elements.iter().cloned());
-        if dialect != Dialect::Yices {
+        if has_datatypes {
             text += &format!("(declare-datatypes (({sort} 0)) ((({}))))\n", elements.join(") ("));
             continue;
         }
@@ -114,7 +117,7 @@ pub fn declare(
     let trees = Vec::from_iter(commands.iter().filter_map(|command| Tree::parse(command, 0)));
     let names = |command: &Tree<'_>| sorts_of(command).into_iter().map(|sort| sort.name().to_owned()).collect();
     text.extend(in_order_of_use(trees.iter().collect(), names).into_iter().map(|command| format!("{command}\n")));
-    Ok(Domains { commands: text, parts, listed })
+    Ok(Domains { commands: text, parts, listed, grown: known })
 }
 
 fn declared_by(command: &str) -> Vec<String> {
@@ -148,9 +151,9 @@ pub fn in_order_of_use<'t, 'a>(
 /// Whether a value of another sort may hold one of this sort, other than in a model's own datatypes. No guard at a
 /// binder would keep that to the domain.
 pub fn is_nested(script: &Script, writer: &Writer, sort: &str) -> bool {
-    let is_it = |part: &Tree| {
-        (part.is_word() || writer.instances.contains_key(part.items.first().map_or("", Tree::name)))
-            && Tree::word(&writer.text(part)).name() == Tree::word(sort).name()
+    let is_it = |part: &Tree| match writer.instance(part) {
+        Some(name) => name == sort,
+        None => part.is_word() && Tree::word(&writer.text(part)).name() == Tree::word(sort).name(),
     };
     // An instance that has become a sort of its own holds nothing.
     let holds_it = |outer: &Tree| writer.text(outer).starts_with('(') && outer.parts().any(is_it);

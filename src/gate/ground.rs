@@ -170,11 +170,18 @@ impl<'s, 'a> Grounder<'s, 'a> {
         if !dialect.takes_quantifiers() && self.macros.contains_key(name.name()) {
             return Ok(String::new());
         }
-        let own = |(name, _): (&Tree<'a>, &Tree)| (name.name(), Local::closed(self.writer.text(name)));
-        let bound = params.pairs().into_iter().map(own).collect();
+        // A parameter must not capture a symbol of a named term.
+        let uses_names = body.names().any(|word| self.script.named.contains_key(word));
+        let (mut sorted, mut bound) = (self.writer.pairs(params), Vec::new());
+        for ((param, _), (own, _)) in params.pairs().into_iter().zip(&mut sorted) {
+            if uses_names {
+                *own = self.symbols.fresh_name("x");
+            }
+            bound.push((param.name(), Local { meaning: Meaning::Term(own.clone()), universals: Rc::default() }));
+        }
         let body = self.with_locals(bound, |this| this.exact(body))?;
-        let (name, params, result) = (self.writer.text(name), self.writer.pairs(params), self.writer.text(result));
-        Ok(format!("(define-fun {name} {} {result} {body})\n", pair_list(&params)))
+        let (name, result) = (self.writer.text(name), self.writer.text(result));
+        Ok(format!("(define-fun {name} {} {result} {body})\n", pair_list(&sorted)))
     }
 
     fn formula(&mut self, tree: &Tree<'a>, side: Side, active: &[&'s Instance]) -> Made<String> {
@@ -504,11 +511,5 @@ impl<'s, 'a> Grounder<'s, 'a> {
         let result = inside(self);
         (self.command, self.locals) = here;
         result
-    }
-}
-
-impl Local {
-    fn closed(term: String) -> Local {
-        Local { meaning: Meaning::Term(term), universals: Rc::default() }
     }
 }

@@ -57,7 +57,7 @@ pub struct Premise {
 #[derive(Clone, Debug)]
 pub enum Choice {
     /// An index at which two arrays differ, if they do.
-    Difference { symbol: String, left: String, right: String },
+    Difference { symbol: String, left: String, right: String, index: String, element: String },
     /// If a formula about an integer holds at `from` and not at a later `to`, a number between them after which it
     /// stops to hold. This is induction.
     LastTrue { symbol: String, var: String, formula: String, from: String, to: String },
@@ -150,6 +150,8 @@ pub struct Model {
     /// Whether the assertions without quantifiers are such formulas too. A solver's own model leaves those values out.
     pub is_solvers: bool,
     pub terminations: Vec<Termination>,
+    /// Values at which the existential quantifiers of a statement may hold.
+    pub examples: FxHashMap<Statement, Instance>,
     /// For the statements that are not simply claimed whole.
     pub extents: FxHashMap<Statement, Extent>,
 }

@@ -46,8 +46,8 @@ pub fn confirm(script: &Script, model: &Model, budget: Work, checker: &mut Check
     // cvc5 lists the elements in comments.
     let printed = model.printed.replace("\n; rep: (as ", "\n(as ");
     let printed = symbols.term(&printed)?;
-    let Domains { commands: sorts, mut parts, listed } =
-        domains::declare(script, &printed, checker.dialect(), &mut writer, &mut symbols)?;
+    let Domains { commands: sorts, mut parts, listed, grown } =
+        domains::declare(script, &printed, checker.has_datatypes(), &mut writer, &mut symbols)?;
     checker.tell(&sorts);
 
     let (commands, defined) = definitions(script, &printed, model.is_solvers);
@@ -69,7 +69,9 @@ pub fn confirm(script: &Script, model: &Model, budget: Work, checker: &mut Check
     for condition in &model.conditions {
         let [var, sort, formula, sample] = [&condition.var.0, &condition.var.1, &condition.formula, &condition.sample];
         let [var, sort, formula, sample] = [var, sort, formula, sample].map(|text| grounder.hint(text));
-        parts.push(Part { var: var?, sort: sort?, formula: formula?, sample: sample? });
+        let sort =
+            Some(sort?).filter(|sort| grown.contains(Tree::word(sort).name())).ok_or(Refusal::Malformed("a domain"))?;
+        parts.push(Part { var: var?, sort, formula: formula?, sample: sample? });
     }
     let closedness = restrict(script, &parts, &defined, &mut grounder, checker)?;
     let mut statements = Vec::from_iter(
@@ -165,7 +167,19 @@ fn signatures(script: &Script, defined: &Definitions, grounder: &mut Grounder) -
     if !defined.iter().all(is_complete) {
         return Err(Refusal::Malformed("an overloaded function"));
     }
+    // Among definitions z3 takes the first that fits after a conversion, and among declarations the one that needs none.
+    let loosely = |function: &Function| {
+        Vec::from_iter(function.sorts().into_iter().map(|sort| (!script.converts(sort)).then(|| sort.key())))
+    };
     for function in replaced() {
+        let name = function.name.name();
+        let is_confusable = |(.., other): &(_, _, Function)| {
+            let exactly = |function: &Function| Vec::from_iter(function.sorts().into_iter().map(Tree::key));
+            other.name.name() == name && exactly(other) != exactly(function) && loosely(other) == loosely(function)
+        };
+        if script.meanings[name] > 1 && script.functions.iter().any(is_confusable) {
+            return Err(Refusal::Unsupported(format!("a model of `{name}`, which is overloaded on Int, Real or Bool")));
+        }
         let own = &defined[function.name.name()];
         if !own.iter().any(|own| signature(own) == signature(function)) {
             let sorts = function.sorts().into_iter().map(|sort| grounder.writer.text(sort));
@@ -200,9 +214,10 @@ fn restrict(
         checker.tell(&format!("(define-fun {name} (({var} {sort})) Bool {formula})\n"));
         claims.push(format!("({name} {sample})"));
     }
-    for (.., function) in script.functions.iter().filter(|(.., own)| is_replaced(script, defined, own)) {
+    for (.., function) in script.functions.iter() {
         let (name, result) = (grounder.writer.text(&function.name), grounder.writer.text(&function.result));
-        if grounder.writer.guards.contains_key(Tree::word(&result).name()) {
+        let is_macro = function.body.is_some() && !function.is_recursive && !is_replaced(script, defined, function);
+        if grounder.writer.guards.contains_key(Tree::word(&result).name()) && !is_macro {
             let sorts = Vec::from_iter(function.sorts().into_iter().map(|sort| grounder.writer.text(sort)));
             let args = Vec::from_iter(sorts.iter().map(|sort| grounder.symbols.fresh_constant(sort)));
             let inside = grounder.writer.guard(&[(apply(&name, &args), result)]);
@@ -259,11 +274,17 @@ impl Questions<'_, '_, '_, '_> {
     fn finding(&mut self, statement: Statement, line: u32) -> Result<Finding, Refusal> {
         let what = if matches!(statement, Statement::Asserted(_)) { "assertion" } else { "definition" };
         let label = format!("the {what} at line {line}");
+        if let (Some(example), None) = (self.model.examples.get(&statement), self.model.extents.get(&statement)) {
+            let mut claim =
+                self.grounder.statement(statement, Side::Stronger, Rest::Dropped, std::slice::from_ref(example))?;
+            if self.refute(&label, &claim.remove(0).1, "", self.budget / 2)? == Answer::Unsat {
+                return Ok(Finding::Proved);
+            }
+        }
         let (claim, hypothesis) = match self.model.extents.get(&statement) {
             Some(Extent::Nothing) => return Ok(Finding::Unclaimed),
             Some(Extent::GroundPart) => {
-                let claim = self.claim(statement, Rest::Granted)?;
-                let is_refuted = self.refute(&label, &claim, "", self.budget)? == Answer::Sat;
+                let is_refuted = self.has_false_ground_part(statement, &label)?;
                 return Ok(if is_refuted { Finding::Refuted } else { Finding::Unclaimed });
             }
             Some(Extent::Inductive(induction)) => {
@@ -284,8 +305,14 @@ impl Questions<'_, '_, '_, '_> {
         Ok(match answer {
             Answer::Unsat => Finding::Proved,
             Answer::Sat => Finding::Refuted,
+            Answer::Unknown if self.has_false_ground_part(statement, &label)? => Finding::Refuted,
             Answer::Unknown => Finding::Unfinished,
         })
+    }
+
+    fn has_false_ground_part(&mut self, statement: Statement, label: &str) -> Result<bool, Refusal> {
+        let claim = self.claim(statement, Rest::Granted)?;
+        Ok(claim != "true" && self.refute(label, &claim, "", self.budget)? == Answer::Sat)
     }
 
     /// A formula that implies the statement if it holds for all values of its new constants.

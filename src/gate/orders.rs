@@ -20,8 +20,8 @@ pub fn define(printed: &Tree, budget: Work, grounder: &mut Grounder, checker: &m
             continue;
         }
         let fresh = grounder.symbols.fresh_name("order");
-        let order =
-            grounder.writer.instances.entry("_".to_owned()).or_default().entry(head.key()).or_insert(fresh).clone();
+        let key = grounder.writer.key(head);
+        let order = grounder.writer.instances.entry(key).or_insert(fresh).clone();
         let sort = Some(grounder.writer.text(sort))
             .filter(|_| sort.key() == other.key())
             .ok_or(Refusal::Malformed("an order"))?;
@@ -82,7 +82,8 @@ pub fn closures(
             reaches = grounder.symbols.fresh_name("closure");
             commands += &format!("(define-fun {reaches} (({x} {sort}) ({y} {sort})) Bool {body})\n");
         }
-        grounder.writer.instances.entry("_".to_owned()).or_default().insert(head.key(), reaches);
+        let key = grounder.writer.key(head);
+        grounder.writer.instances.insert(key, reaches);
     }
     Ok(commands)
 }

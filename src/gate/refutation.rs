@@ -21,7 +21,8 @@ pub fn confirm(
     let used = FxHashSet::from_iter(refutations().flat_map(|own| &own.premises).map(|premise| premise.statement));
     // A recursive function need not exist. It is declared, and its equation is an axiom like any other.
     let is_declared = |statement: Statement, function: &Function| function.is_recursive || used.contains(&statement);
-    let writer = Writer { keeps_patterns: proof.options.is_some(), ..Writer::of(script) };
+    let mut writer = Writer::of(script);
+    writer.keeps_patterns = proof.options.is_some();
     let mut symbols = Symbols::new(script);
     symbols.add_witnesses(&proof.witnesses)?;
     let mut grounder = Grounder::new(script, writer, symbols, &is_declared);
@@ -102,10 +103,11 @@ fn assertions<'s>(
         };
         let w = grounder.symbols.term(symbol)?;
         let (fact, sort) = match choice {
-            Choice::Difference { left, right, .. } => {
-                let (a, b) = (term(left)?, term(right)?);
+            Choice::Difference { left, right, index, element, .. } => {
+                let (a, b, index, element) = (term(left)?, term(right)?, term(index)?, term(element)?);
+                let [a, b] = [a, b].map(|array| grounder.symbols.cast(&array, &format!("(Array {index} {element})")));
                 let note = comment("two arrays that differ, differ at some index");
-                (format!("{note}(assert (or (= {a} {b}) (not (= (select {a} {w}) (select {b} {w})))))\n"), None)
+                (format!("{note}(assert (or (= {a} {b}) (not (= (select {a} {w}) (select {b} {w})))))\n"), index)
             }
             Choice::LastTrue { var, formula, from, to, .. } => {
                 let (var, formula, from, to) = (term(var)?, term(formula)?, term(from)?, term(to)?);
@@ -117,13 +119,13 @@ fn assertions<'s>(
                     "by induction: what holds at one integer and not at a later one stops to hold between them",
                 );
                 let fact = format!("(=> {turns} (and (<= {from} {w}) (< {w} {to}) {last} (not {next})))");
-                (format!("{note}(assert {fact})\n"), Some((&[][..], "Int")))
+                (format!("{note}(assert {fact})\n"), "Int".to_owned())
             }
         };
         if !mentioned.insert(w.name()) {
             return Err(Refusal::Malformed("a choice"));
         }
-        grounder.symbols.take(symbol, Use::Choice, sort)?;
+        grounder.symbols.take(symbol, Use::Choice, (&[], &sort))?;
         text += &fact;
     }
     for (index, values) in &refutation.lemmas {
@@ -138,7 +140,7 @@ fn negation(grounder: &mut Grounder, lemma: &Lemma) -> Result<String, Refusal> {
     let mut names = FxHashSet::default();
     for (point, (_, sort)) in lemma.points.iter().zip(&lemma.vars) {
         let sort = grounder.writer.text(&grounder.symbols.term(sort)?);
-        grounder.symbols.take(point, Use::Point, Some((&[], &sort)))?;
+        grounder.symbols.take(point, Use::Point, (&[], &sort))?;
         if !names.insert(grounder.symbols.new_name(point)?) {
             return Err(Refusal::Malformed("a lemma"));
         }

@@ -146,11 +146,19 @@ pub struct Script<'a> {
 impl<'a> Script<'a> {
     pub fn read(sources: &'a [Source]) -> Result<Script<'a>, Refusal> {
         let mut script = Script::default();
-        let (mut quantified, mut applied) = (FxHashSet::default(), FxHashSet::default());
+        let (mut quantified, mut used) = (FxHashSet::default(), FxHashSet::default());
         for &Source { serial, line, is_assumption, ref text } in sources {
             let unread = || Refusal::Unsupported(format!("the command at line {line}"));
             let mut tree = Tree::parse(text, line).ok_or_else(unread)?;
             script.words.extend(tree.names());
+            // z3 takes these for binders, and cvc5 for symbols.
+            if tree.parts().any(|part| {
+                matches!(part.split().0, "|forall|" | "|exists|" | "|let|" | "|lambda|")
+                    && !part.items[1..].iter().all(Tree::is_word)
+                    && !script.meanings.contains_key(part.items[0].name())
+            }) {
+                return Err(unread());
+            }
             mark(&mut tree, &mut quantified);
             let formula = match tree.split() {
                 _ if is_assumption => tree,
@@ -166,12 +174,12 @@ impl<'a> Script<'a> {
                 }
                 _ => {
                     let functions = Function::all_of(&tree);
-                    // The declarations go before all formulas. That must not give an earlier call another meaning.
-                    let converts = |sort: &&Tree| matches!(sort.name(), "Int" | "Real" | "Bool");
-                    let is_late =
-                        |new: &Function| applied.contains(new.name.name()) && new.sorts().iter().any(converts);
-                    if functions.is_empty() || functions.iter().any(is_late) {
+                    if functions.is_empty() || functions.iter().any(|new| script.would_change_a_call(new, &used)) {
                         return Err(unread());
+                    }
+                    for Function { params, body, .. } in &functions {
+                        let mut bound = params.pairs().into_iter().map(|(name, _)| (name.name(), 1)).collect();
+                        body.iter().for_each(|body| free_names(body, &mut bound, &mut used));
                     }
                     for (index, function) in functions.into_iter().enumerate() {
                         if tree.is_quantified && !function.is_recursive {
@@ -183,8 +191,8 @@ impl<'a> Script<'a> {
                     continue;
                 }
             };
-            applied.extend(formula.parts().filter(|part| part.items.len() > 1).map(|part| part.items[0].name()));
-            script.note_names(&formula, serial);
+            free_names(&formula, &mut FxHashMap::default(), &mut used);
+            script.note_names(&formula, serial, &mut Vec::new());
             script.formulas.insert(serial, (line, formula));
         }
         script.prefix = "g!".to_owned();
@@ -194,18 +202,48 @@ impl<'a> Script<'a> {
         Ok(script)
     }
 
-    /// A name that is given under a binder stays unknown, so that a solver rejects its use.
-    fn note_names(&mut self, tree: &Tree<'a>, serial: usize) {
+    /// Whether a solver converts between this sort and another, or may, as it is an alias.
+    pub fn converts(&self, sort: &Tree) -> bool {
+        let name = sort.items.first().unwrap_or(sort).name();
+        let is_alias = |command: &Tree| matches!(command.split(), ("define-sort", [alias, ..]) if alias.name() == name);
+        matches!(name, "Int" | "Real" | "Bool") || self.sorts.iter().any(is_alias)
+    }
+
+    /// The gate puts the declarations before all formulas, and writes operators of its own. A function must not take
+    /// over a call among those, nor one that has `used` its name before.
+    fn would_change_a_call(&self, new: &Function, used: &FxHashSet<&str>) -> bool {
+        let (name, sorts) = (new.name.name(), new.sorts());
+        let is_ours = ["and", "or", "not", "=>", "ite", "=", "distinct", "<", "<=", "+"].contains(&name);
+        let converts = || sorts.iter().any(|sort| self.converts(sort));
+        (is_ours && converts()) || (used.contains(name) && (!self.meanings.contains_key(name) || converts()))
+    }
+
+    /// Notes the named terms, each within the `let`s that it needs. A name that is given under another binder stays
+    /// unknown, so that a solver rejects its use.
+    fn note_names<'t>(&mut self, tree: &'t Tree<'a>, serial: usize, lets: &mut Vec<&'t Tree<'a>>) {
         match tree.split() {
-            ("let" | "forall" | "exists" | "lambda" | "match", _) => {}
+            ("forall" | "exists" | "lambda" | "match", _) => {}
+            ("let", [bindings, body]) => {
+                deep(|| self.note_names(bindings, serial, lets));
+                lets.push(bindings);
+                deep(|| self.note_names(body, serial, lets));
+                lets.pop();
+            }
             ("!", [inner, attributes @ ..]) => {
                 for name in names_given(attributes) {
+                    let (mut term, mut words) = (inner.clone(), FxHashSet::from_iter(inner.names()));
+                    for &bindings in lets.iter().rev() {
+                        if bindings.pairs().iter().any(|(local, _)| words.contains(local.name())) {
+                            words.extend(bindings.names());
+                            term = Tree::of(vec![Tree::word("let"), bindings.clone(), term], tree.line);
+                        }
+                    }
                     *self.meanings.entry(name).or_default() += 1;
-                    self.named.insert(name, (serial, inner.clone()));
+                    self.named.insert(name, (serial, term));
                 }
-                deep(|| self.note_names(inner, serial));
+                deep(|| self.note_names(inner, serial, lets));
             }
-            _ => deep(|| tree.items.iter().for_each(|item| self.note_names(item, serial))),
+            _ => deep(|| tree.items.iter().for_each(|item| self.note_names(item, serial, lets))),
         }
     }
 
@@ -230,6 +268,37 @@ impl<'a> Script<'a> {
 
 fn names_given<'a>(attributes: &[Tree<'a>]) -> impl Iterator<Item = &'a str> {
     attributes.windows(2).filter(|pair| pair[0].word == ":named").map(|pair| pair[1].name())
+}
+
+/// Adds the names that a term uses and does not bind. `bound` counts the binders around it for each name.
+fn free_names<'a>(term: &Tree<'a>, bound: &mut FxHashMap<&'a str, usize>, found: &mut FxHashSet<&'a str>) {
+    let under = |names: Vec<&'a str>, body: &Tree<'a>, bound: &mut FxHashMap<&'a str, usize>, found: &mut _| {
+        names.iter().for_each(|name| *bound.entry(name).or_default() += 1);
+        deep(|| free_names(body, bound, found));
+        names.iter().for_each(|name| *bound.entry(name).or_default() -= 1);
+    };
+    match term.split() {
+        _ if term.is_word() => {
+            found.extend(Some(term.name()).filter(|name| bound.get(name).is_none_or(|&count| count == 0)))
+        }
+        ("_", _) => {}
+        ("!" | "as", [inner, ..]) => under(Vec::new(), inner, bound, found),
+        (binder @ ("let" | "forall" | "exists" | "lambda"), [list, body]) => {
+            for (_, value) in list.pairs().into_iter().filter(|_| binder == "let") {
+                under(Vec::new(), value, bound, found);
+            }
+            under(list.pairs().into_iter().map(|(name, _)| name.name()).collect(), body, bound, found);
+        }
+        ("match", [subject, cases]) => {
+            under(Vec::new(), subject, bound, found);
+            for case in &cases.items {
+                if let [pattern, body] = &case.items[..] {
+                    under(pattern.names().collect(), body, bound, found);
+                }
+            }
+        }
+        _ => term.items.iter().for_each(|item| under(Vec::new(), item, bound, found)),
+    }
 }
 
 /// Sets `is_quantified`. `names` are those that have stood for something with a quantifier.

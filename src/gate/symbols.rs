@@ -73,7 +73,7 @@ impl<'s> Symbols<'s> {
     /// The name in a hint's word. It is not the user's, and with its `!` no theory's.
     pub fn new_name<'h>(&self, word: &'h str) -> Result<&'h str, Refusal> {
         let name = self.term(word)?.name();
-        let is_new = name.contains('!') && !self.script.meanings.contains_key(name);
+        let is_new = name.contains('!') && !self.script.words.contains(name);
         if is_new { Ok(name) } else { Err(Refusal::Malformed("a new symbol")) }
     }
 
@@ -87,20 +87,15 @@ impl<'s> Symbols<'s> {
     }
 
     /// Takes a symbol for one purpose, with the sorts that this needs. Fails if it has had another.
-    pub fn take(&mut self, word: &str, purpose: Use, sorts: Option<(&[String], &str)>) -> Result<(), Refusal> {
+    pub fn take(&mut self, word: &str, purpose: Use, (params, result): (&[String], &str)) -> Result<(), Refusal> {
         let name = self.new_name(word)?;
-        let word = self.term(word)?.word.to_owned();
-        let declaration =
-            sorts.map(|(params, result)| Symbol { name: word, params: params.to_vec(), result: result.to_owned() });
-        match self.uses.get(name) {
-            Some(earlier) if *earlier != purpose || declaration.as_ref() != self.declarations.get(name) => {
-                return Err(Refusal::Malformed("a symbol with two meanings"));
-            }
-            _ => _ = self.uses.insert(name.to_owned(), purpose),
+        let symbol =
+            Symbol { name: self.term(word)?.word.to_owned(), params: params.to_vec(), result: result.to_owned() };
+        if self.uses.get(name).is_some_and(|earlier| *earlier != purpose || self.declarations[name] != symbol) {
+            return Err(Refusal::Malformed("a symbol with two meanings"));
         }
-        if let Some(declaration) = declaration {
-            self.declarations.insert(name.to_owned(), declaration);
-        }
+        self.uses.insert(name.to_owned(), purpose);
+        self.declarations.insert(name.to_owned(), symbol);
         Ok(())
     }
 
@@ -135,7 +130,7 @@ impl<'s> Symbols<'s> {
                 args.into_iter().map(|arg| (arg.term.clone(), arg.sort.clone())).unzip();
             let purpose =
                 Use::Witness { place: place.clone(), args: hint.args.clone(), universals: universals.clone() };
-            if self.take(&hint.symbol, purpose, Some((&sorts, sort))).is_ok() {
+            if self.take(&hint.symbol, purpose, (&sorts, sort)).is_ok() {
                 return Some(apply(&self.term(&hint.symbol).ok()?.to_string(), &terms));
             }
         }

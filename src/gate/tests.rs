@@ -197,9 +197,23 @@ fn nothing_changes_what_the_text_means() {
         refutes(script, &Proof { options: Some(vec![(name.into(), "true".into())]), ..proof(script, &[]) })
     };
     assert!(with("smt.mbqi") && !with("rewriter.hi_div0"));
-    // The first call is of the function on reals.
-    let script = "(declare-fun f (Real) Int)(assert (= (f 1) 0))(declare-fun f (Int) Int)(assert (= (f 1) 1))";
-    assert!(!refutes(script, &proof(script, &[])));
+    for script in [
+        // The first call is of the function on reals.
+        "(declare-fun f (Real) Int)(assert (= (f 1) 0))(declare-fun f (Int) Int)(assert (= (f 1) 1))",
+        "(define-sort I () Int)(declare-fun f (Real) Int)(assert (= (f 1) 0))(declare-fun f (I) Int)(assert (= (f 1) 1))",
+        "(declare-const a Int)(assert (! (> a 0) :named n))(define-fun g ((a Int)) Bool n)(assert (g 0))",
+    ] {
+        assert!(!refutes(script, &proof(script, &[])), "{script}");
+    }
+    // The arrays differ at no integer.
+    let script = "(declare-const a (Array Real Int))(declare-const b (Array Real Int))
+        (assert (= b (store a 0.5 (+ 1 (select a 0.5)))))";
+    let mut proof = Proof { symbols: vec![constant("w!0")], ..proof(script, &[]) };
+    for index in ["Int", "Real"] {
+        let [symbol, left, right, index, element] = ["w!0", "a", "b", index, "Int"].map(String::from);
+        proof.refutation.choices = vec![Choice::Difference { symbol, left, right, index, element }];
+        assert!(!refutes(script, &proof));
+    }
 }
 
 #[test]
@@ -222,6 +236,7 @@ fn no_model_satisfies_an_unsatisfiable_script() {
         ("(declare-const n Int)(assert (< 0 n 1))", "(define-fun n () Real 0.5)"),
         ("(assert (< (abs 1) 0))", "(define-fun abs ((x Int)) Int (- 1))"),
         ("(assert false)", "(assert false)"),
+        ("(assert (> pi 4.0))(declare-const pi Real)", "(define-fun pi () Real 5.0)"),
         ("(assert (not ((_ partial-order 0) 1 1)))", "(define-fun (_ partial-order 0) ((x Int) (y Int)) Bool (< x y))"),
         ("(define-fun one () Int 1)(assert (= one 2))", "(define-fun one () Int 2)"),
         ("(define-fun-rec f ((n Int)) Int (+ 1 (f n)))", ""),
@@ -307,6 +322,12 @@ fn a_part_of_a_datatype_is_not_empty_and_holds_every_value() {
     assert!(!holds("(assert (forall ((v U)) false))", "", "false"));
     assert!(!holds("(declare-const u U)(assert (= (g u) 0))", "(define-fun u () U (U!made 0))", positive));
     assert!(!holds("(assert (exists ((u U)) (= (g u) 0)))", "", positive));
+    let on_integers = Condition { var: ("n".into(), "Int".into()), formula: "(>= n 0)".into(), sample: "0".into() };
+    assert!(!satisfies(
+        "z3",
+        "(assert (forall ((n Int)) (>= n 0)))",
+        &Model { conditions: vec![on_integers], ..model("") }
+    ));
     let array = "(define-fun a () (Array Int U) ((as const (Array Int U)) (U!made 0)))";
     assert!(!holds("(declare-const a (Array Int U))(assert (= (g (select a 0)) 0))", array, positive));
 }

@@ -2,14 +2,18 @@
 
 use super::script::{Function, Script, constructors, sorts_of};
 use super::tree::{Tree, and, deep};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 #[derive(Clone, Default)]
 pub struct Writer {
     /// New names, for all uses of a word alike.
     pub renamed: FxHashMap<String, String>,
-    /// Names for lists, by their head and their `Tree::key`: instances of a sort with parameters, and built-in orders.
-    pub instances: FxHashMap<String, FxHashMap<String, String>>,
+    /// Names for lists, by their `key`: for instances of a sort with parameters, and for built-in relations.
+    pub instances: FxHashMap<String, String>,
+    /// The heads that such a list can have.
+    heads: FxHashSet<String>,
+    /// What `define-sort` has defined, each with its parameters and its text.
+    aliases: FxHashMap<String, (Vec<String>, String)>,
     /// For a sort of which only a part is the domain, by its name, the predicate that tells that part.
     pub guards: FxHashMap<String, String>,
     /// Whether the attributes stay that steer a solver's instantiation.
@@ -46,7 +50,40 @@ impl Writer {
         let testers = script.functions.iter().map(|(.., function)| function.name.name()).filter(|name| is_tester(name));
         let renamed =
             names.chain(testers).map(|name| (name.to_owned(), format!("|{}{name}|", script.prefix))).collect();
-        Writer { renamed, ..Writer::default() }
+        let mut writer = Writer { renamed, heads: FxHashSet::from_iter(["_".to_owned()]), ..Writer::default() };
+        for command in &script.sorts {
+            if let ("define-sort", [name, params, sort]) = command.split() {
+                writer
+                    .aliases
+                    .insert(name.name().to_owned(), (params.names().map(str::to_owned).collect(), sort.to_string()));
+            }
+            writer.heads.extend(sorts_of(command).into_iter().map(|name| name.name().to_owned()));
+        }
+        writer
+    }
+
+    /// One spelling for all ways to write a sort.
+    pub fn key(&self, sort: &Tree) -> String {
+        self.key_with(sort, &FxHashMap::default(), self.aliases.len())
+    }
+
+    /// An alias can use only earlier ones, so `depth` is reached only by one that has taken over a theory's name.
+    fn key_with(&self, sort: &Tree, params: &FxHashMap<&str, String>, depth: usize) -> String {
+        let head = sort.items.first().unwrap_or(sort).name();
+        let args = Vec::from_iter(sort.split().1.iter().map(|arg| deep(|| self.key_with(arg, params, depth))));
+        let alias = self.aliases.get(head).filter(|(own, _)| depth > 0 && own.len() == args.len());
+        match (params.get(head), alias.and_then(|(own, text)| Some((own, Tree::parse(text, 0)?)))) {
+            (Some(key), _) => key.clone(),
+            (_, Some((own, meaning))) => {
+                self.key_with(&meaning, &own.iter().map(String::as_str).zip(args).collect(), depth - 1)
+            }
+            _ => format!("|{head}|({})", args.join(" ")),
+        }
+    }
+
+    pub fn instance(&self, list: &Tree) -> Option<&String> {
+        let head = list.items.first().filter(|_| !self.instances.is_empty())?;
+        self.heads.contains(head.name()).then(|| self.instances.get(&self.key(list)))?
     }
 
     pub fn text(&self, tree: &Tree) -> String {
@@ -82,8 +119,7 @@ impl Writer {
             visit(tree);
             return out.push_str(self.renamed.get(tree.name()).map_or(tree.word, String::as_str));
         }
-        let instances = tree.items.first().and_then(|head| self.instances.get(head.name()));
-        if let Some(name) = instances.and_then(|instances| instances.get(&tree.key())) {
+        if let Some(name) = self.instance(tree) {
             return out.push_str(name);
         }
         deep(|| match tree.split() {

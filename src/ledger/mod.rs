@@ -74,8 +74,6 @@ pub struct Ledger {
     bar: Option<Stop>,
     /// Why no class and no mark does.
     distrust: Option<Stop>,
-    /// Whether the search has proved every assertion of this model.
-    is_total: bool,
 }
 
 impl Ledger {
@@ -119,9 +117,8 @@ impl Ledger {
         }
     }
 
-    /// Notes that the search has proved every assertion.
+    /// Notes that a check has proved every assertion.
     pub fn record_total(&mut self) {
-        self.is_total = true;
         for assertion in 0..self.checks.len() {
             self.record(assertion, Check::Proved);
         }
@@ -166,9 +163,8 @@ impl Ledger {
         if self.checks.iter().all(|&check| check == Check::Proved) {
             return Ok(Evidence::Checked);
         }
-        // A support promises some model, and a proof is about this one. They add up only where this one is total.
-        let is_settled = |axiom: &Entry| self.is_total && self.checks[axiom.assertion] == Check::Proved;
-        let mut open = Vec::from_iter(self.axioms.iter().filter(|axiom| !is_settled(axiom)));
+        // A support promises some model, and a proof is about this one. So they do not add up.
+        let mut open = Vec::from_iter(&self.axioms);
         let is_solvers = |axiom: &&Entry| matches!(axiom.support, Support::Solver | Support::Vacuous);
         if open.iter().all(is_solvers) && self.axioms.iter().any(|axiom| axiom.support == Support::Solver) {
             return Ok(Evidence::Checked);

@@ -64,8 +64,8 @@ fn what_a_second_check_cannot_finish_falls_back_to_its_support_and_not_to_the_fi
     for (supports, checks, expected) in [
         ([NOTHING, NOTHING], [Proved, Proved, Proved], Ok(Checked)),
         ([NOTHING, Class], [Unfinished, Proved, Proved], UNSUPPORTED),
-        ([NOTHING, Class], [Proved, Unfinished, Proved], Ok(Recognised)),
-        ([Mark, Class], [Proved, Unfinished, Proved], Ok(Recognised)),
+        ([NOTHING, Class], [Proved, Unfinished, Proved], UNSUPPORTED),
+        ([Mark, Class], [Proved, Unfinished, Proved], Ok(Marked)),
         ([Mark, Class], [Unfinished, Proved, Proved], Ok(Marked)),
         ([Solver, Class], [Unfinished, Proved, Proved], Ok(Checked)),
         ([Class, Class], [Proved, Proved, Unfinished], Ok(Recognised)),

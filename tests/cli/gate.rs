@@ -100,3 +100,23 @@ fn instances_reach_quantifiers_wherever_they_stand() {
         );
     }
 }
+
+#[test]
+fn names_and_sorts_may_be_written_in_any_way() {
+    let scripts = [
+        "(declare-fun f (Int) Int)(assert (forall ((x Int)) (> (f x) 0)))(declare-fun x (Int) Int)(assert (< (f (x 0)) BOUND))",
+        "(declare-fun f (Int) Int)(declare-const a Int)(assert (forall ((x Int)) (> (f x) 0)))
+         (assert (let ((t (f a))) (or (> t 9) (! (< t BOUND) :named n))))(define-fun g ((a Int)) Bool n)(assert (g 0))",
+        "(set-logic UFLRA)(declare-sort U 0)(declare-fun exp (U) Real)(declare-const u U)(define-fun c () Real BOUND)
+         (assert (forall ((x U)) (> (exp x) 0)))(assert (< (exp u) c))",
+        "(declare-sort P 1)(define-sort I () Int)(define-sort Q (X) (P X))(declare-fun f ((P I)) Int)(declare-const p (Q Int))
+         (assert (forall ((x (P Int))) (> (f x) 0)))(assert (< (f p) BOUND))",
+        "(declare-fun f (Int) Int)(assert (forall ((x Int)) (> (f x) 0)))(assert (not (forall ((y Int)) (>= (f y) BOUND))))",
+    ];
+    for script in scripts {
+        for (bound, expected) in [("0", "unsat"), ("5", "sat")] {
+            let script = script.replace("BOUND", bound) + "(check-sat)";
+            assert_eq!(solve(&["--engine", "lazy"], &script), expected, "{script}");
+        }
+    }
+}
