@@ -33,17 +33,33 @@ def without_patterns(command: list[str]) -> list[str]:
     return kept
 
 
+def renamed(commands: list[list[str]], random: Random) -> list[list[str]]:
+    """Gives what is declared a meaningless name."""
+    names = sorted(
+        {command[2] for command in commands if command[1] in ("declare-fun", "declare-const", "declare-sort")}
+    )
+    random.shuffle(names)
+    new = {name: f"s{number}" for number, name in enumerate(names)}
+    return [[new.get(token, token) for token in command] for command in commands]
+
+
 def shuffled(commands: list[list[str]], random: Random) -> list[list[str]]:
     """Renames what is declared, and puts the assertions in a random order before the check."""
-    names = sorted({command[2] for command in commands if command[1] in ("declare-fun", "declare-const", "declare-sort")})
-    random.shuffle(names)
-    renamed = {name: f"s{number}" for number, name in enumerate(names)}
-    commands = [[renamed.get(token, token) for token in command] for command in commands]
+    commands = renamed(commands, random)
     assertions = [command for command in commands if command[1] == "assert"]
     random.shuffle(assertions)
     rest = [command for command in commands if command[1] != "assert"]
     check = next(index for index, command in enumerate(rest) if command[1] == "check-sat")
     return rest[:check] + assertions + rest[check:]
+
+
+def read(path: Path) -> list[list[str]]:
+    return lists([token for token in TOKEN.findall(path.read_text("latin-1")) if token[0] != ";"])
+
+
+def write(path: Path, commands: list[list[str]]) -> None:
+    lines = (" ".join(command).replace("( ", "(").replace(" )", ")") + "\n" for command in commands)
+    path.write_text("".join(lines), "latin-1")
 
 
 def main() -> None:
@@ -55,15 +71,14 @@ def main() -> None:
     args = parser.parse_args()
     random = Random(0)
     for path in sorted(args.source.rglob("*.smt2")):
-        commands = lists([token for token in TOKEN.findall(path.read_text("latin-1")) if token[0] != ";"])
+        commands = read(path)
         if args.no_patterns:
             commands = [without_patterns(command) for command in commands]
         if args.shuffle:
             commands = shuffled(commands, random)
         target: Path = args.target / path.relative_to(args.source)
         target.parent.mkdir(parents=True, exist_ok=True)
-        lines = (" ".join(command).replace("( ", "(").replace(" )", ")") + "\n" for command in commands)
-        target.write_text("".join(lines), "latin-1")
+        write(target, commands)
 
 
 if __name__ == "__main__":

@@ -60,6 +60,58 @@ limits! {
     /// The most terms of one sort that equality splits are made for. They are quadratically many.
     split_terms = 40;
 
+    // Second opinions. Their first budgets stand in `opinion/table.rs`.
+
+    /// How often each is heard, and by what factor its work or its axioms grow from one time to the next.
+    opinion_rounds = 2;
+    opinion_growth = 4;
+    /// A problem with fewer terms than this gets that much less work, down to a sixteenth.
+    opinion_full_size = 1000;
+    /// The most terms of the Psi closure that the lazy engine takes as an opinion.
+    opinion_closure_terms = 2000;
+
+    // Instances outward from the goal. An instance costs 4, and the rows that end in `_cost` come on top.
+
+    /// The instances of the first round. A later one has one more for each `directed_growth` that the solver has.
+    directed_batch = 30;
+    directed_growth = 4;
+    /// How much dearer than the cheapest the instances of one round may be.
+    directed_window_cost = 8;
+    /// For each step from the goal to a hypothesis.
+    directed_fact_cost = 2;
+    /// For each fourfold of an axiom's rank in relevance.
+    directed_rank_cost = 2;
+    /// For each doubling of an axiom's instances.
+    directed_fatigue_cost = 1;
+    /// For a trigger that is not among the axiom's patterns, if it has any.
+    directed_derived_cost = 4;
+    /// For no trigger at all, if the axiom has one.
+    directed_blind_cost = 4;
+    /// For each variable that no trigger binds, and that takes any term of its sort.
+    directed_choice_cost = 5;
+    /// For a trigger that is not a pattern, if the model has none of the axiom's rarest symbols.
+    directed_foreign_cost = 10;
+    /// For each variable that is solved for.
+    directed_solving_cost = 2;
+    /// For each further term of a trigger.
+    directed_join_cost = 1;
+    /// For every four new terms in an instance.
+    directed_term_cost = 2;
+    /// For an instance that the model gives no value. One that it makes false is sure to change it.
+    directed_open_cost = 4;
+    /// How often the solver is told the value of a product or the like at some arguments, before it gets the operator.
+    directed_refinements = 8;
+    /// For each earlier such lemma, and for the operator.
+    directed_pinning_cost = 1;
+    directed_exact_cost = 8;
+    /// The round in which non-linear axioms are tried at zero.
+    directed_zero_round = 6;
+    /// The most steps of matching for one trigger in one round, and for one that leaves a variable.
+    directed_steps = 4000;
+    directed_blind_steps = 400;
+    /// The most for all of the latter together.
+    directed_blind_round_steps = 10_000;
+
     // When rounds drag on
 
     /// The round in which the identity and its negation are tried. Most problems are decided before.

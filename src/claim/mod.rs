@@ -8,8 +8,7 @@ mod speller;
 
 #[allow(unused_imports)]
 pub use model::{of_model, of_solver};
-#[allow(unused_imports)]
-pub use refutation::of_whole;
+pub use refutation::{of_formulas, of_whole};
 
 use crate::engine::{Engine, Outcome, Problem, Stop, Tuning, Worker};
 use crate::gate::{Gate, Refusal};

@@ -12,11 +12,23 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use std::sync::Arc;
 
 /// The claim that the solver refutes these assertions as they are, under these options.
-#[allow(dead_code)]
 pub fn of_whole<'a>(assertions: impl IntoIterator<Item = &'a Assertion>, options: Vec<(String, String)>) -> Proof {
     let premise = |statement| Premise { statement, instances: Vec::new(), is_whole: true };
     let premises = assertions.into_iter().filter_map(|assertion| assertion.statement).map(premise).collect();
     Proof { refutation: Refutation { premises, ..Refutation::default() }, options: Some(options), ..Proof::default() }
+}
+
+/// The claim that some formulas contradict each other. Each is an instance of its assertion, or in its ground part.
+/// `all` are the assertions whose Skolem symbols they may have.
+pub fn of_formulas(terms: &Terms, all: &[Arc<Assertion>], formulas: &[(&Arc<Assertion>, Term)]) -> Proof {
+    let mut builder = Builder::new(terms, Vec::new(), Vec::new());
+    for &(assertion, _) in formulas {
+        if !builder.assertions.iter().any(|other| Arc::ptr_eq(other, assertion)) {
+            builder.assertions.push(Arc::clone(assertion));
+        }
+    }
+    let refutation = builder.refutation(formulas.iter().map(|&(assertion, formula)| (formula, Some(&**assertion))));
+    builder.finish(Proof { refutation, ..Proof::default() }, all)
 }
 
 /// The claim that the formulas of a worker follow from the assertions, and contradict each other.
@@ -33,8 +45,8 @@ pub fn of_worker(worker: &Worker, problem: &Problem, is_concise: bool, task: &Ar
             formulas = needed.into_iter().map(|at| formulas[at]).collect();
         }
     }
-    let mut builder =
-        Builder { terms, problem, speller: Speller::new(terms, Printer::new(terms)), uses: FxHashMap::default() };
+    let differences = problem.extension.arrays.iter().flat_map(|class| &class.lemmas).copied().collect();
+    let mut builder = Builder::new(terms, problem.scope.assertions.clone(), differences);
     let mut proof = Proof::default();
     for (index, lemma) in worker.inherited().iter().enumerate() {
         proof.lemmas.push(builder.lemma(lemma));
@@ -45,12 +57,7 @@ pub fn of_worker(worker: &Worker, problem: &Problem, is_concise: bool, task: &Ar
         _ => (formula, None),
     });
     proof.refutation = builder.refutation(with_source);
-    for &skolem in problem.scope.assertions.iter().flat_map(|assertion| &assertion.skolems) {
-        let var = terms.uninterpreted(skolem).and_then(|fun| terms.witnessed(fun));
-        proof.witnesses.extend(var.and_then(|var| builder.speller.witness(var, skolem)));
-    }
-    proof.symbols = builder.speller.symbols();
-    Ok(proof)
+    Ok(builder.finish(proof, &problem.scope.assertions))
 }
 
 /// Gives the solver the quantifiers of the premises too.
@@ -64,16 +71,34 @@ pub fn add_whole(proof: &mut Proof, problem: &Problem) {
 
 struct Builder<'a> {
     terms: &'a Terms,
-    problem: &'a Problem,
+    /// Those whose ground parts are premises.
+    assertions: Vec<Arc<Assertion>>,
+    /// The lemmas on where two arrays differ.
+    differences: Vec<Term>,
     speller: Speller<'a>,
     /// The instances of the lemmas so far, each with its lemma and its values.
     uses: FxHashMap<Term, (usize, &'a [Term])>,
 }
 
 impl<'a> Builder<'a> {
+    fn new(terms: &'a Terms, assertions: Vec<Arc<Assertion>>, differences: Vec<Term>) -> Builder<'a> {
+        let speller = Speller::new(terms, Printer::new(terms));
+        Builder { terms, assertions, differences, speller, uses: FxHashMap::default() }
+    }
+
+    /// Adds the witnesses of some assertions to a proof, and all symbols that are ours.
+    fn finish(self, mut proof: Proof, assertions: &[Arc<Assertion>]) -> Proof {
+        for &skolem in assertions.iter().flat_map(|assertion| &assertion.skolems) {
+            let var = self.terms.uninterpreted(skolem).and_then(|fun| self.terms.witnessed(fun));
+            proof.witnesses.extend(var.and_then(|var| self.speller.witness(var, skolem)));
+        }
+        proof.symbols = self.speller.symbols();
+        proof
+    }
+
     fn lemma(&mut self, lemma: &Lemma) -> hints::Lemma {
         let (vars, body) = self.speller.under(&lemma.vars, |speller, vars| (vars, speller.term(lemma.body)));
-        let assertions = &self.problem.scope.assertions;
+        let assertions = self.assertions.clone();
         let with_axioms = Vec::from_iter(assertions.iter().filter(|assertion| !assertion.axioms.is_empty()));
         let source = |formula: Term| with_axioms.iter().find(|assertion| assertion.journal.origin(formula).is_some());
         let premises = lemma.premises.iter().map(|&formula| (formula, source(formula).map(|assertion| &***assertion)));
@@ -82,16 +107,16 @@ impl<'a> Builder<'a> {
 
     /// The ground part of every assertion, and these formulas, each of which may come from an assertion.
     fn refutation<'s>(&mut self, formulas: impl Iterator<Item = (Term, Option<&'s Assertion>)>) -> Refutation {
-        let (terms, problem) = (self.terms, self.problem);
+        let terms = self.terms;
         let mut refutation = Refutation::default();
         let mut premises: OrderedMap<Statement, Premise> = OrderedMap::default();
-        for assertion in &problem.scope.assertions {
+        for assertion in self.assertions.clone() {
             let Some(statement) = assertion.statement else { continue };
             let origins = assertion.journal.without_variables();
             let instances = origins.iter().map(|origin| self.instance(origin, &mut refutation)).collect();
             premises.insert(statement, Premise { statement, instances, is_whole: false });
         }
-        for &lemma in problem.extension.arrays.iter().flat_map(|class| &class.lemmas) {
+        for lemma in self.differences.clone() {
             refutation.choices.extend(self.difference(lemma));
         }
         for (formula, source) in formulas {

@@ -3,7 +3,7 @@
 use super::Failure;
 use super::filter::refuse_overwrite;
 use crate::solver::transcript;
-use crate::{engine, limits, logging};
+use crate::{engine, limits, logging, opinion};
 use std::path::{Path, PathBuf};
 
 #[derive(Debug, clap::Args)]
@@ -19,7 +19,8 @@ pub struct Records {
 impl Records {
     /// Opens them, and checks the limits that the environment sets. `input` is the script's file, if it has one.
     pub fn start(&self, input: Option<&Path>, is_verbose: bool) -> Result<(), Failure> {
-        limits::check(&engine::technique_names()).map_err(Failure::Message)?;
+        limits::check(&Vec::from_iter(engine::technique_names().into_iter().chain(opinion::names())))
+            .map_err(Failure::Message)?;
         let unwritable = |path: &Path, error| Failure::Message(format!("cannot write to {}: {error}", path.display()));
         if let Some(path) = &self.log {
             refuse_overwrite(input, path)?;

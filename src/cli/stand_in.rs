@@ -6,7 +6,7 @@ use super::solve::Settings;
 use super::{Failure, exit_code, input};
 use crate::script::{ScriptError, Source};
 use crate::smtlib::{decode_stream, has_marks, has_quantifier, quote_string};
-use crate::solve::{Driver, MAX_PATTERNED, Options, Output};
+use crate::solve::{Driver, Options, Output};
 use crate::solver::{CHAIN_VARIABLE, Dialect, Program, SolverError, guard, resources, signals};
 use clap::Parser;
 use std::ffi::OsString;
@@ -60,7 +60,7 @@ fn run(dialect: Dialect, args: &[OsString]) -> Result<ExitCode, Failure> {
     records.start(call.files.first().map(PathBuf::as_path), false)?;
     let name = call.files.first().map(|path| path.display().to_string());
     let source = match call.files.first() {
-        Some(path) if path.is_file() => worth_reading(path, assume_local).ok_or_else(become_solver)?,
+        Some(path) if path.is_file() => worth_reading(path).ok_or_else(become_solver)?,
         path => input::open(path.map(PathBuf::as_path)).map_err(|_| become_solver())?,
     };
     let is_rereadable = matches!(source, Source::Text(_));
@@ -108,7 +108,7 @@ fn run(dialect: Dialect, args: &[OsString]) -> Result<ExitCode, Failure> {
 }
 
 /// The script in a file, unless the solver alone does all that can be done with it.
-fn worth_reading(path: &Path, assume_local: bool) -> Option<Source> {
+fn worth_reading(path: &Path) -> Option<Source> {
     let is_other_format = path.extension().is_some_and(|end| {
         ["cnf", "dimacs", "wcnf", "opb", "lp", "dl", "datalog", "log", "p", "sy", "sl"].iter().any(|e| end == *e)
     });
@@ -124,8 +124,7 @@ fn worth_reading(path: &Path, assume_local: bool) -> Option<Source> {
         .or(memchr::memmem::find(&text, b":stable"))
         .is_some()
         && has_marks(&text);
-    let has_own_triggers = memchr::memmem::find_iter(&text, b":pattern").count() > 4 * MAX_PATTERNED;
-    let has_axioms = (assume_local || !has_own_triggers) && has_quantifier(&text);
+    let has_axioms = has_quantifier(&text);
     let is_worth = text != raw || is_marked || has_axioms || memchr::memmem::find(&text, b":lte-evidence").is_some();
     is_worth.then(|| Source::Text(text))
 }

@@ -38,6 +38,8 @@ pub struct GroundTerms {
     by_sort: FxHashMap<Sort, Vec<Term>>,
     /// The symbols whose terms are not handed down, but inserted by whoever makes an instance that has them.
     deferred: FxHashSet<Symbol>,
+    /// If set, the closure stops at this many new terms, and that is no error.
+    room: Option<usize>,
     /// Grows with every change.
     version: usize,
 }
@@ -45,6 +47,12 @@ pub struct GroundTerms {
 impl GroundTerms {
     pub fn new(terms: &Terms, extension: &Extension) -> Result<GroundTerms, ClosureError> {
         Ok(GroundTerms::from_seeds(terms, extension, extension.terms.iter().copied())?.with_patterns(terms, extension))
+    }
+
+    /// As much of the closure as this many new terms allow. It serves a refutation, and never a model.
+    pub fn partial(terms: &Terms, extension: &Extension, room: usize) -> Result<GroundTerms, ClosureError> {
+        let ground = GroundTerms { room: Some(room), ..GroundTerms::default() };
+        ground.seeded(terms, extension, extension.terms.iter().copied())
     }
 
     /// The closure without the terms that an instance hands down to a lower level. An instance that is true whatever
@@ -92,8 +100,10 @@ impl GroundTerms {
                 }
             }
         }
-        ground.close(terms, extension)?;
-        Ok(ground)
+        match ground.close(terms, extension) {
+            Err(error) if ground.room.is_none() => Err(error),
+            _ => Ok(ground),
+        }
     }
 
     /// Adds what the user's patterns call for, as if the problem had those terms. The closure is whole without them, so
@@ -244,7 +254,7 @@ impl GroundTerms {
     }
 
     pub(super) fn is_full(&self) -> bool {
-        self.all.len() - self.original > MAX_TERMS
+        self.all.len() - self.original > self.room.unwrap_or(MAX_TERMS)
     }
 
     fn share_array_reads(&mut self, terms: &Terms, extension: &Extension) {

@@ -48,6 +48,9 @@ pub enum Stop {
     FaultyModel(Dialect),
     #[error("the engines ran out of memory or processor time")]
     Exhausted,
+    /// Behind a stand-in, the only refutation is one of the library.
+    #[error("{0}")]
+    Contradictory(String),
     /// The gate has refused a verdict.
     #[error("{0}")]
     Unconfirmed(String),

@@ -192,18 +192,13 @@ struct Expansion {
 
 impl Expansion {
     fn apply(&self, terms: &Terms, term: Term, memo: &mut FxHashMap<Term, Term>) -> Term {
-        terms.rewrite(term, memo, &mut |old, new| match (terms.op(new), terms.binder(old), terms.binder(new)) {
-            (Op::App(fun), ..) => match self.functions.get(&fun) {
+        terms.rewrite(term, memo, &mut |old, new| match terms.op(new) {
+            Op::App(fun) => match self.functions.get(&fun) {
                 Some(function) => terms.substitute(function.body, &function.params, terms.args(new)),
                 None => new,
             },
-            (Op::Select, ..) if old != new => terms.read(terms.args(new)[0], terms.args(new)[1]),
-            // A pattern or a mark that has lost its symbol says nothing any more.
-            (op, Some(before), Some(after)) if old != new => {
-                let kept: Vec<Term> = after.notes.iter().copied().filter(|note| before.notes.contains(note)).collect();
-                terms.bind(op, after.vars, after.body, &kept)
-            }
-            _ => new,
+            Op::Select if old != new => terms.read(terms.args(new)[0], terms.args(new)[1]),
+            _ => super::without_changed_notes(terms, old, new),
         })
     }
 }

@@ -7,8 +7,11 @@
 #![allow(dead_code, unused_imports)]
 
 mod cases;
+mod equations;
 mod goal;
+mod library;
 mod macros;
+mod order;
 mod records;
 mod relevance;
 mod restore;
@@ -16,8 +19,11 @@ mod restore;
 mod tests;
 mod translation;
 
+pub use equations::Equations;
 pub use goal::Part;
+pub use library::library;
 pub use macros::{Definition, Macros, definitions};
+pub use order::canonical_order;
 pub use records::Records;
 pub use relevance::{Measure, Nearest, ranking};
 pub use restore::{Function, Interpretation, Undo};
@@ -155,6 +161,25 @@ impl Prepared {
 /// The uninterpreted functions and constants in a formula, its patterns left out.
 pub fn symbols(terms: &Terms, formula: Term) -> OrderedSet<Fun> {
     terms.subterms([formula]).into_iter().filter_map(|term| terms.uninterpreted(term)).collect()
+}
+
+/// A formula without its outer universal quantifiers.
+fn matrix(terms: &Terms, mut formula: Term) -> Term {
+    while terms.op(formula) == Op::Forall {
+        formula = terms.children(formula)[0];
+    }
+    formula
+}
+
+/// A step of `Terms::rewrite`. A pattern or a mark that was rewritten may no longer be one, so it goes.
+fn without_changed_notes(terms: &Terms, old: Term, new: Term) -> Term {
+    match (terms.binder(old), terms.binder(new)) {
+        (Some(before), Some(after)) if old != new => {
+            let kept: Vec<Term> = after.notes.iter().copied().filter(|note| before.notes.contains(note)).collect();
+            terms.bind(terms.op(new), after.vars, after.body, &kept)
+        }
+        _ => new,
+    }
 }
 
 /// The formulas that a formula asserts together, also behind a negated `or` or `=>`.

@@ -3,7 +3,7 @@
 //! Inversion says that every value is constructed, the projections that a constructor is injective, and one more axiom
 //! for each pair of constructors that they differ. Without recursion, that is all that a datatype says.
 
-use super::{Carries, Function, Interpretation, Pass, Prepared, Translation, Undo};
+use super::{Carries, Function, Interpretation, Pass, Prepared, Translation, Undo, matrix};
 use crate::term::{Constructor, Datatype, Domain, Fun, FunKind, Op, OrderedSet, Sort, SortKind, Term, Terms};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -108,13 +108,6 @@ fn find(terms: &Terms, problem: &Prepared) -> Vec<Record> {
         }
     }
     records
-}
-
-fn matrix(terms: &Terms, mut formula: Term) -> Term {
-    while terms.op(formula) == Op::Forall {
-        formula = terms.children(formula)[0];
-    }
-    formula
 }
 
 /// Reads `u = c(p(u), q(u)) or u = d or ...`.

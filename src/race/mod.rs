@@ -14,7 +14,7 @@ mod turns;
 
 pub use event::{Action, Cause, Contestant, Event, Finish};
 pub use history::History;
-pub use rules::{RULES, Share};
+pub use rules::{ByMarks, RULES, Share};
 pub use turns::WorkLimit;
 
 use schedule::Schedule;
@@ -30,6 +30,8 @@ pub struct Conditions {
     pub solver_enters: bool,
     /// None, if the check is left to the solver.
     pub engines: Vec<Share>,
+    /// Which of them are second opinions. Those never say why there is no verdict.
+    pub opinions: Vec<usize>,
     pub history: History,
     /// Our own limit for the check.
     pub timeout: Option<Duration>,
@@ -234,8 +236,12 @@ impl Race {
         if cause != Cause::Silent && (engine == 0 || self.cause == Cause::Silent) {
             self.cause = cause;
         }
-        if self.engines == Engines::Running && self.schedule.engines().next().is_none() {
-            self.engines = Engines::Ended;
+        if self.engines == Engines::Running
+            && self.schedule.engines().all(|engine| self.conditions.opinions.contains(&engine))
+        {
+            if self.schedule.engines().next().is_none() {
+                self.engines = Engines::Ended;
+            }
             // The solver must not run for ever where we can say what is wrong. A stand-in's client would not hear it.
             let is_explained = self.cause == Cause::Doubt || (self.cause == Cause::Reason && self.conditions.has_marks);
             if is_explained && !self.is_limited && !self.conditions.is_stand_in {

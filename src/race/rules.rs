@@ -41,6 +41,10 @@ pub struct Rules {
     pub second: Share,
     /// The search for a small model. Easy problems are over before it starts.
     pub small_model: Share,
+    /// The search outward from the goal, and the other second opinions together. They leave an easy problem to `lazy`.
+    /// A mark says that it is the better bet on a hard one too.
+    pub directed: ByMarks<Share>,
+    pub opinions: ByMarks<Share>,
     /// How long a contestant runs before the shares are looked at again. Each change costs two signals.
     pub slice: Duration,
     /// Without a time limit, how long one side goes on after the other has given up, as either may never end.
@@ -71,6 +75,8 @@ const fn millis(count: u64) -> Duration {
     Duration::from_millis(count)
 }
 
+const LATE: Share = Share { weight: 0.1, handicap: millis(1000) };
+
 pub const RULES: Rules = Rules {
     solver_head_start: ByMarks { marked: millis(30), unmarked: millis(100) },
     favourite_head_start: millis(100),
@@ -79,6 +85,8 @@ pub const RULES: Rules = Rules {
     lazy: Share { weight: 1.0, handicap: Duration::ZERO },
     second: Share { weight: 0.1, handicap: millis(1000) },
     small_model: Share { weight: 1.0, handicap: millis(100) },
+    directed: ByMarks { marked: LATE, unmarked: Share { weight: 2.0, handicap: millis(20) } },
+    opinions: ByMarks { marked: LATE, unmarked: Share { weight: 3.0, handicap: millis(20) } },
     slice: millis(20),
     grace: millis(10_000),
     stand_in_grace: millis(2000),

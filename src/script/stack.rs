@@ -47,8 +47,6 @@ pub struct Entry {
 pub struct Census {
     pub marked: usize,
     pub quantified: usize,
-    /// Unmarked commands with a `:pattern`.
-    pub patterned: usize,
     pub with_psi: usize,
     pub unsupported: usize,
     pub recursive: usize,
@@ -83,10 +81,8 @@ pub struct Stack {
 
 impl Census {
     fn count(&mut self, entry: &Entry, change: fn(usize, usize) -> usize) {
-        let has = |word: &[u8]| entry.is_quantified && memmem::find(entry.command.text(), word).is_some();
         self.marked = change(self.marked, entry.is_marked.into());
         self.quantified = change(self.quantified, entry.is_quantified.into());
-        self.patterned = change(self.patterned, (!entry.is_marked && has(b":pattern")).into());
         self.with_psi =
             change(self.with_psi, (entry.is_marked && memmem::find(entry.command.text(), b":psi").is_some()).into());
         let is_recursive = entry.command.kind == Kind::Declare && entry.command.head().ends_with(b"-rec");

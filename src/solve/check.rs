@@ -12,10 +12,11 @@ use super::suitability::suits_engines;
 use super::vetting;
 use super::win::Win;
 use crate::engine::{Engine, Outcome, Problem, Stop};
+use crate::opinion::Library;
 use crate::race::{self, Action, Cause, Conditions, Contestant, Event, Finish, History, RunLimit, WorkLimit};
 use crate::smtlib::Command;
 use crate::solver::{SolverError, memory, signals};
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashSet};
 use std::collections::VecDeque;
 use std::hash::BuildHasher;
 use std::time::{Duration, Instant};
@@ -102,7 +103,7 @@ pub fn run(
         result,
     };
     let quantified = check.primary.stack.entries.iter().filter(|entry| entry.is_quantified);
-    history.begin(quantified.map(|entry| FxBuildHasher.hash_one(entry.command.text())).collect());
+    history.begin(quantified.map(|entry| hash(&entry.command)).collect());
     if check.primary.is_ahead() {
         history.favourite = None;
     }
@@ -124,14 +125,20 @@ pub fn run(
     }
     let winner = if let Finish::Won(Contestant::Engine(engine)) = check.result.finish { Some(engine) } else { None };
     history.end(winner, check.primary.end_hold());
+    // An opinion keeps no solver from one check to the next, so it gains nothing from going first.
+    history.favourite.take_if(|engine| check.engines.opinions().contains(engine));
     check.free_solver()?;
     Ok(check.result)
+}
+
+fn hash(command: &Command) -> u64 {
+    FxBuildHasher.hash_one(command.text())
 }
 
 impl Check<'_> {
     fn conditions(&self, history: &History) -> Conditions {
         let (options, stack, stand_in) = (self.options, &self.primary.stack, self.options.stand_in.as_ref());
-        let has_engines = suits_engines(options, stack, self.command);
+        let has_engines = suits_engines(options, stack, self.command) && !self.has_refuted_library();
         let limit = ["timeout", "tlimit-per"].iter().find_map(|name| stack.settings.value(name)?.parse().ok());
         let limit = limit.filter(|&ms| ms > 0 && ms < u64::from(u32::MAX)).map(Duration::from_millis);
         Conditions {
@@ -139,13 +146,23 @@ impl Check<'_> {
             has_marks: stack.census.marked > 0,
             is_stand_in: stand_in.is_some(),
             solver_enters: options.relays() && (!has_engines || options.engine == Engine::Auto),
-            engines: if has_engines { self.engines.shares() } else { Vec::new() },
+            engines: if has_engines { self.engines.shares(stack.census.marked > 0) } else { Vec::new() },
+            opinions: self.engines.opinions(),
             history: history.clone(),
             timeout: self.result.deadline.map(|deadline| deadline - self.start),
             check_limit: limit,
             run_limit: stand_in
                 .and_then(|stand_in| Some(RunLimit { whole: stand_in.run_limit?, left: self.primary.time_left()? })),
             work_limit: allowance::work_limit(options, &stack.settings),
+        }
+    }
+
+    /// Whether a library that was found contradictory is still in scope. Any goal would follow from it.
+    fn has_refuted_library(&self) -> bool {
+        let known = &self.engines.contradictory;
+        !known.is_empty() && {
+            let present = FxHashSet::from_iter(self.primary.stack.entries.iter().map(|entry| hash(&entry.command)));
+            known.iter().all(|command| present.contains(command))
         }
     }
 
@@ -344,13 +361,26 @@ impl Check<'_> {
                 let (model, certificate) =
                     self.engines.gated(engine).map(|gated| (gated.model(), gated.certificate.take())).unzip();
                 let model = model.flatten().filter(|_| verdict != Outcome::Unsat);
-                return self.take_verdict(Box::new(Win::new(
-                    engine,
-                    self.command,
-                    verdict,
-                    model,
-                    certificate.flatten(),
-                )));
+                let mut win = Box::new(Win::new(engine, self.command, verdict, model, certificate.flatten()));
+                let found = self.engines.contender(engine).map(|own| (own.refutation.take(), own.contradiction.take()));
+                let (refutation, contradiction) = found.unwrap_or_default();
+                if let Some(mut refutation) = refutation {
+                    win.certificate = Some(std::mem::take(&mut refutation.certificate));
+                    win.refutation = Some(refutation);
+                }
+                if let (Some(contradiction), Some(posed)) = (contradiction, self.engines.posed()) {
+                    let finding = contradiction.describe(&posed.scope);
+                    if posed.wishes.library == Library::NoProof {
+                        self.engines.contradictory =
+                            contradiction.commands(&posed.scope).into_iter().map(hash).collect();
+                        log::warn!(target: "race", "{finding}; the solver's own answer stands");
+                        self.engines.forget_check();
+                        self.result.reason = Some(Stop::Contradictory(finding));
+                        return Ok(Event::EnginesWithdrew);
+                    }
+                    win.note = Some(finding);
+                }
+                return self.take_verdict(win);
             }
             Err(error @ SolverError::Failed(_)) => self.result.failure = Some(error),
             Ok(None) | Err(_) => {}

@@ -2,13 +2,15 @@
 //! each check reuses their solvers.
 
 use super::background::Background;
+use super::contender::{self, Contender};
 use super::inbox::Waker;
 use super::options::Options;
 use super::output::SharedNotes;
 use super::primary::{Flow, Primary};
 use crate::claim::Gated;
 use crate::engine::{Engine, Outcome, Scope, SharedProblem, SmallModels, Stop, Worker};
-use crate::race::{RULES, Share};
+use crate::opinion::{Bench, Panel, Wishes};
+use crate::race::{ByMarks, RULES, Share};
 use crate::script::{ScriptError, Settings, Stack};
 use crate::smtlib::Command;
 use crate::solver::{Activity, Effect, Program, SolverError, Task, resources};
@@ -25,6 +27,7 @@ pub struct Posed {
     pub terms: Arc<Terms>,
     pub scope: Scope,
     pub problem: Arc<SharedProblem>,
+    pub wishes: Wishes,
 }
 
 /// What has become of the script, or of an engine.
@@ -44,8 +47,10 @@ struct Slot {
     engine: Engine,
     program: Program,
     small_models: SmallModels,
-    share: Share,
-    worker: Background<Box<Gated>, Search>,
+    /// Set if it has second opinions in place of its engine.
+    bench: Option<Bench>,
+    share: ByMarks<Share>,
+    worker: Background<Box<Contender>, Search>,
     /// Whether the present check waits for its result.
     is_wanted: bool,
 }
@@ -54,7 +59,7 @@ enum Phase {
     Idle,
     /// The script is to be read, for this check if any, once the work that was cancelled has stopped.
     Due(Option<Command>),
-    Reading,
+    Reading(Wishes),
     Posed(Posed),
 }
 
@@ -69,6 +74,8 @@ pub struct Engines {
     phase: Phase,
     /// Whether the script was made after the resources ran out, so that no stopped thread holds a lock on its terms.
     is_after_exhaustion: bool,
+    /// The hashes of the commands in a library that has been refuted behind a stand-in.
+    pub contradictory: Vec<u64>,
 }
 
 impl Engines {
@@ -78,7 +85,8 @@ impl Engines {
             engine,
             program: program.clone(),
             small_models,
-            share,
+            bench: None,
+            share: ByMarks { marked: share, unmarked: share },
             worker: Background::Lost,
             is_wanted: false,
         };
@@ -89,7 +97,11 @@ impl Engines {
                 let second = slot(second, first, SmallModels::Never, RULES.second);
                 let small = slot(Engine::Lazy, first, SmallModels::Only, RULES.small_model);
                 let small = (small_models != Some(false)).then_some(small);
-                options.solvers.iter().rev().map(lazy).chain([second]).chain(small).collect()
+                let panels = options.solvers.iter().flat_map(|program| {
+                    let benches = [(Bench::Directed, RULES.directed), (Bench::Others, RULES.opinions)];
+                    benches.map(|(bench, share)| Slot { bench: Some(bench), share, ..lazy(program) })
+                });
+                options.solvers.iter().rev().map(lazy).chain([second]).chain(small).chain(panels).collect()
             }
             (Engine::Lazy, Some(true)) => vec![slot(Engine::Lazy, first, SmallModels::First, RULES.lazy)],
             (engine, _) => vec![slot(engine, first, SmallModels::Never, RULES.lazy)],
@@ -104,15 +116,21 @@ impl Engines {
             slots,
             phase: Phase::Idle,
             is_after_exhaustion: false,
+            contradictory: Vec::new(),
         }
     }
 
-    pub fn shares(&self) -> Vec<Share> {
-        self.slots.iter().map(|slot| slot.share).collect()
+    pub fn shares(&self, has_marks: bool) -> Vec<Share> {
+        self.slots.iter().map(|slot| slot.share.get(has_marks)).collect()
+    }
+
+    /// The slots that have second opinions.
+    pub fn opinions(&self) -> Vec<usize> {
+        (0..self.slots.len()).filter(|&engine| self.slots[engine].bench.is_some()).collect()
     }
 
     pub fn name(&self, engine: usize) -> &'static str {
-        self.slots[engine].engine.name()
+        if self.slots[engine].bench.is_some() { "opinion" } else { self.slots[engine].engine.name() }
     }
 
     /// For each engine, what it is doing if it is at work.
@@ -127,6 +145,10 @@ impl Engines {
 
     /// The same with what the gate has found.
     pub fn gated(&mut self, engine: usize) -> Option<&mut Gated> {
+        self.contender(engine).map(|contender| &mut contender.gated)
+    }
+
+    pub fn contender(&mut self, engine: usize) -> Option<&mut Contender> {
         self.slots[engine].worker.idle().map(Box::as_mut)
     }
 
@@ -151,9 +173,10 @@ impl Engines {
         for slot in self.slots.iter_mut().filter(|slot| slot.worker.is_lost()) {
             let mut worker = Worker::new(&self.terms, &slot.program, slot.engine, tuning, strict);
             worker.small_models = slot.small_models;
-            let mut gated = Box::new(Gated::new(worker, strict));
+            let mut gated = Gated::new(worker, strict);
             gated.is_concise = self.options.keep_grounds;
-            slot.worker = Background::Idle(gated);
+            let panel = slot.bench.map(|bench| Panel::new(&slot.program, bench));
+            slot.worker = Background::Idle(Box::new(Contender::new(gated, panel)));
         }
     }
 
@@ -206,8 +229,8 @@ impl Engines {
         self.script.idle()?.follow(stack);
         let worker = self.slots[engine].worker.take()?;
         let (mut job, mut notes) = (Background::Idle((self.script.take()?, worker)), self.notes.boxed());
-        job.start(&self.waker, Task::default(), move |(script, gated), task| {
-            let worker = &mut gated.worker;
+        job.start(&self.waker, Task::default(), move |(script, contender), task| {
+            let worker = &mut contender.gated.worker;
             worker.prover.task = Arc::clone(task);
             script.read_all(&mut notes).ok().map(|()| work(script, worker, task))
         });
@@ -257,17 +280,19 @@ impl Engines {
         match (&self.phase, scope) {
             (Phase::Due(check), _) if !is_busy => {
                 let check = check.clone();
+                let wishes = contender::wishes(&self.options, stack, check.as_ref());
                 self.forward_options(&stack.settings);
                 self.start_reading(stack, move |script| Some(script.scope(check.as_ref())));
-                self.phase = Phase::Reading;
+                self.phase = Phase::Reading(wishes);
             }
-            (Phase::Reading, Some(scope)) => {
-                self.phase = Phase::Posed(Posed { terms: Arc::clone(&self.terms), scope, problem: Arc::default() });
+            (&Phase::Reading(wishes), Some(scope)) => {
+                self.phase =
+                    Phase::Posed(Posed { terms: Arc::clone(&self.terms), scope, problem: Arc::default(), wishes });
                 return Ok(Some(Progress::ScriptRead));
             }
             _ => {}
         }
-        if matches!(self.phase, Phase::Reading) && self.script.task().is_none() {
+        if matches!(self.phase, Phase::Reading(_)) && self.script.task().is_none() {
             self.phase = Phase::Idle;
             return Ok(Some(Progress::Failed));
         }
@@ -290,27 +315,15 @@ impl Engines {
 
     /// Starts an engine on the check that was read. It is paused. With `gives_way`, it runs at a low priority.
     pub fn start(&mut self, engine: usize, gives_way: bool, budget: Option<u64>) {
-        let Some(Posed { terms, scope, problem }) = self.posed().cloned() else { return };
+        let Some(posed) = self.posed().cloned() else { return };
         let (slot, task) = (&mut self.slots[engine], Task::with_budget(budget));
         task.set_running(false);
         slot.is_wanted = true;
-        slot.worker.start(&self.waker, task, move |gated, task| {
+        slot.worker.start(&self.waker, task, move |contender, task| {
             if gives_way {
                 resources::give_way();
             }
-            if !gated.worker.takes_part(&terms, &scope) {
-                return Ok(None);
-            }
-            task.checkpoint()?;
-            match gated.worker.prepare(&terms, scope, &problem) {
-                Ok(problem) => match gated.solve(&problem, task) {
-                    Err(SolverError::Cancelled | SolverError::OutOfWork) if task.work_left() == Some(0) => {
-                        Ok(Some(Outcome::Unknown(Stop::OutOfWork)))
-                    }
-                    result => result.map(Some),
-                },
-                Err(endless) => Ok(Some(Outcome::Unknown(endless.into()))),
-            }
+            contender.search(posed, task)
         });
     }
 

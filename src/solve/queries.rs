@@ -190,11 +190,17 @@ impl Queries<'_> {
         let labels: Vec<Option<&[u8]>> = names.chain(assumed).collect();
         let candidates = Vec::from_iter((0..labels.len()).filter(|&index| labels[index].is_some()));
         let (tried, count, deadline) = (candidates.clone(), labels.len(), self.primary.question_deadline());
-        let smaller = self.engines.consult(&self.primary.stack, win.engine, deadline, move |_, worker, task| {
-            // The indices agree only if the engine has read every assertion.
-            worker.problem().filter(|problem| problem.scope.asserted == count)?;
-            worker.core(&tried, task).ok()
-        });
+        let smaller = match &win.refutation {
+            // The indices agree only if every assertion was read.
+            Some(refutation) => Some(
+                (refutation.asserted == count)
+                    .then(|| Vec::from_iter(tried.into_iter().filter(|index| refutation.assertions.contains(index)))),
+            ),
+            None => self.engines.consult(&self.primary.stack, win.engine, deadline, move |_, worker, task| {
+                worker.problem().filter(|problem| problem.scope.asserted == count)?;
+                worker.core(&tried, task).ok()
+            }),
+        };
         // Without a smaller one, all of them are a core.
         let core = smaller.flatten().unwrap_or(candidates);
         let names = core.into_iter().filter_map(|index| labels[index]).map(on_one_line);

@@ -38,6 +38,7 @@ impl Report<'_> {
                         "this sat rests on the marks alone: no total model was checked, and some axiom is in no class known to be local",
                     );
                 }
+                win.note.iter().for_each(|note| self.notes.tell(line, note));
                 Ok(Last::Engine(win))
             }
             (Finish::Won(_), _) => {
@@ -132,9 +133,12 @@ impl Report<'_> {
             _ => (self.options.engine.name(), self.checked.have_engines_run.then_some(0)),
         };
         let of_solver = Stats { solver: self.checked.time, ..Stats::default() };
-        let Stats { rounds, instances, own, solver, by, .. } =
-            engine.and_then(|engine| self.engines.worker(engine)).map_or(of_solver, |worker| worker.stats());
-        let (evidence, eager) = (self.evidence(last).map_or("none", Evidence::name), self.eager_count()?.unwrap_or(0));
+        let of_opinion = if let Last::Engine(win) = last { win.refutation.as_ref().map(|own| own.stats) } else { None };
+        let of_engine = engine.and_then(|engine| self.engines.worker(engine)).map(|worker| worker.stats());
+        let Stats { rounds, instances, own, solver, by, .. } = of_opinion.or(of_engine).unwrap_or(of_solver);
+        let evidence = self.evidence(last).map_or("none", Evidence::name);
+        // An opinion needs no closure, and that of a large prelude may take longer than the check.
+        let eager = if of_opinion.is_some() { 0 } else { self.eager_count()?.unwrap_or(0) };
         let (own, solver) = (own.as_secs_f64(), solver.as_secs_f64());
         let by = match self.checked.finish {
             Finish::Won(_) => by.unwrap_or(name),

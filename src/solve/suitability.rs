@@ -6,9 +6,6 @@ use crate::script::{Settings, Stack};
 use crate::smtlib::{Command, Kind, has_quantifier, to_text};
 use crate::solver::{Dialect, Effect};
 
-/// A script without marks and with more patterns than this has an instantiation strategy of its own, and is left to it.
-pub const MAX_PATTERNED: usize = 16;
-
 /// Whether the engines have anything to offer.
 pub fn suits_engines(options: &Options, stack: &Stack, check: &Command) -> bool {
     !options.dialect().takes_quantifiers()
@@ -24,9 +21,7 @@ pub fn has_axioms(options: &Options, stack: &Stack, check: &Command) -> bool {
 /// What leaves a check with axioms to the solver alone.
 pub fn exclusion(options: &Options, stack: &Stack) -> Option<String> {
     let census = stack.census;
-    let cause = if census.marked == 0 && census.patterned > MAX_PATTERNED && options.engine == Engine::Auto {
-        format!("having no mark and more than {MAX_PATTERNED} assertions with patterns")
-    } else if stack.logic.as_ref().is_some_and(|logic| logic.0 == "HORN") {
+    let cause = if stack.logic.as_ref().is_some_and(|logic| logic.0 == "HORN") {
         "the logic HORN".to_owned()
     } else if census.unsupported > 0 {
         let command = &stack.entries.iter().find(|entry| entry.command.kind == Kind::Unsupported)?.command;

@@ -4,6 +4,7 @@ use super::output::SharedNotes;
 use super::replay::Replay;
 use crate::engine::Outcome;
 use crate::model::Model;
+use crate::opinion::Refutation;
 use crate::smtlib::Command;
 
 pub enum Last {
@@ -25,6 +26,10 @@ pub struct Win {
     model: Option<Model>,
     is_model_shown: bool,
     pub certificate: Option<String>,
+    /// Set if it was a second opinion, whose slot has no worker to ask.
+    pub refutation: Option<Refutation>,
+    /// What the user is to be told with the verdict.
+    pub note: Option<String>,
     pub replayed: Replayed,
     /// Whether the solver has been through the same check, by itself.
     pub has_solver_checked: bool,
@@ -53,6 +58,8 @@ impl Win {
             model,
             is_model_shown: false,
             certificate,
+            refutation: None,
+            note: None,
             replayed: Replayed::NotYet,
             has_solver_checked: false,
         }

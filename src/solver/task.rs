@@ -11,12 +11,15 @@ use std::time::{Duration, Instant};
 /// Work is counted in the units of z3's `:rlimit`. It does about this many in a second.
 pub const WORK_PER_SECOND: u64 = 4_000_000;
 
+const NO_BUDGET: u64 = u64::MAX;
+
 #[derive(Debug)]
 pub struct Task {
     state: Mutex<State>,
     changed: Condvar,
     work: AtomicU64,
-    budget: Option<u64>,
+    /// The work at which it counts as cancelled, or `NO_BUDGET`.
+    budget: AtomicU64,
     pub stop: Stop,
     pub progress: Progress,
 }
@@ -59,7 +62,7 @@ impl Task {
             state,
             changed: Condvar::new(),
             work: AtomicU64::new(0),
-            budget,
+            budget: AtomicU64::new(budget.unwrap_or(NO_BUDGET)),
             stop: Stop::default(),
             progress: Progress::default(),
         }
@@ -77,7 +80,16 @@ impl Task {
 
     /// What is left of the budget. Where there is one, no result may depend on the clock.
     pub fn work_left(&self) -> Option<u64> {
-        self.budget.map(|budget| budget.saturating_sub(self.work()))
+        let budget = self.budget.load(Relaxed);
+        (budget != NO_BUDGET).then(|| budget.saturating_sub(self.work()))
+    }
+
+    /// Holds a part of the task to a budget of its own.
+    pub fn within<T>(&self, work: u64, part: impl FnOnce() -> T) -> T {
+        let whole = self.budget.fetch_min(self.work().saturating_add(work), Relaxed);
+        let result = part();
+        self.budget.store(whole, Relaxed);
+        result
     }
 
     pub fn set_running(&self, running: bool) {

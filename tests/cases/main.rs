@@ -15,7 +15,7 @@ use std::path::Path;
 /// The runs in which each script of a folder must get its status or `unknown`, and right values or an error.
 fn sweep(folder: &str) -> &'static [&'static str] {
     match folder {
-        "papers" | "field" | "side_conditions" => &[],
+        "papers" | "field" | "unproved" | "reports" | "side_conditions" => &[],
         "traps" | "constructors" | "definitions" => &["pipe --recognise", "unmarked pipe --recognise"],
         "soundness" => &[
             "padded solve --engine lazy --strict",

@@ -18,6 +18,7 @@ mod library;
 mod limits;
 mod mismatches;
 mod models;
+mod opinions;
 mod options;
 mod presolver;
 mod property;

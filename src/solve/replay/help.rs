@@ -7,7 +7,7 @@ use crate::script::Stack;
 use crate::smtlib::token::{members, unquote};
 use crate::smtlib::{Command, Declarations, Printer, to_bytes, to_text};
 use crate::solver::Dialect;
-use crate::term::{Fun, FunKind, OrderedSet, Sort, SortKind, Terms};
+use crate::term::{Fun, FunKind, OrderedSet, Sort, SortKind, Term, Terms};
 use std::fmt::Write;
 
 /// How the constants begin that stand for the elements of a sort.
@@ -23,12 +23,16 @@ pub fn with_instances(commands: &[Command], worker: &Worker) -> Option<Vec<u8>> 
     let own = problem.extension.ground.iter().filter(|(origin, _)| origin.is_none()).map(|&(_, lemma)| lemma);
     let stated = OrderedSet::from_iter(problem.scope.assertions.iter().map(|assertion| assertion.original));
     let lemmas = Vec::from_iter(own.chain(worker.lemmas()).filter(|lemma| !stated.contains(lemma)));
+    Some(with_lemmas(commands, terms, lemmas))
+}
+
+pub fn with_lemmas(commands: &[Command], terms: &Terms, lemmas: Vec<Term>) -> Vec<u8> {
     let symbols = terms.subterms(lemmas.iter().copied()).into_iter().filter_map(|term| terms.uninterpreted(term));
     let fresh = OrderedSet::from_iter(symbols.filter(|&fun| terms.fun(fun).kind == FunKind::Fresh));
     let mut printer = Printer::new(terms);
     let mut text = String::from_iter(fresh.into_iter().map(|fun| printer.declaration(fun) + "\n"));
     text.extend(lemmas.into_iter().map(|lemma| format!("(assert {})\n", printer.term(lemma))));
-    Some([&joined(commands), &*to_bytes(&text)].concat())
+    [&joined(commands), &*to_bytes(&text)].concat()
 }
 
 pub fn with_model(commands: &[Command], script: &Stack, mut model: Model, dialect: Dialect) -> Option<Vec<u8>> {

@@ -14,6 +14,7 @@ use super::primary::{Flow, Primary};
 use super::win::{Replayed, Win};
 use crate::engine::Outcome;
 use crate::model::Model;
+use crate::opinion::Refutation;
 use crate::race::RULES;
 use crate::script::{Settings, Stack};
 use crate::smtlib::{Kind, has_marks};
@@ -64,11 +65,14 @@ fn attempt(
     deadline: Instant,
 ) -> Option<Replay> {
     let (dialect, is_sat) = (primary.setup().program.dialect, win.outcome != Outcome::Unsat);
-    let entries = primary.stack.entries.iter().filter(|entry| !entry.is_rejected);
+    let Refutation { formulas, options, left_out, .. } = win.refutation.clone().unwrap_or_default();
+    let is_opinion = win.refutation.is_some();
+    let entries = primary.stack.entries.iter().filter(|entry| !entry.is_rejected && !left_out.contains(&entry.serial));
     let commands = Vec::from_iter(entries.map(|entry| primary.view(&entry.command, entry.is_marked)));
     let helped =
         engines.consult(&primary.stack, win.engine, Some(deadline), move |script, worker, _| match is_sat {
             true => help::with_model(&commands, script, model?, dialect),
+            false if is_opinion => Some(help::with_lemmas(&commands, script.terms(), formulas)),
             false => help::with_instances(&commands, worker),
         })??;
     let (check, verdict) =
@@ -77,7 +81,10 @@ fn attempt(
     let logics = if primary.stack.logic.is_some() { &[None, Some("(set-logic ALL)")][..] } else { &[None] };
     for &logic in logics {
         let mut replay = Replay::start(primary.setup()).ok()?;
-        let settings = settings(&primary.stack, logic, dialect, win.outcome != Outcome::Unsat);
+        let mut settings = settings(&primary.stack, logic, dialect, win.outcome != Outcome::Unsat);
+        if is_opinion {
+            settings = with_options(&settings, &options, dialect);
+        }
         let mut ask = |text: &[u8]| replay.ask(text, Some(deadline));
         if ask(&settings).and_then(|_| ask(&helped)).is_some_and(|output| !process::has_error(&output)) {
             let agrees = |output: Vec<u8>| output.split(|&byte| byte == b'\n').any(|line| line == verdict.as_bytes());
@@ -85,6 +92,15 @@ fn attempt(
         }
     }
     None
+}
+
+/// Adds the options of a second opinion, which has MBQI unless they say otherwise. cvc5 takes none after the logic.
+fn with_options(settings: &[u8], options: &[(String, String)], dialect: Dialect) -> Vec<u8> {
+    let commands = String::from_iter(options.iter().map(|(name, value)| format!("(set-option :{name} {value})")));
+    match dialect {
+        Dialect::Z3 => [settings, b"(set-option :smt.mbqi true)", commands.as_bytes()].concat(),
+        _ => [commands.as_bytes(), settings].concat(),
+    }
 }
 
 /// The user's options, and then ours. With a model, the solver has to decide the axioms and not only to match them.

@@ -1,0 +1,25 @@
+; Some window of a sequence is good, and the very same is the goal. The window's end is a sum.
+; run: solve
+; expect: unsat
+(set-info :status unsat)
+; Argument: the last two assertions are each other's negation, up to the variable's name and the order of a sum.
+(set-logic ALL)
+(declare-sort Row 0)
+(declare-fun size (Row) Int)
+(declare-fun at (Row Int) Int)
+(declare-fun front (Row Int) Row)
+(declare-fun back (Row Int) Row)
+(declare-fun good (Row) Bool)
+(declare-const given Row)
+(declare-const width Int)
+(assert (forall ((r Row)) (! (<= 0 (size r)) :pattern ((size r)))))
+(assert (forall ((r Row) (n Int)) (! (=> (<= 0 n (size r)) (= (size (front r n)) n)) :pattern ((front r n)))))
+(assert (forall ((r Row) (n Int)) (! (=> (<= 0 n (size r)) (= (size (back r n)) (- (size r) n))) :pattern ((back r n)))))
+(assert (forall ((r Row) (n Int) (k Int))
+  (! (=> (and (<= 0 k) (< k n) (< k (size r))) (= (at (front r n) k) (at r k))) :pattern ((at (front r n) k)))))
+(assert (forall ((r Row) (n Int) (k Int))
+  (! (=> (and (<= 0 n) (<= 0 k) (< k (- (size r) n))) (= (at (back r n) k) (at r (+ k n)))) :pattern ((at (back r n) k)))))
+(assert (<= 0 width))
+(assert (exists ((i Int)) (and (<= 0 i (- (size given) width)) (good (back (front given (+ i width)) i)))))
+(assert (not (exists ((j Int)) (and (<= 0 j (- (size given) width)) (good (back (front given (+ width j)) j))))))
+(check-sat)
