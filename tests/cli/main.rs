@@ -7,6 +7,7 @@ mod chains;
 mod classes;
 mod clients;
 mod common;
+mod crossed;
 mod docs;
 mod engines;
 mod faults;
