@@ -104,7 +104,10 @@ impl Model {
     pub fn value(&mut self, terms: &Terms, prover: &mut Prover, term: Term) -> Result<Option<Term>, SolverError> {
         let mut evaluator = Evaluator::new(terms, self);
         let evaluated = evaluator.eval(term);
-        if evaluator.guess.is_some() || (!self.open.is_empty() && terms.has_binder(term)) {
+        if evaluator.guess.is_some()
+            || (!self.open.is_empty() && terms.has_binder(term))
+            || self.reads_incomplete(terms, term)
+        {
             return Ok(None);
         }
         let is_settled = !self.has_folded(terms, evaluated)
@@ -131,6 +134,18 @@ impl Model {
             return Ok(None);
         }
         Ok(Some(values[0]))
+    }
+
+    /// Whether a term may depend on a cell that a partial model has left as the solver happened to fill it.
+    fn reads_incomplete(&self, terms: &Terms, term: Term) -> bool {
+        if self.total || self.incomplete_arrays.is_empty() {
+            return false;
+        }
+        let mut parts = OrderedSet::from_iter(self.ground_reads.iter().copied());
+        terms.collect(term, &mut parts);
+        let mut sorts =
+            parts.iter().skip(self.ground_reads.len()).flat_map(|&part| terms.component_sorts(terms.sort(part)));
+        sorts.any(|sort| self.incomplete_arrays.contains(&sort))
     }
 
     /// Whether a solver could give an evaluated term a value that the model has ruled out without telling it: by a

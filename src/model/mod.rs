@@ -13,6 +13,7 @@ pub use print::ModelPrinter;
 
 use crate::extension::{Call, Extension, Symbol};
 use crate::instantiate::{GroundTerms, Structure};
+use crate::smtlib::ascribed;
 use crate::term::{Constructor, Domain, Domains, Fun, Op, OrderedMap, OrderedSet, Sort, SortKind, Term, Terms, deep};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -49,6 +50,10 @@ pub struct Model {
     pub folded: FxHashSet<Symbol>,
     /// The symbols whose values outside their tables may violate an axiom.
     pub open: FxHashSet<Symbol>,
+    /// The sorts of the arrays that an axiom reads and that no definition can complete, such as `(row 0)`.
+    pub incomplete_arrays: FxHashSet<Sort>,
+    /// The ground terms that read an array of such a sort. The solver gave them values that the axioms allow.
+    pub ground_reads: FxHashSet<Term>,
     /// Whether the axioms were shown to hold everywhere, and not only at the ground terms.
     pub total: bool,
 }
@@ -159,6 +164,13 @@ impl Model {
         for symbol in used {
             if model.is_function(terms, extension, symbol) {
                 model.definition(terms, symbol);
+            } else if let Symbol::Array(array) = symbol {
+                model.incomplete_arrays.insert(terms.sort(array));
+            }
+        }
+        for &term in ground.all.iter().filter(|&&term| terms.op(term) == Op::Select) {
+            if model.incomplete_arrays.contains(&terms.sort(terms.args(term)[0])) {
+                model.ground_reads.insert(term);
             }
         }
         declared.iter().for_each(|&fun| model.declare(terms, fun));
@@ -170,7 +182,7 @@ impl Model {
             .into_iter()
             .flat_map(|sort| terms.component_sorts(sort))
         {
-            model.any_value(terms, part);
+            model.value_within(terms, part, &mut Vec::new());
         }
         for sort in extension.schemes.iter().flat_map(|scheme| &scheme.axiom.vars).map(|&var| terms.sort(var)) {
             model.any_value(terms, sort);
@@ -327,12 +339,22 @@ impl Model {
                     fields.map(|field| self.value_within(terms, field, open)).collect::<Option<_>>()?;
                 Some(terms.make(Op::App(constructor.fun), &args, sort))
             }),
-            SortKind::Theory(name, _) => Some(match terms.text(*name) {
+            SortKind::Theory(name, params) => Some(match terms.text(*name) {
                 "String" => terms.make(Op::Literal(terms.name("\"\"")), &[], sort),
                 "RegLan" => literal("re.none"),
                 "RoundingMode" => literal("RNE"),
-                "Seq" => literal(&format!("(as seq.empty {})", crate::smtlib::Printer::new(terms).sort(sort))),
-                float => literal(&float.replace("FloatingPoint", "+zero")),
+                "Unicode" => literal("(_ Char 0)"),
+                "Seq" => ascribed(terms, "seq.empty", &[], sort),
+                "Set" | "FiniteSet" => ascribed(terms, "set.empty", &[], sort),
+                "Bag" => ascribed(terms, "bag.empty", &[], sort),
+                "Array" => ascribed(terms, "const", &[self.value_within(terms, *params.last()?, open)?], sort),
+                "Tuple" => {
+                    let fields = params.iter().map(|&field| self.value_within(terms, field, open));
+                    terms.make(Op::Theory(terms.name("tuple")), &fields.collect::<Option<Vec<Term>>>()?, sort)
+                }
+                "UnitTuple" => literal("tuple.unit"),
+                float if float.contains("FloatingPoint") => literal(&float.replace("FloatingPoint", "+zero")),
+                _ => return None,
             }),
             SortKind::Param(_) => None,
         });

@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use super::Model;
 use crate::extension::Symbol;
-use crate::smtlib::{Declarations, Printer, Style, quote_symbol};
+use crate::smtlib::{Declarations, Notation, Printer, Style, quote_symbol};
 use crate::solver::Dialect;
 use crate::term::{Domain, Fun, Sort, SortKind, Term, Terms};
 use rustc_hash::FxHashSet;
@@ -26,6 +26,11 @@ impl<'a> ModelPrinter<'a> {
 
     pub fn with_style(terms: &'a Terms, model: &'a Model, dialect: Dialect, style: Style) -> ModelPrinter<'a> {
         let mut printer = Printer::with_style(terms, style);
+        printer.notation = match dialect {
+            Dialect::Z3 => Notation::Z3,
+            Dialect::Cvc5 => Notation::Cvc5,
+            Dialect::Yices => Notation::Plain,
+        };
         let mut taken = FxHashSet::default();
         for (&sort, domain) in &model.domains {
             let SortKind::Declared(name, _) = *terms.kind(sort) else { continue };

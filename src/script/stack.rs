@@ -72,6 +72,8 @@ pub struct Stack {
     pub follows_z3: bool,
     /// Whether a marked command that cannot be read is left to the solver, like any other.
     pub is_lenient: bool,
+    /// Whether a solver has the same commands, and rejects those that are at fault.
+    pub is_judged: bool,
     assume_local: bool,
     /// The number of commands so far.
     pub serial: usize,
@@ -122,6 +124,7 @@ impl Stack {
             global_declarations: false,
             follows_z3: true,
             is_lenient: false,
+            is_judged: false,
             assume_local,
             serial: 0,
             rejections: 0,
@@ -311,6 +314,7 @@ impl Stack {
         self.read += 1;
         entry.point = self.reader.signature.point();
         self.reader.spot.command = entry.serial;
+        self.reader.is_judged = self.is_judged && !entry.is_marked && !entry.is_quantified;
         entry.state = match entry.command.kind {
             Kind::Declare if entry.is_rejected => State::Nothing,
             Kind::Assert | Kind::Declare => match self.reader.command(&entry.command) {
@@ -334,6 +338,7 @@ impl Stack {
             },
             _ => State::Nothing,
         };
+        self.reader.is_judged = false;
         for warning in self.reader.warnings.drain(..).filter(|_| entry.is_marked) {
             notes(Some(warning.line(&entry.command)), &warning.cause);
         }

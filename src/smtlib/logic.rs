@@ -60,7 +60,10 @@ impl Features {
                 _ => self.other = true,
             },
             (Op::Lambda | Op::ConstArray | Op::Opaque(_), _) => self.other = true,
-            (Op::Theory(_), args) => self.other |= args.iter().chain([&term]).any(|&t| terms.sort(t).is_numeric()),
+            (Op::Theory(name), args) => {
+                let has_numbers = args.iter().chain([&term]).any(|&part| terms.sort(part).is_numeric());
+                self.other |= has_numbers || super::is_partial_operator(terms.text(name));
+            }
             _ => {}
         }
         self.add_sort(terms, terms.sort(term));

@@ -8,6 +8,9 @@ impl Reader {
     /// An application of a name that no variable hides. `wanted` is the sort that an `as` gives.
     pub(super) fn resolve(&self, name: &str, args: Vec<Term>, wanted: Option<Sort>) -> Read<Term> {
         let (terms, meanings) = (&self.terms, self.signature.symbol(name));
+        if meanings.len() > 1 && args.iter().any(|&arg| super::is_unsorted(terms, arg)) {
+            return Err(ambiguous(name));
+        }
         let stolen = if meanings.len() > 1 { self.converting_definition(name, &args)? } else { None };
         let mut failure = None;
         let (mut exact, mut converted) = (Vec::new(), Vec::new());
@@ -26,9 +29,14 @@ impl Reader {
         }
         match (&exact[..], &converted[..]) {
             (&[term], _) | ([], &[term]) => Ok(term),
-            ([], []) => theory::apply(terms, name, args, wanted).map_err(|error| failure.unwrap_or(error)),
+            ([], []) => self.operator(name, args, wanted).map_err(|error| failure.unwrap_or(error)),
             _ => Err(ambiguous(name)),
         }
+    }
+
+    /// An application of a theory's operator.
+    pub(super) fn operator(&self, name: &str, args: Vec<Term>, wanted: Option<Sort>) -> Read<Term> {
+        theory::apply(&self.terms, name, args.clone(), wanted).or_else(|error| self.foreign(name, &args, wanted, error))
     }
 
     fn is_tester(&self, fun: Fun) -> bool {

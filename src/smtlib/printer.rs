@@ -21,9 +21,21 @@ pub enum Style {
     Numbered,
 }
 
+/// How literals are written. Every solver reads all of these, but a client may know only its own solver's.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Notation {
+    #[default]
+    Plain,
+    /// `#x1f`, where the width allows it.
+    Z3,
+    /// `(/ (- 3) 2)`.
+    Cvc5,
+}
+
 pub struct Printer<'a> {
     terms: &'a Terms,
     style: Style,
+    pub notation: Notation,
     /// What a variable, a shared subterm or an element is called.
     names: FxHashMap<Term, String>,
     in_scope: FxHashSet<String>,
@@ -83,6 +95,7 @@ impl<'a> Printer<'a> {
         Printer {
             terms,
             style,
+            notation: Notation::Plain,
             names: FxHashMap::default(),
             in_scope: FxHashSet::default(),
             counter: 0,
@@ -321,7 +334,13 @@ impl<'a> Printer<'a> {
             return self.out.push_str(name);
         }
         if let Some(value) = terms.as_number(term) {
-            return write_number(&mut self.out, value, terms.sort(term));
+            return write_number(&mut self.out, value, terms.sort(term), self.notation);
+        }
+        if let Some(bits) = terms.as_bits(term).filter(|bits| self.notation == Notation::Z3 && bits.len() % 4 == 0) {
+            self.out.push_str("#x");
+            let digit =
+                |bits: &[u8]| char::from_digit(bits.iter().fold(0, |sum, &bit| 2 * sum + u32::from(bit & 1)), 16);
+            return self.out.extend(bits.as_bytes().chunks(4).filter_map(digit));
         }
         let args = terms.args(term);
         if args.is_empty() {
@@ -384,8 +403,10 @@ impl<'a> Printer<'a> {
         Cow::Borrowed(match terms.op(term) {
             Op::App(fun) => return self.qualified(fun, term),
             Op::Symbol(fun) => return self.symbol(fun),
-            Op::Theory(name) if terms.text(name).starts_with("(as seq.empty ") => {
-                return format!("(as seq.empty {})", self.sort(sort)).into();
+            // Its sort may have another name in this style.
+            Op::Theory(name) if terms.text(name).starts_with("(as ") => {
+                let name = terms.text(name).split(' ').nth(1).unwrap_or_default();
+                return format!("(as {name} {})", self.sort(sort)).into();
             }
             Op::Var(name, _) => return quote_symbol(terms.text(name)),
             Op::Element(index) => return format!("e{}_{index}", sort.index()).into(),
@@ -420,9 +441,14 @@ impl<'a> Printer<'a> {
     }
 }
 
-fn write_number(out: &mut String, value: &Number, sort: Sort) {
+fn write_number(out: &mut String, value: &Number, sort: Sort, notation: Notation) {
     let negative = *value < Number::ZERO;
     let numerator = dashu_base::UnsignedAbs::unsigned_abs(value.numerator().clone());
+    if notation == Notation::Cvc5 && !value.denominator().is_one() {
+        let signed = if negative { format!("(- {numerator})") } else { numerator.to_string() };
+        let _ = write!(out, "(/ {signed} {})", value.denominator());
+        return;
+    }
     out.push_str(if negative { "(- " } else { "" });
     let _ = match value.denominator() {
         _ if sort == Sort::INT => write!(out, "{numerator}"),

@@ -17,6 +17,10 @@ pub struct Reader {
     pub signature: Signature,
     /// In a logic without integers, a numeral is a Real.
     pub real_numerals: bool,
+    /// Whether a solver rejects the present command if it is at fault. What is unknown here may then be the solver's own.
+    pub is_judged: bool,
+    /// In z3, `(Set T)` is `(Array T Bool)`.
+    pub sets_are_arrays: bool,
     /// Patterns that were dropped, since the last call that took them.
     pub warnings: Vec<ReadError>,
     /// The command that is being read, and in it the application.
@@ -36,6 +40,8 @@ impl Reader {
             terms,
             signature: Signature::default(),
             real_numerals: false,
+            is_judged: false,
+            sets_are_arrays: false,
             warnings: Vec::new(),
             spot: Spot::default(),
             relations: Vec::new(),
@@ -65,6 +71,9 @@ impl Reader {
             Some(binding) if args.is_empty() && binding.arity == self.sort_params.len() => Ok(binding.template),
             Some(binding) => {
                 Err(ReadError::about(name, format!("the sort `{name}` takes {} arguments", binding.arity)))
+            }
+            None if self.sets_are_arrays && name == "Set" => {
+                theory::sort(terms, "Array", &[&args[..], &[Sort::BOOL]].concat())
             }
             None => theory::sort(terms, name, &args),
         }
@@ -141,6 +150,9 @@ impl Reader {
                 let bound = self.variables(vars)?;
                 let body = self.with_locals(&bound, |reader| reader.term(body))?;
                 match bound[..] {
+                    _ if super::is_unsorted(&self.terms, body) => {
+                        Err(ReadError::new("the sort of this `lambda` is unknown"))
+                    }
                     [(_, var)] => Ok(self.terms.bind(Op::Lambda, &[var], body, &[])),
                     _ => Err(ReadError::new("a `lambda` with several variables is not supported")),
                 }
@@ -188,9 +200,14 @@ impl Reader {
             (_, Some(("_", [SExpr::Symbol(name), index]))) if super::relation::is_relation(name) => {
                 self.relation(name, index, &args)
             }
-            (_, Some(("_", [SExpr::Symbol(name), indices @ ..]))) => {
-                theory::indexed(&self.terms, name, &numbers(indices)?, &args)
+            (_, Some(("_", [SExpr::Symbol(name), SExpr::Symbol(field)])))
+                if name == "update-field" || name == "update" =>
+            {
+                self.update_field(field, &args)
             }
+            (_, Some(("_", words @ [SExpr::Symbol(name), indices @ ..]))) => numbers(indices)
+                .and_then(|indices| theory::indexed(&self.terms, name, &indices, &args))
+                .or_else(|error| self.foreign_indexed(words, &args, error)),
             _ => Err(ReadError::malformed("the head of an application")),
         }
     }
@@ -280,7 +297,7 @@ impl Reader {
         for case in cases.list().unwrap_or_default().iter().rev() {
             let Some([pattern, body]) = case.list() else { return Err(ReadError::malformed("a case of `match`")) };
             let words = pattern.list().unwrap_or(std::slice::from_ref(pattern));
-            let words: Vec<&str> = words.iter().filter_map(SExpr::symbol).collect();
+            let words: Vec<&str> = words.iter().filter_map(pattern_word).collect();
             let constructor = terms.constructors(sort).iter().find(|c| words.first() == Some(&&*terms.fun(c.fun).name));
             let (test, bound) = match (constructor, &words[..]) {
                 (Some(constructor), [_, names @ ..]) if names.len() == constructor.selectors.len() => {
@@ -292,11 +309,19 @@ impl Reader {
             };
             let value = self.with_locals(&bound, |reader| reader.term(body))?;
             result = Some(match result {
-                Some(rest) => theory::apply(&terms, "ite", vec![test, value, rest], None)?,
+                Some(rest) => self.operator("ite", vec![test, value, rest], None)?,
                 None => value,
             });
         }
         result.ok_or_else(|| ReadError::malformed("this `match`"))
+    }
+}
+
+/// A symbol in a pattern of `match`. The wildcard `_` is a variable that no text can name.
+fn pattern_word(word: &SExpr) -> Option<&str> {
+    match word {
+        SExpr::Special(word) if word == "_" => Some("|_|"),
+        _ => word.symbol(),
     }
 }
 

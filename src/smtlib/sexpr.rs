@@ -22,6 +22,9 @@ const MAX_DEPTH: usize = 1_000_000;
 /// The words that head a special form. They are keywords here, so that `|let|` stays a symbol.
 const SPECIAL: [&[u8]; 8] = [b"_", b"!", b"as", b"let", b"exists", b"forall", b"match", b"par"];
 const SPECIAL_PREFIX: &str = "^";
+/// Noncharacters, which stand for what smt2parser does not take in a quoted symbol.
+const BACKSLASH: &str = "\u{fdd0}";
+const BAR: &str = "\u{fdd1}";
 
 #[derive(Debug)]
 pub enum SExpr {
@@ -218,6 +221,10 @@ fn quote(text: &[u8]) -> Result<(Vec<u8>, Vec<Opening>, usize), ReadError> {
                 quoted.push(b')');
                 continue;
             }
+            [b'|', inner @ .., b'|'] if inner.contains(&b'\\') => {
+                let hidden = to_text(inner).replace('\\', BACKSLASH).replace('|', BAR);
+                quoted.extend_from_slice(format!("|{hidden}|").as_bytes());
+            }
             [b'|' | b'"', ..] => quoted.extend_from_slice(to_text(word).as_bytes()),
             _ if !word.iter().all(u8::is_ascii_graphic) => {
                 let shown = String::from_utf8_lossy(word).escape_debug().to_string();
@@ -258,7 +265,7 @@ fn is_literal(first: u8, rest: &[u8]) -> bool {
 fn convert(expr: concrete::SExpr, openings: &mut std::vec::IntoIter<Opening>) -> SExpr {
     match expr {
         concrete::SExpr::Constant(constant) => SExpr::Constant(constant),
-        concrete::SExpr::Symbol(symbol) => SExpr::Symbol(symbol.0),
+        concrete::SExpr::Symbol(symbol) => SExpr::Symbol(symbol.0.replace(BACKSLASH, "\\").replace(BAR, "|")),
         concrete::SExpr::Keyword(keyword) => match keyword.0.strip_prefix(SPECIAL_PREFIX) {
             Some(word) => SExpr::Special(word.to_owned()),
             None => SExpr::Keyword(keyword.0),

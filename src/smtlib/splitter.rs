@@ -39,6 +39,10 @@ enum State {
     BlockBar,
     String,
     Symbol,
+    /// In a quoted symbol, after `\`.
+    Backslash,
+    /// After `\|`, which may or may not end a quoted symbol.
+    BackslashBar,
 }
 
 pub struct Splitter<R> {
@@ -66,6 +70,9 @@ impl<R: Read> Splitter<R> {
             let chunk = &self.buffer[self.at..self.end];
             let mut used = chunk.len();
             for (offset, &byte) in chunk.iter().enumerate() {
+                if state == State::BackslashBar {
+                    state = if super::token::escapes_bar(byte) { State::Symbol } else { State::Code };
+                }
                 if state == State::Code && !matches!(byte, b'(' | b')' | b'"' | b'|' | b';' | b'#' | b'\n') {
                     continue;
                 }
@@ -91,7 +98,7 @@ impl<R: Read> Splitter<R> {
         }
         let (line, cause) = match state {
             State::String => (opened, "this string is never closed".to_owned()),
-            State::Symbol => (opened, "this quoted symbol is never closed".to_owned()),
+            State::Symbol | State::Backslash => (opened, "this quoted symbol is never closed".to_owned()),
             State::Block | State::BlockBar => (opened, "this block comment is never closed".to_owned()),
             _ => (line, format!("unbalanced parenthesis: the command that starts here lacks {depth} `)`")),
         };
@@ -176,6 +183,9 @@ impl<R: Read> Splitter<R> {
 fn step(state: State, byte: u8) -> State {
     match (state, byte) {
         (State::Hash, b'|') => State::Block,
+        (State::Symbol | State::Backslash, b'\\') => State::Backslash,
+        (State::Backslash, b'|') => State::BackslashBar,
+        (State::Backslash, _) => State::Symbol,
         (State::Code | State::Hash, b'"') => State::String,
         (State::Code, b'|') => State::Symbol,
         (State::Code | State::Hash, b';') => State::Comment,

@@ -1,7 +1,7 @@
 //! The sorts and operators of the SMT-LIB theories.
 
 use super::error::Read;
-use super::{Printer, ReadError};
+use super::{Printer, ReadError, foreign, is_unsorted};
 use crate::term::{Op, Sort, SortKind, Term, Terms};
 use rustc_hash::FxHashSet;
 use std::sync::LazyLock;
@@ -17,11 +17,14 @@ pub fn sort(terms: &Terms, name: &str, args: &[Sort]) -> Read<Sort> {
         ("Array", &[index, element]) => Ok(terms.make_sort(SortKind::Array(index, element))),
         ("String" | "RegLan" | "RoundingMode", []) => Ok(terms.theory_sort(name)),
         ("Seq", [_]) => Ok(terms.make_sort(SortKind::Theory(terms.name(name), args.to_vec()))),
+        ("RegEx", &[text]) if text == terms.theory_sort("String") => Ok(terms.theory_sort("RegLan")),
         ("Float16", []) => indexed_sort(terms, "FloatingPoint", &[5, 11]),
         ("Float32", []) => indexed_sort(terms, "FloatingPoint", &[8, 24]),
         ("Float64", []) => indexed_sort(terms, "FloatingPoint", &[11, 53]),
         ("Float128", []) => indexed_sort(terms, "FloatingPoint", &[15, 113]),
-        _ => Err(ReadError::about(name, format!("undeclared sort `{name}`"))),
+        _ => {
+            foreign::sort(terms, name, args).ok_or_else(|| ReadError::about(name, format!("undeclared sort `{name}`")))
+        }
     }
 }
 
@@ -40,6 +43,9 @@ fn indexed_head(name: &str, indices: &[u32]) -> String {
 
 /// The term as one of `sort`. An Int serves as a Real.
 pub fn coerce(terms: &Terms, term: Term, sort: Sort, user: &str) -> Read<Term> {
+    if is_unsorted(terms, term) {
+        return Ok(foreign::settle(terms, term, sort));
+    }
     let widened = terms.widen(term, sort);
     if terms.sort(widened) == sort {
         return Ok(widened);
@@ -58,10 +64,18 @@ pub fn apply(terms: &Terms, name: &str, args: Vec<Term>, wanted: Option<Sort>) -
     let all =
         |args: &[Term], sort: Sort| args.iter().map(|&a| coerce(terms, a, sort, name)).collect::<Read<Vec<Term>>>();
     let widest = |args: &[Term], first: Sort| {
+        // Whether an unsorted term is an Int or a Real is the solver's to say.
+        if args.iter().any(|&arg| is_unsorted(terms, arg))
+            && (first.is_numeric() || args.iter().all(|&arg| is_unsorted(terms, arg)))
+        {
+            return Err(misuse(name));
+        }
         let real = first == Sort::INT && args.iter().any(|&arg| terms.sort(arg) == Sort::REAL);
         all(args, if real { Sort::REAL } else { first })
     };
-    let alike = |args: &[Term]| widest(args, terms.sort(args[0]));
+    let alike = |args: &[Term]| {
+        widest(args, terms.sort(args.iter().copied().find(|&arg| !is_unsorted(terms, arg)).unwrap_or(args[0])))
+    };
     let numeric = |args: &[Term]| widest(args, Sort::INT);
     let formula = |op: Op, args: &[Term]| terms.make(op, args, Sort::BOOL);
     let chain =
@@ -137,10 +151,7 @@ pub fn apply(terms: &Terms, name: &str, args: Vec<Term>, wanted: Option<Sort>) -
                 wanted.and_then(|s| Some((s, terms.as_array(s)?))).ok_or_else(|| misuse(name))?;
             terms.make(Op::ConstArray, &[coerce(terms, value, element, name)?], sort)
         }
-        ("seq.empty", []) => {
-            let sort = wanted.ok_or_else(|| misuse(name))?;
-            terms.make(Op::Theory(terms.name(&format!("(as seq.empty {})", Printer::new(terms).sort(sort)))), &[], sort)
-        }
+        ("seq.empty", []) => foreign::ascribed(terms, name, &[], wanted.ok_or_else(|| misuse(name))?),
         (
             "true" | "false" | "not" | "and" | "or" | "=>" | "xor" | "=" | "distinct" | "ite" | "<=" | "<" | ">=" | ">"
             | "+" | "-" | "*" | "/" | "div" | "mod" | "abs" | "to_real" | "to_int" | "select" | "store",
@@ -148,6 +159,9 @@ pub fn apply(terms: &Terms, name: &str, args: Vec<Term>, wanted: Option<Sort>) -
         ) => return Err(misuse(name)),
         (_, []) if negative_numeral(terms, name).is_some() => negative_numeral(terms, name).unwrap_or(Term::FALSE),
         _ => {
+            if args.iter().any(|&arg| is_unsorted(terms, arg)) {
+                return Err(misuse(name));
+            }
             let sorts: Vec<Sort> = args.iter().map(|&arg| terms.sort(arg)).collect();
             terms.make(Op::Theory(terms.name(name)), &args, result_sort(terms, name, &sorts)?)
         }
@@ -170,8 +184,10 @@ const SIGNATURES: &[(&str, &str)] = &[
     ("bb+:b", "bvand bvor bvxor bvadd bvmul bvsub"),
     ("bb:b", "bvnand bvnor bvxnor bvudiv bvurem bvsdiv bvsrem bvsmod bvshl bvlshr bvashr"),
     ("bb:B", "bvult bvule bvugt bvuge bvslt bvsle bvsgt bvsge"),
+    ("bb:B", "bvuaddo bvsaddo bvusubo bvssubo bvumulo bvsmulo bvsdivo bvumul_noovfl bvsmul_noovfl bvsmul_noudfl"),
+    ("b:B", "bvnego"),
     ("b:I", "bv2nat bv2int ubv_to_int sbv_to_int"),
-    ("II:I", "rem"),
+    ("II:I", "rem **"),
     ("ss+:s", "str.++ seq.++"),
     ("s:I", "str.len seq.len str.to_int str.to.int str.to_code"),
     ("ss:B", "str.< str.<= str.prefixof str.suffixof str.contains seq.prefixof seq.suffixof seq.contains"),
@@ -200,19 +216,32 @@ const SIGNATURES: &[(&str, &str)] = &[
     ("f:R", "fp.to_real"),
 ];
 
-/// Whether an operator that is passed through has arguments at which its value is up to the model.
+/// Whether an operator that is passed through may have arguments at which its value is up to the model.
 pub fn is_partial_operator(head: &str) -> bool {
-    matches!(head, "rem" | "^" | "seq.nth" | "fp.min" | "fp.max" | "fp.to_real") || head.starts_with("(_ fp.to_")
+    match head.strip_prefix("(_ ").and_then(|rest| rest.split(' ').next()) {
+        Some(name) => {
+            !["extract", "zero_extend", "sign_extend", "repeat", "rotate_left", "rotate_right", "int2bv", "int_to_bv"]
+                .contains(&name)
+        }
+        // The operators of arithmetic are passed through only with an argument that is unknown here.
+        None => {
+            matches!(head, "rem" | "**" | "fp.min" | "fp.max" | "fp.to_real")
+                || !(PASSED.contains(head) || matches!(head, "concat" | "bvcomp" | "fp" | "seq.unit"))
+        }
+    }
 }
+
+static PASSED: LazyLock<FxHashSet<&str>> =
+    LazyLock::new(|| SIGNATURES.iter().flat_map(|(_, names)| names.split(' ')).collect());
 
 /// Whether a variable of this name would hide an operator that the printer may write.
 pub fn is_operator(name: &str) -> bool {
-    static NAMES: LazyLock<FxHashSet<&str>> = LazyLock::new(|| {
-        let own = "and or not ite true false distinct select store div mod abs to_real to_int = => < <= + - * / \
-            concat bvcomp fp seq.unit seq.nth ^";
-        SIGNATURES.iter().map(|&(_, names)| names).chain([own]).flat_map(str::split_whitespace).collect()
-    });
-    NAMES.contains(name)
+    const OWN: &[&str] = &[
+        "and", "or", "not", "xor", "ite", "true", "false", "distinct", "select", "store", "div", "mod", "abs",
+        "to_real", "to_int", "is_int", "=", "=>", "<", "<=", ">", ">=", "+", "-", "*", "/", "^", "concat", "bvcomp",
+        "fp", "seq.unit", "seq.nth",
+    ];
+    OWN.contains(&name) || PASSED.contains(name)
 }
 
 fn width(terms: &Terms, sort: Sort) -> Option<u32> {

@@ -68,7 +68,14 @@ impl Iterator for Tokens<'_> {
                     self.at += 1;
                     match first {
                         b'(' | b')' => {}
-                        b'|' => self.pass(b'|', self.at),
+                        b'|' => {
+                            self.pass(b'|', self.at);
+                            while self.text[..self.at].ends_with(b"\\|")
+                                && self.text.get(self.at).is_some_and(|&next| escapes_bar(next))
+                            {
+                                self.pass(b'|', self.at);
+                            }
+                        }
                         b'"' => {
                             self.pass(b'"', self.at);
                             while self.text.get(self.at) == Some(&b'"') {
@@ -82,6 +89,12 @@ impl Iterator for Tokens<'_> {
             }
         }
     }
+}
+
+/// Whether a quoted symbol goes on with this byte after `\|`. In z3 4.8 it always does, and in cvc5 1.4 never, but
+/// where a script for cvc5 ends a symbol so, a blank or a parenthesis follows.
+pub fn escapes_bar(next: u8) -> bool {
+    !next.is_ascii_whitespace() && !matches!(next, b'(' | b')')
 }
 
 fn ends_word(byte: u8) -> bool {

@@ -13,7 +13,7 @@ use crate::opinion::{Bench, Panel, Wishes};
 use crate::race::{ByMarks, RULES, Share};
 use crate::script::{ScriptError, Settings, Stack};
 use crate::smtlib::Command;
-use crate::solver::{Activity, Effect, Program, SolverError, Task, resources};
+use crate::solver::{Activity, Dialect, Effect, Program, SolverError, Task, resources};
 use crate::term::Terms;
 use std::sync::Arc;
 use std::time::Instant;
@@ -167,6 +167,8 @@ impl Engines {
             self.terms = Arc::default();
             let mut script = Stack::new(Arc::clone(&self.terms), assume_local);
             script.is_lenient = self.options.stand_in.is_some() || self.options.engines_only;
+            script.is_judged = self.options.relays() || self.options.engines_only;
+            script.reader.sets_are_arrays = self.options.dialect() != Dialect::Cvc5;
             self.script = Background::Idle(Box::new(script));
             self.slots.iter_mut().for_each(|slot| slot.worker = Background::Lost);
         }

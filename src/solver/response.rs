@@ -1,5 +1,7 @@
 //! Cuts a solver's output into responses: a word on a line, or a list or a string over any number of lines.
 
+use crate::smtlib::token::escapes_bar;
+
 #[derive(Debug, Default)]
 pub struct Responses {
     buffer: Vec<u8>,
@@ -24,6 +26,15 @@ impl Responses {
         while let Some(&byte) = self.buffer.get(self.scanned) {
             self.scanned += 1;
             match (self.closer, byte) {
+                (Some(b'|'), b'|') if self.buffer[..self.scanned].ends_with(b"\\|") => {
+                    match self.buffer.get(self.scanned) {
+                        Some(&next) => self.closer = escapes_bar(next).then_some(b'|'),
+                        None => {
+                            self.scanned -= 1;
+                            return None;
+                        }
+                    }
+                }
                 (Some(closer), _) => self.closer = Some(closer).filter(|&closer| closer != byte),
                 (None, b'"' | b'|') if self.depth > 0 || (byte == b'"' && self.scanned == 1) => {
                     self.closer = Some(byte)

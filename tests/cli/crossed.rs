@@ -97,7 +97,10 @@ const FEATURES: &[(&str, &str)] = &[
     ),
     // Arrays in records, and as arguments.
     (RECORD, "(assert (forall ((i Int)) (=> (and (<= 0 i) (< i (size r))) (R (select (cells r) i) (F i)))))"),
-    (RECORD, "(declare-const r$ Rec)(assert (= r$ (rec (store (cells r) P N) P)))(assert (R (select (cells r$) P) (F P)))"),
+    (
+        RECORD,
+        "(declare-const r$ Rec)(assert (= r$ (rec (store (cells r) P N) P)))(assert (R (select (cells r$) P) (F P)))",
+    ),
     (ROW, "(assert (forall ((k Int) (i Int)) (<= 0 (select (row k) i) N)))"),
     (
         "",
@@ -214,7 +217,11 @@ fn claims(problem: &Problem) -> [Claim; 3] {
     let rewritten = run(LTE_PREP, &["--recognise"], &script);
     // The solver's own answer to an unchanged script is no claim of ours.
     let is_ours = rewritten.code == Some(0) && rewritten.out.contains(":pattern");
-    let piped = if is_ours { run("z3", &["-in", "rlimit=200000", "-T:2"], rewritten.out) } else { Run { out: String::new(), ..rewritten } };
+    let piped = if is_ours {
+        run("z3", &["-in", "rlimit=200000", "-T:2"], rewritten.out)
+    } else {
+        Run { out: String::new(), ..rewritten }
+    };
     [solve(&["--engine", "lazy"]), solve(&["--solver", "yices"]), piped].map(Claim::of)
 }
 
@@ -247,7 +254,10 @@ fn judge(seed: u64) -> Tally {
         tally.counts[mode][2] += usize::from(*answer == claim.verdict);
         if answer == opposite || claims.iter().any(|other| other.verdict == opposite) {
             let Claim { verdict, values } = claim;
-            tally.faults.push(format!("seed {seed}: {} says {verdict} {values}, z3 {answer}\n{}", MODES[mode], problem.commands));
+            tally.faults.push(format!(
+                "seed {seed}: {} says {verdict} {values}, z3 {answer}\n{}",
+                MODES[mode], problem.commands
+            ));
         }
     }
     tally
@@ -259,7 +269,8 @@ fn crossed_features_give_no_wrong_verdict_or_value() {
     let faults: Vec<&str> = tallies.iter().flat_map(|tally| &tally.faults).map(String::as_str).collect();
     let mut least = usize::MAX;
     for (mode, name) in MODES.iter().enumerate() {
-        let [sat, unsat, confirmed] = [0, 1, 2].map(|at| tallies.iter().map(|tally| tally.counts[mode][at]).sum::<usize>());
+        let [sat, unsat, confirmed] =
+            [0, 1, 2].map(|at| tallies.iter().map(|tally| tally.counts[mode][at]).sum::<usize>());
         println!("{name}: of {} cases {sat} sat and {unsat} unsat, {confirmed} confirmed by z3", tallies.len());
         least = least.min(sat + unsat);
     }

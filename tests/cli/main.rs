@@ -13,6 +13,7 @@ mod engines;
 mod faults;
 mod files;
 mod filter;
+mod foreign;
 mod gate;
 mod hidden;
 mod library;

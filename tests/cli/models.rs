@@ -121,3 +121,12 @@ fn a_recursive_definition_is_printed_as_one_and_evaluated_anywhere() {
     assert_eq!(values(&answer), ["4", "500500"]);
     assert!(answer.contains("(define-fun-rec f "), "{answer}");
 }
+
+#[test]
+fn a_row_that_no_definition_completes_has_values_only_at_the_ground_terms() {
+    let script = "(declare-fun row (Int) (Array Int Int))(declare-const a Int)(assert (= (select (row a) 1) 5))
+        (assert (forall ((x Int) (y Int)) (=> (= (select (row a) x) (select (row a) y)) (= x y))))(check-sat)
+        (get-value ((select (row a) 1)))(get-value ((= (select (row a) 7) (select (row a) 8))))";
+    let out = run(LTE_PREP, &["solve", "--engine", "lazy"], script).out;
+    assert!(out.starts_with("sat\n(((select (row a) 1) 5))\n") && !out.contains("true"), "{out}");
+}
