@@ -60,7 +60,7 @@ fn cvc5_gives_its_own_operators_their_values() {
         "cvc5",
         &[
             ("(declare-const s (Set Int))(assert (and (= s (set.singleton 4)) (set.member n s)))", "n", "4"),
-            ("(assert (and (= n 3) (= (f (^ n 2)) (- 1.5 (- 4)))))", "(- (f 9.0))", "(/ (- 11) 2)"),
+            ("(assert (and (= n 3) (= (f (to_real (^ n 2))) 5.5)))", "(- (f 9.0))", "(/ (- 11) 2)"),
             ("(assert (= (bvredand u) #b1))", "u", "#b11111111"),
         ],
     );
