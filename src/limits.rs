@@ -196,6 +196,8 @@ limits! {
     template_factors = 3;
     /// The most values of a partial model that one question takes from the solver.
     asked_values = 1000;
+    /// The terms that later checks may always add before the arena is made anew, to drop those that were popped.
+    spare_terms = 20_000;
 
     // Recursion
 

@@ -46,14 +46,15 @@ fn fit(terms: &Terms, axiom: &Axiom, open: &[Term], symbol: Symbol) -> Option<Fi
     let own: Vec<Term> = open.iter().copied().filter(|&t| parts(t).is_some_and(|(head, _)| head == symbol)).collect();
     let args: Vec<Term> = own.iter().flat_map(|&t| parts(t)).flat_map(|(_, args)| args).copied().collect();
     let args: Vec<Term> = args.into_iter().filter(|&arg| !terms.is_ground(arg)).collect();
-    let covered: Vec<Term> =
+    let covered: OrderedSet<Term> =
         args.iter().map(|&arg| offset_variable(terms, arg)).collect::<Option<_>>().unwrap_or_default();
     let needed = open.iter().flat_map(|&term| terms.free(term)).filter(|var| axiom.outer.contains(var));
-    let is_nested = |term: &Term| open.iter().any(|&outer| outer != *term && terms.open_subterms(outer).contains(term));
+    let is_nested = || {
+        let inner = terms.subterms(open.iter().flat_map(|&outer| terms.args(outer)).copied());
+        own.iter().any(|term| inner.contains(term))
+    };
     let alone = own.len() == open.len();
-    if !alone
-        && (covered.is_empty() || !needed.into_iter().all(|var| covered.contains(var)) || own.iter().any(is_nested))
-    {
+    if !alone && (covered.is_empty() || !needed.into_iter().all(|var| covered.contains(var)) || is_nested()) {
         return None;
     }
     let mut fit = Fit { pointwise: own.len() == 1, direct: args.iter().all(|&arg| terms.is_var(arg)), ..Fit::BEST };

@@ -9,6 +9,7 @@ use super::output::SharedNotes;
 use super::primary::{Flow, Primary};
 use crate::claim::Gated;
 use crate::engine::{Engine, Outcome, Scope, SharedProblem, SmallModels, Stop, Worker};
+use crate::limits::LIMITS;
 use crate::opinion::{Bench, Panel, Wishes};
 use crate::race::{ByMarks, RULES, Share};
 use crate::script::{ScriptError, Settings, Stack};
@@ -63,6 +64,15 @@ enum Phase {
     Posed(Posed),
 }
 
+/// How long the arena of terms has served.
+#[derive(Clone, Copy)]
+enum Arena {
+    Unused,
+    InFirstCheck,
+    /// It had this many terms after its first check.
+    Settled(usize),
+}
+
 pub struct Engines {
     options: Options,
     notes: SharedNotes,
@@ -70,6 +80,7 @@ pub struct Engines {
     /// A copy of the solver's stack. Reading one command can take seconds, for which the solver's must not be away.
     script: Background<Box<Stack>, Result<Option<Scope>, ScriptError>>,
     terms: Arc<Terms>,
+    arena: Arena,
     slots: Vec<Slot>,
     phase: Phase,
     /// Whether the script was made after the resources ran out, so that no stopped thread holds a lock on its terms.
@@ -113,6 +124,7 @@ impl Engines {
             waker,
             script,
             terms,
+            arena: Arena::Unused,
             slots,
             phase: Phase::Idle,
             is_after_exhaustion: false,
@@ -180,6 +192,21 @@ impl Engines {
             let panel = slot.bench.map(|bench| Panel::new(&slot.program, bench));
             slot.worker = Background::Idle(Box::new(Contender::new(gated, panel)));
         }
+    }
+
+    /// The arena only grows, so it is made anew once the checks since its first have added as many terms again. What is
+    /// in scope is then read once more, which costs no more than those terms did.
+    fn drop_popped_terms(&mut self) {
+        let count = self.terms.count();
+        self.arena = match self.arena {
+            Arena::Unused => Arena::InFirstCheck,
+            Arena::InFirstCheck => Arena::Settled(count),
+            Arena::Settled(first) if count > 2 * first + LIMITS.spare_terms => {
+                self.script = Background::Lost;
+                Arena::InFirstCheck
+            }
+            settled => settled,
+        };
     }
 
     /// Gives the engines that run on the user's solver those of its options that they need.
@@ -283,6 +310,7 @@ impl Engines {
             (Phase::Due(check), _) if !is_busy => {
                 let check = check.clone();
                 let wishes = contender::wishes(&self.options, stack, check.as_ref());
+                self.drop_popped_terms();
                 self.forward_options(&stack.settings);
                 self.start_reading(stack, move |script| Some(script.scope(check.as_ref())));
                 self.phase = Phase::Reading(wishes);
@@ -343,7 +371,7 @@ impl Engines {
         self.forget_check();
         self.slots.iter_mut().for_each(|slot| slot.worker = Background::Lost);
         self.script = Background::Lost;
-        self.terms = Arc::default();
+        (self.terms, self.arena) = (Arc::default(), Arena::Unused);
     }
 
     /// Stops all work on the present check.

@@ -97,10 +97,10 @@ fn an_array_over_bit_vectors_has_a_value() {
         "(set-logic ALL){declarations}(assert {sorted})(assert (bvslt (select a n) (select a #x0100)))(check-sat)
         (get-value (a))(get-value ((store a (bvadd n n) #x07)))\n"
     );
-    for answer in [by_z3("z3", &[], &script), by_cvc5(&["-m"], &script)] {
+    for (answer, radix) in [(by_z3("z3", &[], &script), "#x"), (by_cvc5(&["-m"], &script), "#b")] {
         let ["sat", whole, updated] = Vec::from_iter(answer.lines())[..] else { panic!("{answer}") };
         let value = whole.strip_prefix("((a ").and_then(|rest| rest.strip_suffix("))")).expect(&answer);
-        assert!(updated.contains(&format!("(store {value} #b")), "{answer}");
+        assert!(updated.contains(&format!("(store {value} {radix}")), "{answer}");
         assert_eq!(z3(&format!("{declarations}(assert (not (let ((a {value})) {sorted})))(check-sat)")), "unsat");
     }
 }

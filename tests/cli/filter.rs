@@ -128,7 +128,7 @@ fn an_axiom_that_is_not_local_gets_no_guard_and_a_warning() {
         ("(<= (f x) (f (+ x 2)))", "", "needs the new term (f (+ x 2))"),
         ("(= (f (f x)) x)", "", "needs the new term (f (f x))"),
         ("(> (f x) 0)", "(assert (forall ((x Int)) (< (f (* 2 x)) 5)))", "unmarked axiom at line 1"),
-        ("(> (f x) 0)", "(assert ((_ at-most 1) (> (f 7) 0) true))", "could not be read"),
+        ("(> (f x) 0)", "(assert (= (_ as-array f) ((as const (Array Int Int)) 1)))", "could not be read"),
         ("(> (f x) 0)", "(define-fun-rec g ((x Int)) Int (f x))(assert (> (g 1) 0))", "recursive"),
     ] {
         let script = format!(
