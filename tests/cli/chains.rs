@@ -31,8 +31,15 @@ fn descent(steps: usize, end: usize) -> String {
     format!("(assert (<= 0 m (+ m 1) (+ n {end})))(assert (> (a{steps} m) (a{steps} (+ m 1))))")
 }
 
-fn lazy(script: &str) -> String {
-    solve(&["--engine", "lazy"], &format!("{}{script}", insertions(STEPS)))
+/// The answers after `STEPS` insertions, and how many lemmas each search for them has proved. A trap that never reaches
+/// that search shows nothing.
+fn lazy(script: &str) -> (String, Vec<usize>) {
+    let log = tempfile::NamedTempFile::new().unwrap();
+    let args = ["--engine", "lazy", "--log", log.path().to_str().unwrap()];
+    let answers = solve(&args, &format!("{}{script}", insertions(STEPS)));
+    let log = std::fs::read_to_string(log.path()).unwrap();
+    let count = |line: &str| line.split_once("inheritance proposes ")?.1.strip_suffix(" lemmas")?.parse().ok();
+    (answers, log.lines().filter_map(count).collect())
 }
 
 #[test]
@@ -44,29 +51,26 @@ fn an_array_stays_sorted_through_many_insertions() {
 
 #[test]
 fn a_property_stops_at_a_step_that_breaks_it() {
-    assert_eq!(
-        lazy(&format!("(assert {SORTED}){}{}(check-sat)", right_up_to(STEPS - 1), descent(STEPS, STEPS))),
-        "sat"
-    );
+    let script = format!("(assert {SORTED}){}{}(check-sat)", right_up_to(STEPS - 1), descent(STEPS, STEPS));
+    assert_eq!(lazy(&script), ("sat".to_owned(), vec![STEPS - 1]));
 }
 
 #[test]
 fn a_range_grows_only_as_far_as_was_proved() {
-    assert_eq!(
-        lazy(&format!("(assert {SORTED}){}{}(check-sat)", right_up_to(STEPS), descent(STEPS, STEPS + 1))),
-        "sat"
-    );
+    let script = format!("(assert {SORTED}){}{}(check-sat)", right_up_to(STEPS), descent(STEPS, STEPS + 1));
+    assert_eq!(lazy(&script), ("sat".to_owned(), vec![STEPS]));
 }
 
 #[test]
 fn a_property_that_may_be_switched_off_is_not_carried() {
     let script =
         format!("(declare-const off Bool)(assert (or off {SORTED})){}{}", right_up_to(STEPS), descent(STEPS, STEPS));
-    assert_eq!(lazy(&format!("{script}(check-sat)")), "sat");
+    assert_eq!(lazy(&format!("{script}(check-sat)")), ("sat".to_owned(), vec![0]));
 }
 
 #[test]
 fn a_lemma_ends_with_the_assertions_that_it_came_from() {
     let script = format!("(assert {SORTED}){}{}", right_up_to(STEPS - 1), descent(STEPS, STEPS));
-    assert_eq!(lazy(&format!("{script}(push 1)(assert right{STEPS})(check-sat)(pop 1)(check-sat)")), "unsat\nsat");
+    let (answers, lemmas) = lazy(&format!("{script}(push 1)(assert right{STEPS})(check-sat)(pop 1)(check-sat)"));
+    assert_eq!((&*answers, lemmas.first()), ("unsat\nsat", Some(&STEPS)));
 }

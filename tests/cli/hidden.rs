@@ -71,34 +71,46 @@ fn script(seed: u64, gap: u8) -> String {
     )
 }
 
-/// How many of the scripts get their status. None may get the opposite.
-fn decided(seeds: std::ops::Range<u64>, gap: u8, decide: fn(&str) -> String) -> usize {
+/// No script may get the opposite of its status. Those of the first `count` seeds must get the status itself, unless their
+/// contradiction is among the `open` ones. `decide` is told whether it may give up.
+fn assert_decided(count: u64, gap: u8, open: &[usize], decide: fn(&str, bool) -> String) {
     let status = if gap == 0 { "sat" } else { "unsat" };
     let is_decided = |&seed: &u64| {
-        let verdict = decide(&script(seed, gap));
-        assert!(verdict == status || verdict == "unknown", "seed {seed}: {verdict}\n{}", script(seed, gap));
+        let may_give_up = seed >= count || open.contains(&(seed as usize % CONTRADICTIONS.len()));
+        let verdict = decide(&script(seed, gap), may_give_up);
+        assert!(
+            verdict == status || (may_give_up && verdict == "unknown"),
+            "seed {seed}: {verdict}\n{}",
+            script(seed, gap)
+        );
         verdict == status
     };
-    let count = seeds.clone().into_par_iter().filter(is_decided).count();
-    println!("{count} of {} cases got {status}", seeds.end);
-    count
+    let decided = seeds(count).into_par_iter().filter(is_decided).count();
+    println!("{decided} of {} cases got {status}", seeds(count).end);
 }
 
-fn lazy(script: &str) -> String {
-    solve(&["--engine", "lazy", "--timeout", "1"], script)
+fn lazy(script: &str, may_give_up: bool) -> String {
+    solve(&["--engine", "lazy", "--timeout", if may_give_up { "1" } else { "50" }], script)
 }
 
 #[test]
 fn a_hidden_contradiction_never_gives_sat() {
-    assert!(decided(seeds(68), 1, lazy) > 0);
+    assert_decided(51, 1, &[9, 13, 16], lazy);
 }
 
 #[test]
 fn its_twin_never_gives_unsat() {
-    assert!(decided(seeds(34), 0, lazy) > 0);
+    assert_decided(34, 0, &[], lazy);
 }
 
+/// The axioms that go out whole are z3's to decide.
 #[test]
 fn a_hidden_contradiction_never_gives_sat_through_the_pipe() {
-    assert!(decided(seeds(34), 1, piped) > 0);
+    assert_decided(34, 1, &[3, 6, 9, 12, 13, 14, 15, 16], |script, _| piped(script));
+}
+
+/// A pipe that left every axiom whole would pass the test before, and not this one.
+#[test]
+fn the_twins_in_a_class_get_sat_through_the_pipe() {
+    assert_decided(17, 0, &[5, 6, 8, 9, 12, 13, 14, 15, 16], |script, _| piped(script));
 }
