@@ -84,7 +84,7 @@ impl Template {
 }
 
 /// The functions that get a template, and the assertions that they have to satisfy.
-struct Part {
+struct Fitting {
     symbols: OrderedSet<Symbol>,
     assertions: Vec<usize>,
 }
@@ -93,23 +93,23 @@ impl Attempter<'_> {
     /// A total model that has closed forms for the functions in the assertions that `attempt` violates.
     /// A template that fits is found at once, so `budget` can be small.
     pub fn closed_form(&mut self, attempt: &Attempt) -> Result<Option<Model>, SolverError> {
-        let Some(part) = self.part(attempt) else { return Ok(None) };
+        let Some(fitting) = self.fitting(attempt) else { return Ok(None) };
         // The points at which each assertion has to hold. They serve all templates.
         let mut samples = attempt.counterexamples.clone();
-        samples.extend(part.assertions.iter().flat_map(|&index| self.first_samples(index)));
+        samples.extend(fitting.assertions.iter().flat_map(|&index| self.first_samples(index)));
         let end = self.prover.task.work() + work::millis(LIMITS.templates_work);
         for template in TEMPLATES {
             if self.prover.task.work() >= end {
                 break;
             }
-            if let Some(model) = self.fit(&attempt.model, &part, template, &mut samples)? {
+            if let Some(model) = self.fit(&attempt.model, &fitting, template, &mut samples)? {
                 return Ok(Some(model));
             }
         }
         Ok(None)
     }
 
-    fn part(&self, attempt: &Attempt) -> Option<Part> {
+    fn fitting(&self, attempt: &Attempt) -> Option<Fitting> {
         let terms = self.terms;
         let of = |index: usize| Symbol::applied_in(terms, self.assertions[index].normal);
         let mut own: OrderedSet<Symbol> = attempt.model.open.iter().copied().collect();
@@ -128,7 +128,7 @@ impl Attempter<'_> {
         let assertions = (0..self.assertions.len())
             .filter(|&index| of(index).next().is_none() || of(index).any(|symbol| own.contains(&symbol)))
             .collect();
-        (!own.is_empty() && own.iter().all(is_numeric)).then_some(Part { symbols: own, assertions })
+        (!own.is_empty() && own.iter().all(is_numeric)).then_some(Fitting { symbols: own, assertions })
     }
 
     /// A few small points, no two variables alike. An assertion without variables has one sample.
@@ -155,14 +155,14 @@ impl Attempter<'_> {
     fn fit(
         &mut self,
         start: &Model,
-        part: &Part,
+        fitting: &Fitting,
         template: Template,
         samples: &mut Vec<(usize, OrderedMap<Term, Term>)>,
     ) -> Result<Option<Model>, SolverError> {
         let terms = self.terms;
         let (mut open, mut unknowns) = (start.clone(), Vec::new());
         let mut suits = false;
-        for symbol in &part.symbols {
+        for symbol in &fitting.symbols {
             let definition = &mut open.definitions[symbol];
             let mut unknown = |sort: Sort| {
                 unknowns.push(terms.fresh_constant("coefficient", sort));
@@ -179,7 +179,7 @@ impl Attempter<'_> {
         if !suits {
             return Ok(None);
         }
-        open.recursions.retain(|component| !component.iter().any(|symbol| part.symbols.contains(symbol)));
+        open.recursions.retain(|component| !component.iter().any(|symbol| fitting.symbols.contains(symbol)));
         // Most closed forms have small coefficients, and among few values even a non-linear search is quick.
         let is_small = |&unknown: &Term| {
             terms.or([0, 1, -1].map(|value| terms.eq(unknown, terms.integer(value, terms.sort(unknown)))))
@@ -187,7 +187,7 @@ impl Attempter<'_> {
         let mut small = terms.and(unknowns.iter().filter(|&&unknown| terms.sort(unknown).is_numeric()).map(is_small));
         // The constants are unknown too: a range may have to grow or shrink with the function.
         let is_plain = |value: Term| terms.sort(value).is_numeric() || terms.sort(value) == Sort::BOOL;
-        let used = terms.subterms(part.assertions.iter().map(|&index| self.assertions[index].normal));
+        let used = terms.subterms(fitting.assertions.iter().map(|&index| self.assertions[index].normal));
         open.constants.retain(|&fun, &mut value| {
             let is_unknown = is_plain(value) && used.contains(&terms.apply(fun, &[]));
             if is_unknown {
@@ -217,7 +217,7 @@ impl Attempter<'_> {
                     .zip(values)
                     .filter_map(|(&unknown, value)| Some((terms.uninterpreted(unknown)?, value))),
             );
-            for symbol in &part.symbols {
+            for symbol in &fitting.symbols {
                 model.definitions[symbol].otherwise =
                     simplified(terms, model.eval(terms, model.definitions[symbol].otherwise));
             }
