@@ -113,7 +113,7 @@ impl<'a> Builder<'a> {
         for assertion in self.assertions.clone() {
             let Some(statement) = assertion.statement else { continue };
             let origins = assertion.journal.without_variables();
-            let instances = origins.iter().map(|origin| self.instance(origin, &mut refutation)).collect();
+            let instances = origins.iter().flat_map(|origin| self.instances(origin, &mut refutation)).collect();
             premises.insert(statement, Premise { statement, instances, is_whole: false });
         }
         for lemma in self.differences.clone() {
@@ -128,7 +128,7 @@ impl<'a> Builder<'a> {
                 continue;
             };
             match assertion.journal.origin(formula) {
-                Some(origin) => premise.instances.push(self.instance(&origin, &mut refutation)),
+                Some(origin) => premise.instances.extend(self.instances(&origin, &mut refutation)),
                 None => premise.is_whole |= terms.has_binder(formula),
             }
         }
@@ -152,7 +152,7 @@ impl<'a> Builder<'a> {
 
     /// The user's variables with their terms. An axiom that stands for a chain of steps is used at the step that
     /// would break it.
-    fn instance(&mut self, origin: &Origin, refutation: &mut Refutation) -> Instance {
+    fn instances(&mut self, origin: &Origin, refutation: &mut Refutation) -> Vec<Instance> {
         let terms = self.terms;
         let (mut vars, mut values) = (origin.vars.to_vec(), origin.values.to_vec());
         if let Some((x, y, body)) = origin.chain
@@ -167,8 +167,11 @@ impl<'a> Builder<'a> {
             refutation.choices.push(Choice::LastTrue { symbol, var: var.remove(0).0, formula, from, to });
             (vars, values) = (vec![y], vec![terms.offset(last, Number::ONE)]);
         }
-        let mut bindings = Vec::new();
+        let mut instances = Vec::new();
         for &(var, written) in origin.written.iter() {
+            if var == origin.written[0].0 {
+                instances.push(Instance(Vec::new()));
+            }
             let value = terms.substitute(written, &vars, &values);
             let value = match terms.free(value) {
                 [] => Value::Term(self.speller.term(value)),
@@ -180,8 +183,10 @@ impl<'a> Builder<'a> {
                     Value::Term(self.speller.term(terms.substitute(value, free, &any)))
                 }
             };
-            bindings.extend(self.speller.place(var).map(|place| (place, value)));
+            if let (Some(Instance(bindings)), Some(place)) = (instances.last_mut(), self.speller.place(var)) {
+                bindings.push((place, value));
+            }
         }
-        Instance(bindings)
+        instances
     }
 }

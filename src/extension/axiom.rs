@@ -31,7 +31,8 @@ pub struct Axiom {
     pub patterns: Vec<Vec<Term>>,
     /// Whether its one pattern has all its function terms, and so says that the mark counts on no nested term.
     pub has_usual_pattern: bool,
-    /// The variables as the user wrote them, each with what it is in terms of `vars`.
+    /// The variables as the user wrote them, each with what it is in terms of `vars`. Where the clauses differ in that,
+    /// the variables come round again for each.
     pub written: Arc<[(Term, Term)]>,
     pub journal: Option<Arc<Journal>>,
     /// How it was replaced by an equivalent axiom, if it was.

@@ -166,7 +166,12 @@ fn covers(terms: &Terms, axiom: &Axiom, subject: Term) -> bool {
 
 /// The axiom with the equations of a flattening put back.
 fn unflattened(terms: &Terms, axiom: &Axiom) -> Axiom {
-    let clauses: Vec<Clause> = axiom.clauses.iter().map(|clause| resolve_equalities(terms, clause)).collect();
+    let (mut clauses, mut rounds) = (Vec::new(), OrderedSet::default());
+    for clause in &axiom.clauses {
+        let mut written = axiom.written.to_vec();
+        clauses.push(resolve_equalities(terms, clause, &mut written));
+        rounds.insert(written);
+    }
     if clauses == axiom.clauses {
         return axiom.clone();
     }
@@ -175,6 +180,7 @@ fn unflattened(terms: &Terms, axiom: &Axiom) -> Axiom {
         vars: axiom.vars.iter().copied().filter(|&var| terms.mentions(body, var)).collect(),
         body,
         clauses,
+        written: rounds.into_iter().flatten().collect(),
         ..axiom.clone()
     }
 }

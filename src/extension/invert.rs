@@ -95,8 +95,9 @@ impl<'a> Solution<'a> {
     }
 }
 
-/// The clause without the variables that one of its literals `y != t` fixes. It undoes a flattening.
-pub fn resolve_equalities(terms: &Terms, clause: &[Term]) -> Clause {
+/// The clause without the variables that one of its literals `y != t` fixes. It undoes a flattening. They are
+/// replaced in the values of `written` too.
+pub fn resolve_equalities(terms: &Terms, clause: &[Term], written: &mut [(Term, Term)]) -> Clause {
     let fixed = |&literal: &Term| match (terms.literal(literal), terms.args(terms.literal(literal).0)) {
         ((atom, false), &[left, right]) if terms.op(atom) == Op::Eq => [(right, left), (left, right)]
             .into_iter()
@@ -105,6 +106,7 @@ pub fn resolve_equalities(terms: &Terms, clause: &[Term]) -> Clause {
     };
     let mut clause = clause.to_vec();
     while let Some((var, value)) = clause.iter().find_map(fixed) {
+        written.iter_mut().for_each(|(_, term)| *term = terms.substitute(*term, &[var], &[value]));
         clause = clause
             .iter()
             .map(|&literal| terms.substitute(literal, &[var], &[value]))

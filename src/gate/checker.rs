@@ -89,9 +89,9 @@ impl<'t> Checker<'t> {
         Ok(to_text(&self.session()?.ask(question)?).into_owned())
     }
 
-    /// Decides the base alone.
+    /// Decides the base alone. If the budget does not suffice, the error says so.
     pub fn decide(&mut self, budget: Option<Work>) -> Result<Answer, SolverError> {
-        let answer = within_budget(self.session()?.decide("(check-sat)", budget))?;
+        let answer = self.session()?.decide("(check-sat)", budget)?;
         if answer == Answer::Unsat {
             self.record += "(check-sat)\n";
         }

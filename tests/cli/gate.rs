@@ -85,6 +85,10 @@ fn instances_reach_quantifiers_wherever_they_stand() {
         "(assert (forall ((x Int)) (=> (> (f x) 0) (exists ((y Int)) (< (g x y) 0)))))(assert (> (f a) 0))
          (assert (forall ((x Int) (y Int)) (> (g x y) 0)))",
         "(assert (ite p (forall ((x Int)) (> (f x) 0)) (not (exists ((x Int)) (< (f x) 0)))))(assert (< (f a) 0))",
+        "(declare-sort M 0)(declare-fun put (M Int Int) M)(declare-fun get (M Int) Int)(declare-const m M)
+         (assert (forall ((n M) (i Int) (j Int) (v Int)) (=> (= i j) (= (get (put n i v) j) v))))
+         (assert (forall ((n M) (i Int) (j Int) (k Int) (v Int)) (or (= i j) (not (= j k)) (= (get (put n i v) k) (get n j)))))
+         (assert (distinct (get (put (put m a 1) (+ a 1) 2) a) 1))",
         "(assert (forall ((x Int)) (and p (> (f x) 0))))(assert (not p))",
     ];
     let folder = tempfile::tempdir().unwrap();
