@@ -1,36 +1,35 @@
 #!/usr/bin/env python3
-"""Times a check that z3 decides at once, through `z3.Solver` and through `lte_prep.Solver`."""
+"""Times checks under one axiom, through `z3.Solver` and through `lte_prep.Solver`."""
 
-import statistics
 import time
+from collections.abc import Callable
 
 import z3
 
 import lte_prep
 
-RUNS = 50
+f = z3.Function("f", z3.RealSort(), z3.RealSort())
+x, y, a, b = z3.Reals("x y a b")
 
 
-def problem(facts: int) -> list[z3.BoolRef]:
-    x, y = z3.Ints("x y")
-    f = z3.Function("f", z3.IntSort(), z3.IntSort())
-    ground = [z3.Or(z3.Bool(f"p{n}"), z3.Bool(f"p{n + 1}")) for n in range(facts)]
-    return [z3.ForAll([x, y], z3.Implies(x <= y, f(x) <= f(y))), f(2) < f(1), *ground]
-
-
-def milliseconds(solver: z3.Solver, formulas: list[z3.BoolRef]) -> float:
-    solver.add(formulas)
+def each(make: Callable[[], z3.Solver], goals: list[z3.BoolRef], expected: z3.CheckSatResult) -> float:
+    """The wall time of a round of `push`, `add`, `check` and `pop`, in milliseconds."""
+    solver = make()
+    solver.add(z3.ForAll([x, y], z3.Implies(x < y, f(x) < f(y))))
     start = time.perf_counter()
-    assert solver.check() == z3.unsat
-    return 1000 * (time.perf_counter() - start)
+    for goal in goals:
+        with solver:
+            solver.add(goal)
+            assert solver.check() == expected
+    return 1000 * (time.perf_counter() - start) / len(goals)
 
 
 def main() -> None:
-    for facts in (0, 1000):
-        formulas = problem(facts)
-        times = [(milliseconds(z3.Solver(), formulas), milliseconds(lte_prep.Solver(), formulas)) for _ in range(RUNS)]
-        theirs, ours = (statistics.median(side) for side in zip(*times, strict=True))
-        print(f"{len(formulas)} assertions: z3 {theirs:.1f} ms; lte_prep {ours:.1f} ms; {ours - theirs:.1f} ms more")
+    easy = [z3.And(a < b - n, f(a) >= f(b)) for n in range(10_000)]
+    theirs, ours = (min(each(make, easy, z3.unsat) for _ in range(2)) for make in (z3.Solver, lte_prep.Solver))
+    print(f"a check that z3 decides: z3 {theirs:.3f} ms; lte_prep {ours:.3f} ms; {ours / theirs:.2f}")
+    hard = [z3.And(f(a) == n, f(b) == n + 3) for n in range(40)]
+    print(f"a check that an engine decides: {each(lte_prep.Solver, hard, z3.sat):.0f} ms")
 
 
 if __name__ == "__main__":

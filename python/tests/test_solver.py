@@ -236,7 +236,7 @@ def test_the_reason_names_the_users_lines_and_symbols():
     solver = without_mbqi(lo == 2, ForAll(i, cost(i + 1) > cost(i) * cost(i), patterns=[cost(i + 1)]))
     solver.set(rlimit=50_000)
     assert solver.check() == unknown
-    assert re.search(r"; lte-prep: (.*the axiom at line 2 .*\(cost |.*budget of work)", solver.reason_unknown())
+    assert re.search(r"; lte-prep: .*the axiom at line 2 .*\(cost ", solver.reason_unknown())
     assert solver.reason_unknown() in {z3.Solver.reason_unknown(solver)}
 
 

@@ -39,7 +39,9 @@ impl Gated {
     /// Decides a problem. It may lack assertions of the script, and then gets no `sat`.
     pub fn solve(&mut self, problem: &Arc<Problem>, task: &Arc<Task>) -> Result<Outcome, SolverError> {
         (self.certificate, self.is_total) = (None, false);
-        let confirmed = match self.worker.solve(problem, task)? {
+        // The search for a better model would take all of a budget, and leave nothing for the gate.
+        let for_search = task.work_left().map_or(u64::MAX, |left| left / 3 * 2);
+        let confirmed = match task.within(for_search, || self.worker.solve(problem, task))? {
             Outcome::Sat(_) => self.confirm_model(problem, task),
             Outcome::Unsat => self.confirm_refutation(problem, task).map(|()| Outcome::Unsat),
             unknown @ Outcome::Unknown(_) => return Ok(unknown),

@@ -74,13 +74,19 @@ impl Turns {
         as_work(grace)
     }
 
+    /// The first engine decides the most, and gets half. The others share the rest by their weights.
     fn budget(&self, engine: usize) -> u64 {
-        let shares = &self.conditions.engines;
         let mut total = self.grace();
         if let WorkLimit::Given(limit) = self.limit {
             total = total.min(limit.saturating_mul(RULES.work_factor));
         }
-        (total as f64 * shares[engine].weight / shares.iter().map(|share| share.weight).sum::<f64>()) as u64
+        let shares = &self.conditions.engines;
+        let others: f64 = shares[1..].iter().map(|share| share.weight).sum();
+        match engine {
+            0 if shares.len() == 1 => total,
+            0 => total / 2,
+            _ => ((total / 2) as f64 * shares[engine].weight / others) as u64,
+        }
     }
 
     fn begin_engines(&mut self, now: Duration) -> Vec<Action> {

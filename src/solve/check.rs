@@ -258,13 +258,18 @@ impl Check<'_> {
         self.result.have_engines_run = true;
     }
 
-    /// Whether the engines have to leave, as the solver's limit on memory is nearly reached.
-    fn is_memory_tight(&mut self) -> bool {
+    /// Dismisses the engines if the solver's limit on memory is nearly reached, and says whether it has.
+    fn shed_memory(&mut self) -> bool {
         if self.next_weighing.is_none_or(|next| Instant::now() < next) {
             return false;
         }
+        let is_tight = memory::is_tight();
+        if is_tight {
+            self.engines.release();
+            memory::return_unused();
+        }
         self.next_weighing = Some(Instant::now() + memory::INTERVAL);
-        memory::is_tight()
+        is_tight
     }
 
     fn perform(&mut self, action: Action) -> Flow<Option<Finish>> {
@@ -293,8 +298,7 @@ impl Check<'_> {
         if let Some(event) = self.events.pop_front() {
             return Ok(event);
         }
-        if self.is_memory_tight() {
-            self.engines.release();
+        if self.shed_memory() {
             self.result.reason = Some(Stop::Exhausted);
             return Ok(Event::EnginesWithdrew);
         }

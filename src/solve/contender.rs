@@ -33,7 +33,7 @@ pub fn wishes(options: &Options, stack: &Stack, check: Option<&Command>) -> Wish
         }
         Dialect::Yices => false,
     };
-    let library = match (keeps_to_triggers, options.stand_in.is_some()) {
+    let library = match (keeps_to_triggers, options.stand_in.is_some() || options.engines_only) {
         (false, _) => Library::Ignored,
         (true, false) => Library::Noted,
         (true, true) => Library::NoProof,
@@ -64,7 +64,7 @@ impl Contender {
         task.checkpoint()?;
         let outcome = match self.gated.worker.prepare(&terms, scope, &problem) {
             Ok(problem) => match self.gated.solve(&problem, task) {
-                Err(SolverError::Cancelled | SolverError::OutOfWork) if task.work_left() == Some(0) => {
+                Err(SolverError::Cancelled | SolverError::OutOfWork) if task.work_left().is_some() => {
                     Outcome::Unknown(Stop::OutOfWork)
                 }
                 result => result?,

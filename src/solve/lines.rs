@@ -72,6 +72,10 @@ impl Lines {
         self.starts.drain(..self.starts.partition_point(|start| start.line < previous));
     }
 
+    pub fn markers_under_way(&self) -> usize {
+        self.markers.len().saturating_sub(1)
+    }
+
     pub fn locate(&self, line: u32, column: u32) -> Option<Place> {
         let before = self.starts.partition_point(|start| (start.line, start.column) < (line, column.max(1)));
         let start = self.starts.get(before.checked_sub(1)?)?;

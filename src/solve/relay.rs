@@ -7,10 +7,15 @@ use crate::term::lock;
 use std::ffi::OsString;
 use std::io::Write;
 use std::sync::{Arc, Mutex};
+use std::time::Duration;
 
 /// The most output that is held back, as a line or as the answer to a check.
 const MAX_HELD: usize = 1 << 28;
 
+/// With more markers than this on their way, the solver is many rounds ahead. Its output is then left to gather for a
+/// moment, as waking for each line takes longer than an easy check.
+const MANY_MARKERS: usize = 16;
+const GATHERING: Duration = Duration::from_micros(400);
 /// How much of a solver's stderr `solve` passes on.
 const MAX_STDERR: usize = 16 * 1024;
 /// How the warnings begin that name a line. They are held back up to their end, or to this length.
@@ -139,6 +144,8 @@ impl Relay {
         }
         if !self.setup.output.write(&forwarded) || chunk.is_empty() {
             (self.signal)(Signal::Ended(std::mem::take(&mut self.captured)));
+        } else if lock(&self.log).lines.markers_under_way() > MANY_MARKERS {
+            std::thread::sleep(GATHERING);
         }
     }
 

@@ -62,6 +62,8 @@ impl Report<'_> {
         let stop = match self.checked.finish {
             Finish::Interrupted => Stop::Interrupted,
             Finish::Timeout => Stop::Timeout(found.or_else(|| self.obstacle()).map(Box::new)),
+            // That an axiom is not local says more than that the search for a model has not ended.
+            _ if found == Some(Stop::OutOfWork) => self.obstacle().filter(Stop::is_doubt).unwrap_or(Stop::OutOfWork),
             _ => found.unwrap_or_else(|| self.why_undecided()),
         };
         log::debug!(target: "race", "unknown: {stop}");

@@ -28,6 +28,15 @@ pub fn is_tight() -> bool {
     is_limited() && used() as f64 > LIMIT.load(Relaxed) as f64 * TIGHT
 }
 
+/// Gives the system what has been freed. The allocator would keep it until it is next busy.
+#[allow(unsafe_code)]
+pub fn return_unused() {
+    unsafe extern "C" {
+        safe fn mi_collect(force: bool);
+    }
+    mi_collect(true);
+}
+
 fn resident(id: u32) -> u64 {
     let status = fs::read_to_string(format!("/proc/{id}/status")).unwrap_or_default();
     let kibibytes =
