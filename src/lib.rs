@@ -1,8 +1,10 @@
 #![doc = include_str!("../docs/library.md")]
+#![deny(unsafe_code)]
 
 mod api;
 mod bench;
 mod claim;
+#[allow(unsafe_code)]
 mod cli;
 mod constraints;
 mod directed;
@@ -11,6 +13,7 @@ mod explain;
 mod extension;
 mod filter;
 mod gate;
+mod ground;
 mod instantiate;
 mod ledger;
 mod limits;

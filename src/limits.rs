@@ -180,6 +180,17 @@ limits! {
     marks_work = 100;
     /// For the check of one assertion there, however many stand beside it.
     mark_check_work = 10;
+    /// The most unfoldings of recursive definitions in one evaluation.
+    evaluated_unfoldings = 50_000;
+    /// A quantifier over at most this many tuples of elements becomes a conjunction.
+    expanded_tuples = 64;
+    /// A definition that grows by more subterms than this, when the symbols in it are expanded, is folded.
+    definition_growth = 200;
+    /// An assertion over at most this many tuples of elements is evaluated at each.
+    enumerated_tuples = 4096;
+    /// A longer chain is left as its tables if its classes give `sat`. Each level's definition repeats those below it, for
+    /// us and for the solver that checks it.
+    completed_levels = 32;
     /// The most completions that are tried on one partial model.
     completions = 12;
     /// For an assertion whose turn comes when the search's work is spent. One that is hard must not excuse the others.
@@ -229,6 +240,14 @@ limits! {
     /// ground term.
     presolver_rounds = 12;
     instances_per_term = 4;
+    /// The most arguments of a `distinct`, which becomes a literal for each pair.
+    presolver_distinct = 64;
+    /// How deep a formula is flattened into clauses before its parts get variables. A shared part is flattened each time.
+    presolver_flattening = 4;
+    /// The most cycles that one final check looks for. Each can cost a walk through all comparisons.
+    presolver_cycles = 32;
+    /// The conflicts before the first restart. Later intervals follow Luby's sequence.
+    presolver_restart = 64;
     /// The filter presolves a problem with more local instances than this. A solver finds its way through fewer by itself.
     presolved_instances = 10_000;
     /// What the filter spends on it at most, as the solver cannot start before.

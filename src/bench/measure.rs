@@ -5,11 +5,11 @@
 //! Sessions are listed through /proc; without it, only the stages and what they wait for are measured.
 
 use super::scratch;
-use crate::solver::guard;
+use crate::solver::guard::{self, raw};
 use libc::pid_t;
+use rustix::process::{Pid, Signal, WaitId, WaitIdOptions, kill_process, waitid};
 use std::fs::{self, File};
-use std::io::{self, ErrorKind};
-use std::os::unix::process::{CommandExt, ExitStatusExt};
+use std::io;
 use std::process::{Command, ExitStatus, Stdio};
 use std::sync::mpsc;
 use std::time::{Duration, Instant};
@@ -46,10 +46,7 @@ pub struct Measurement {
 /// Connects each stage to the next. The last writes to `stdout`, and all write to `stderr`.
 pub fn measure(stages: Vec<Command>, stdout: &File, stderr: &File, limits: Limits) -> io::Result<Measurement> {
     #[cfg(target_os = "linux")]
-    // SAFETY: this prctl takes no pointer.
-    unsafe {
-        libc::prctl(libc::PR_SET_CHILD_SUBREAPER, 1 as libc::c_ulong)
-    };
+    let _ = rustix::process::set_child_subreaper(Some(rustix::process::getpid()));
     let mut tree = Tree::default();
     let start = Instant::now();
     let started = tree.start(stages, stdout, stderr);
@@ -99,8 +96,7 @@ impl Tree {
         for (mut stage, number) in stages.into_iter().zip(1..) {
             let output = if number == count { stdout.try_clone()?.into() } else { Stdio::piped() };
             stage.stdin(input.take().unwrap_or_else(Stdio::null)).stdout(output).stderr(stderr.try_clone()?);
-            // SAFETY: setsid is async-signal-safe.
-            unsafe { stage.pre_exec(|| if libc::setsid() < 0 { Err(io::Error::last_os_error()) } else { Ok(()) }) };
+            raw::lead_session(&mut stage);
             let mut child = stage.spawn().map_err(|error| {
                 io::Error::other(format!("cannot start {}: {error}", stage.get_program().display()))
             })?;
@@ -114,8 +110,7 @@ impl Tree {
     fn members(&self) -> Vec<pid_t> {
         let entries = fs::read_dir("/proc").into_iter().flatten().flatten();
         let ids = entries.filter_map(|entry| entry.file_name().to_str()?.parse().ok());
-        // SAFETY: getsid takes no pointer.
-        ids.filter(|&id| self.leaders.contains(&unsafe { libc::getsid(id) })).collect()
+        ids.filter(|&id| self.leaders.contains(&raw::session_of(id))).collect()
     }
 
     fn sample(&mut self) {
@@ -134,8 +129,8 @@ impl Tree {
         // A process becomes ours only when its parent has died, so each pass reaps at least one generation.
         loop {
             let mut others = self.members();
-            // SAFETY: kill takes no pointer.
-            others.retain(|id| !self.leaders.contains(id) && unsafe { libc::kill(*id, libc::SIGKILL) } == 0);
+            let kill = |id| Pid::from_raw(id).is_some_and(|id| kill_process(id, Signal::KILL).is_ok());
+            others.retain(|id| !self.leaders.contains(id) && kill(*id));
             if others.into_iter().filter_map(|id| self.reap(id)).count() == 0 {
                 break;
             }
@@ -149,36 +144,21 @@ impl Tree {
 
     /// Waits for a child, and adds what it and its reaped descendants used.
     fn reap(&mut self, id: pid_t) -> Option<ExitStatus> {
-        // SAFETY: rusage is plain data.
-        let (mut status, mut usage): (i32, libc::rusage) = (0, unsafe { mem::zeroed() });
-        // SAFETY: both pointers are to live locals.
-        retry(|| unsafe { libc::wait4(id, &raw mut status, 0, &raw mut usage) })?;
+        let (status, usage) = raw::reap(id)?;
         for time in [usage.ru_utime, usage.ru_stime] {
             self.total.cpu += Duration::from_secs(time.tv_sec as u64) + Duration::from_micros(time.tv_usec as u64);
         }
         let units_in_kib = if cfg!(target_os = "macos") { 1024 } else { 1 };
         self.total.peak_kib = self.total.peak_kib.max(usage.ru_maxrss as u64 / units_in_kib);
-        Some(ExitStatus::from_raw(status))
+        Some(status)
     }
 }
 
 /// Blocks until a child has ended, without reaping it.
 fn await_exit(id: pid_t) {
-    // SAFETY: siginfo_t is plain data, and waitid only writes to it.
-    retry(|| unsafe {
-        let mut info: libc::siginfo_t = mem::zeroed();
-        libc::waitid(libc::P_PID, id as libc::id_t, &raw mut info, libc::WEXITED | libc::WNOWAIT)
-    });
-}
-
-/// Repeats a system call that a signal interrupts. Returns nothing if it fails.
-fn retry(mut call: impl FnMut() -> i32) -> Option<()> {
-    while call() < 0 {
-        if io::Error::last_os_error().kind() != ErrorKind::Interrupted {
-            return None;
-        }
+    if let Some(id) = Pid::from_raw(id) {
+        let _ = rustix::io::retry_on_intr(|| waitid(WaitId::Pid(id), WaitIdOptions::EXITED | WaitIdOptions::NOWAIT));
     }
-    Some(())
 }
 
 fn resident_kib(id: pid_t) -> Option<u64> {

@@ -2,10 +2,10 @@
 
 use super::record::{FORMAT, Header, Run, Settings, Shard, VERSION};
 use super::{BenchError, Results};
+use rustix::fs::{FlockOperation, flock};
 use serde::{Deserialize, Serialize};
 use std::fs::{self, File, OpenOptions};
-use std::io::{self, ErrorKind, Read, Write};
-use std::os::fd::AsRawFd;
+use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 
 /// What to do with a results file that is already there.
@@ -118,9 +118,7 @@ impl Store {
 
 /// Takes the lock. Some cluster file systems have no locks, which is no reason to stop.
 fn is_locked_elsewhere(file: &File) -> bool {
-    // SAFETY: flock takes no pointer, and the descriptor is open.
-    let status = unsafe { libc::flock(file.as_raw_fd(), libc::LOCK_EX | libc::LOCK_NB) };
-    status != 0 && io::Error::last_os_error().kind() == ErrorKind::WouldBlock
+    flock(file, FlockOperation::NonBlockingLockExclusive) == Err(rustix::io::Errno::WOULDBLOCK)
 }
 
 /// Returns nothing for a file that ends before its header does.

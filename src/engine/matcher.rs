@@ -1,10 +1,10 @@
 //! Finds the local instances that a solver's model does not satisfy.
 
-use super::candidate::{Candidate, admit};
 use super::pool::Pool;
 use super::rounds::View;
 use super::{AxiomId, Instances, Problem, Tuning};
 use crate::extension::{Range, Symbol};
+use crate::ground::candidate::{Candidate, admit};
 use crate::instantiate::{Match, Query};
 use crate::limits::LIMITS;
 use crate::solver::{SolverError, Work};

@@ -3,10 +3,6 @@
 //! Every engine is the same loop with a different start: `patterns`, `hybrid` and `eager` first send their whole form,
 //! and `lazy` sends only the ground part.
 
-mod candidate;
-mod circuit;
-mod core;
-mod ground_solver;
 mod matcher;
 mod pool;
 mod rounds;
@@ -14,12 +10,14 @@ mod search;
 mod state;
 mod supply;
 mod techniques;
+#[cfg(test)]
+mod tests;
 mod tuning;
 mod worker;
 
+pub use crate::ground::Source;
+pub use crate::ground::core::among as core_among;
 pub use crate::ledger::{Evidence, Stop};
-pub use core::among as core_among;
-pub use ground_solver::Source;
 pub use techniques::inherit::Lemma;
 pub use techniques::presolve::refuting_instances;
 pub use tuning::{SmallModels, Switch, Tuning};

@@ -1,9 +1,9 @@
 //! The lazy loop: a ground solver offers a model, the matcher finds the instances that it violates, and the solver
 //! gets them.
 
-use super::candidate::Candidate;
 use super::matcher::{Matcher, Violations};
 use super::{Problem, Step};
+use crate::ground::candidate::Candidate;
 use crate::instantiate::GroundTerms;
 use crate::solver::Task;
 use crate::term::Term;

@@ -1,12 +1,12 @@
 //! The search of one check: rounds until a model satisfies the local instances, then its completion and check, with the
 //! techniques consulted in between. Nothing else in the engine writes to the ledger.
 
-use super::candidate::{self, Candidate};
 use super::rounds::saturate;
 use super::state::{Findings, State};
 use super::supply::Supply;
 use super::techniques::{self, Moment, Proposal, Technique};
 use super::{Evidence, Halt, Lemma, Outcome, Sat, Step, Stop};
+use crate::ground::candidate::{self, Candidate};
 use crate::limits::LIMITS;
 use crate::locality::{Attempt, Report};
 use crate::model::Model;
@@ -205,6 +205,10 @@ impl<'a> Search<'a> {
         state.completions += 1;
         let (terms, extension, declared) = (state.terms(), &state.problem.extension, &state.problem.scope.declared);
         let partial = findings.report.partial(terms, extension, &state.ground, &findings.structure, declared);
+        let is_tall = extension.groups.iter().any(|group| group.level > LIMITS.completed_levels);
+        if is_tall && verdict == Ok(Evidence::Recognised) {
+            return Ok(Attempt::of_tables(partial, extension));
+        }
         let mut attempter = state.attempter(findings, self.prover, allowed / 2);
         let is_marked = verdict == Ok(Evidence::Marked);
         if is_marked {

@@ -1,13 +1,14 @@
 //! What the search gives its solver, and the rounds that it makes with it.
 
-use super::candidate::{self, Candidate};
-use super::ground_solver::{GroundSolver, Source};
 use super::matcher::Violations;
 use super::rounds::{Backend, View};
 use super::search::Search;
 use super::state::{Preference, State, Tally};
 use super::techniques::Moment;
-use super::{Endless, Instances, Lemma, Problem, Step, Stop, core};
+use super::{Endless, Instances, Lemma, Problem, Step, Stop};
+use crate::ground::candidate::{self, Candidate};
+use crate::ground::core;
+use crate::ground::{GroundSolver, Source};
 use crate::limits::LIMITS;
 use crate::rewrite::Form;
 use crate::solver::{Answer, SolverError, Work, work};
@@ -42,7 +43,7 @@ pub struct Supply<'a> {
 impl<'a> Supply<'a> {
     /// Gives the solver the ground part.
     pub fn new(solver: &'a mut GroundSolver, problem: &Problem) -> Supply<'a> {
-        solver.enter(problem);
+        solver.enter(&problem.scope.assertions, &problem.scope.declared);
         for &(origin, formula) in &problem.extension.ground {
             let assertion = origin.map(|at| Arc::clone(&problem.scope.assertions[at]));
             solver.add(formula, assertion.map_or(Source::Harmless, Source::Assertion));

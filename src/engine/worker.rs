@@ -1,12 +1,13 @@
 //! One engine with its solver: a search for each check, and the questions that follow its verdict.
 
-use super::ground_solver::{GroundSolver, Source};
 use super::search::Search;
 use super::state::{Settings, State};
 use super::supply::Supply;
 use super::techniques::ranges;
-use super::{Endless, Engine, Lemma, Outcome, Problem, Sat, Scope, SharedProblem, SmallModels, Stats, Tuning, core};
+use super::{Endless, Engine, Lemma, Outcome, Problem, Sat, Scope, SharedProblem, SmallModels, Stats, Tuning};
 use crate::extension::Symbol;
+use crate::ground::core;
+use crate::ground::{GroundSolver, Source};
 use crate::limits::LIMITS;
 use crate::solver::{Program, Prover, SolverError, Task};
 use crate::term::{Fun, FunKind, OrderedMap, Term, Terms};
@@ -151,8 +152,8 @@ impl Worker {
 
     /// After `unsat`: those of the assertions at these indices that the refutation needs.
     pub fn core(&self, candidates: &[usize], task: &Arc<Task>) -> Result<Vec<usize>, SolverError> {
-        self.problem()
-            .map_or(Ok(candidates.to_vec()), |problem| core::of_assertions(problem, &self.solver, candidates, task))
+        let Some(problem) = self.problem() else { return Ok(candidates.to_vec()) };
+        core::of_assertions(&problem.terms, &problem.scope.assertions, &self.solver, candidates, task)
     }
 
     /// The consequences of the assertions that the solver has been given. After `unsat` they contradict each other,

@@ -23,6 +23,17 @@ pub struct Attempt {
     pub excused: Vec<usize>,
 }
 
+impl Attempt {
+    /// The partial model as it is. It claims nothing of an axiom outside the tables.
+    pub fn of_tables(mut model: Model, extension: &Extension) -> Attempt {
+        let constrained = extension.groups.iter().filter(|group| !group.schemes.is_empty());
+        model.open.extend(constrained.flat_map(|group| &group.symbols));
+        let mut excused = Vec::from_iter(extension.schemes.iter().map(|scheme| scheme.origin));
+        excused.dedup();
+        Attempt { model, counterexamples: Vec::new(), refuted: None, excused }
+    }
+}
+
 pub struct Attempter<'a> {
     pub terms: &'a Terms,
     pub extension: &'a Extension,

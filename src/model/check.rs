@@ -3,12 +3,11 @@
 use super::Model;
 use super::eval::Evaluator;
 use crate::extension::witness_universals;
+use crate::limits::LIMITS;
 use crate::smtlib::is_partial_operator;
 use crate::solver::{Prover, Search, SolverError};
 use crate::term::{FunKind, Op, OrderedMap, OrderedSet, Sort, SortKind, Term, Terms, deep};
 
-/// An assertion over at most this many tuples of elements is evaluated at each.
-const MAX_ENUMERATED: usize = 4096;
 /// The work of evaluating one subterm at one tuple. What does not fit the budget is left to the solver.
 const PER_EVALUATED_PART: u64 = 10;
 
@@ -30,7 +29,7 @@ impl Model {
         });
         let vars = Vec::from_iter(vars);
         let fails = |values: Vec<Term>| Verdict::Fails(vars.iter().copied().zip(values).collect());
-        if let Some(tuples) = self.tuples(terms, &vars, MAX_ENUMERATED) {
+        if let Some(tuples) = self.tuples(terms, &vars, LIMITS.enumerated_tuples) {
             let mut evaluator = Evaluator::new(terms, self);
             let cost = PER_EVALUATED_PART * terms.subterms([claim]).len() as u64;
             let mut unsettled = tuples.len();

@@ -1,11 +1,9 @@
 //! Puts a formula about a model into a form that a solver takes.
 
 use super::Model;
+use crate::limits::LIMITS;
 use crate::term::{Domain, Op, OrderedSet, Sort, Term, Terms};
 use rustc_hash::FxHashMap;
-
-/// A quantifier over at most this many tuples of elements becomes a conjunction.
-const MAX_EXPANDED: usize = 64;
 
 impl Model {
     /// `eval`, with arrays compared cell by cell and each quantifier kept to its domain. `None` if that cannot be
@@ -107,7 +105,7 @@ impl Closer<'_> {
 
     fn forall(&mut self, vars: &[Term], body: Term) -> Term {
         let (terms, model) = (self.terms, self.model);
-        if let Some(tuples) = model.tuples(terms, vars, MAX_EXPANDED) {
+        if let Some(tuples) = model.tuples(terms, vars, LIMITS.expanded_tuples) {
             return terms.and(tuples.iter().map(|tuple| terms.substitute(body, vars, tuple)));
         }
         self.is_exact &= vars.iter().all(|&var| self.is_stated(terms.sort(var)));

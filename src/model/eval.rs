@@ -2,11 +2,9 @@
 
 use super::{Model, can_be_defined};
 use crate::extension::Symbol;
+use crate::limits::LIMITS;
 use crate::term::{Fun, Op, Size, Sort, Term, Terms, deep};
 use rustc_hash::FxHashMap;
-
-/// The most unfoldings of recursive definitions in one evaluation.
-const MAX_UNFOLDINGS: usize = 50_000;
 
 /// Puts the model's definition for each uninterpreted symbol, and simplifies. A folded function stays as it is
 /// where an argument has a variable.
@@ -149,7 +147,7 @@ impl<'a> Evaluator<'a> {
             if let Some(&known) = self.memo.get(&application) {
                 return known;
             }
-            if !terms.is_ground(application) || self.unfoldings >= MAX_UNFOLDINGS {
+            if !terms.is_ground(application) || self.unfoldings >= LIMITS.evaluated_unfoldings {
                 return application;
             }
             self.unfoldings += 1;

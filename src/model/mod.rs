@@ -6,6 +6,8 @@ pub mod curve;
 mod eval;
 mod induction;
 mod print;
+#[cfg(test)]
+mod tests;
 
 pub use check::{Verdict, is_underspecified};
 pub use induction::Measure;
@@ -13,12 +15,10 @@ pub use print::ModelPrinter;
 
 use crate::extension::{Call, Extension, Symbol};
 use crate::instantiate::{GroundTerms, Structure};
+use crate::limits::LIMITS;
 use crate::smtlib::ascribed;
 use crate::term::{Constructor, Domain, Domains, Fun, Op, OrderedMap, OrderedSet, Sort, SortKind, Term, Terms, deep};
 use rustc_hash::{FxHashMap, FxHashSet};
-
-/// A definition that grows by more subterms than this, when the symbols in it are expanded, is folded.
-const MAX_EXPANSION: usize = 200;
 
 /// A function or an array: its values at the ground terms, and a term for all other arguments.
 #[derive(Clone, Debug)]
@@ -232,7 +232,8 @@ impl Model {
             definition.table.retain(|args, _| !repeated.contains(args));
             definition.otherwise = terms.substitute(otherwise, params, &definition.params);
             // Along a chain of definitions each would repeat all those below it.
-            let has_grown = terms.subterms([otherwise]).len() > terms.subterms([written]).len() + MAX_EXPANSION;
+            let has_grown =
+                terms.subterms([otherwise]).len() > terms.subterms([written]).len() + LIMITS.definition_growth;
             self.folded.extend(
                 (has_grown && matches!(symbol, Symbol::Fun(_)) && !terms.has_binder(otherwise)).then_some(symbol),
             );

@@ -4,11 +4,10 @@
 //! made only for a clause that this leaves false, so models have few true atoms. And each learned clause keeps its
 //! antecedents, which gives a core of thousands of formulas without an assumption for each.
 
+use crate::limits::LIMITS;
 use std::collections::BinaryHeap;
 use std::ops::Not;
 
-/// The conflicts before the first restart. Later intervals follow Luby's sequence.
-const RESTART_UNIT: u64 = 64;
 /// How much more a conflict counts for the activity of its variables than the one before.
 const ACTIVITY_GROWTH: f64 = 1.05;
 
@@ -247,7 +246,7 @@ impl Cdcl {
         if let Some(clause) = self.falsified {
             return self.refutation(self.violation(clause), theory);
         }
-        let (mut restarts, mut next_restart) = (1, self.conflicts + RESTART_UNIT);
+        let (mut restarts, mut next_restart) = (1, self.conflicts + LIMITS.presolver_restart.max(1) as u64);
         loop {
             let conflict = match self.propagate(theory) {
                 Err(conflict) => conflict,
@@ -277,7 +276,7 @@ impl Cdcl {
             }
             if self.conflicts >= next_restart {
                 restarts += 1;
-                next_restart = self.conflicts + RESTART_UNIT * luby(restarts);
+                next_restart = self.conflicts + LIMITS.presolver_restart.max(1) as u64 * luby(restarts);
                 self.backtrack(0, theory);
             }
         }

@@ -5,13 +5,10 @@ use super::congruence::{EQUALS, Node};
 use super::theory::{Comparison, Meaning};
 use super::{Application, Presolver};
 use crate::extension::{Symbol, expand_connective};
+use crate::limits::LIMITS;
 use crate::term::{Op, Sort, Term, Terms, deep};
 use std::ops::Bound;
 
-/// The most arguments of a `distinct`, which becomes a literal for each pair.
-const MAX_DISTINCT: usize = 64;
-/// How deep a formula is flattened into clauses before its parts get variables. A shared part is flattened each time.
-const MAX_FLATTENED: usize = 4;
 /// A decision takes the cheapest literal. A true predicate sets off instances, while an equation makes the model smaller.
 const PREDICATE_COST: u32 = 2;
 const RELATION_COST: u32 = 1;
@@ -23,7 +20,7 @@ pub fn reads(terms: &Terms, term: Term) -> bool {
     let is_known = match terms.op(term) {
         Op::True | Op::False | Op::Not | Op::And | Op::Or | Op::Implies | Op::Ite => true,
         Op::Num(_) | Op::Var(..) | Op::Eq | Op::Le | Op::Lt => true,
-        Op::Distinct => has_no_formula() && args.len() <= MAX_DISTINCT,
+        Op::Distinct => has_no_formula() && args.len() <= LIMITS.presolver_distinct,
         Op::App(_) => has_no_formula() && terms.uninterpreted(term).is_some(),
         Op::Add | Op::Sub | Op::Neg | Op::Mul | Op::ToReal => terms.is_ground(term),
         _ => false,
@@ -63,7 +60,7 @@ fn shape(terms: &Terms, (formula, positive): Signed) -> Shape {
 impl Presolver<'_> {
     /// Says that one of the literals is true, or the formula has this value.
     pub(super) fn add_clauses(&mut self, others: Vec<Lit>, formula: Term, positive: bool, origin: Option<usize>) {
-        self.flatten(others, (formula, positive), origin, MAX_FLATTENED);
+        self.flatten(others, (formula, positive), origin, LIMITS.presolver_flattening);
     }
 
     fn flatten(&mut self, mut clause: Vec<Lit>, formula: Signed, origin: Option<usize>, depth: usize) {

@@ -2,6 +2,7 @@
 
 use super::cdcl::{Conflict, Lit, Theory};
 use super::congruence::{self, Congruence, Node};
+use crate::limits::LIMITS;
 use petgraph::graphmap::DiGraphMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use std::collections::VecDeque;
@@ -22,9 +23,6 @@ pub enum Meaning {
     /// It holds if the variable is true. The opposite comparison has a variable of its own.
     Comparison(Comparison),
 }
-
-/// The most cycles that one final check looks for. Each can cost a walk through all comparisons.
-const CYCLES_PER_CHECK: usize = 32;
 
 struct Cycle {
     nodes: Vec<Node>,
@@ -128,7 +126,7 @@ impl Theory for Theories {
         let apart = Vec::from_iter(cyclic().copied().filter(|(edge, _)| root(edge.low) != root(edge.high)));
         let (mut covered, mut cycles) = (FxHashSet::default(), 0);
         for &edge in &apart {
-            if cycles < CYCLES_PER_CHECK && !covered.contains(&self.congruence.root(edge.0.low)) {
+            if cycles < LIMITS.presolver_cycles.max(1) && !covered.contains(&self.congruence.root(edge.0.low)) {
                 let Cycle { nodes, literals } = self.cycle(&graph, edge);
                 covered.extend(nodes.iter().map(|&node| self.congruence.root(node)));
                 self.congruence.infer(&nodes, literals);

@@ -3,6 +3,10 @@
 //! A small forked process holds the read end of a pipe and a list of process groups. When the pipe
 //! closes, which the kernel sees to, it kills the groups and exits.
 
+#![allow(unsafe_code)]
+
+pub mod raw;
+
 use super::{resources, signals};
 use crate::term::lock;
 use std::io::{self, PipeWriter, Write};

@@ -4,10 +4,12 @@
 use super::resources;
 use super::transcript::Transcript;
 use crate::term::lock;
+use rustix::event::{PollFd, PollFlags, Timespec, poll};
+use rustix::fs::{OFlags, fcntl_setfl};
 use std::collections::VecDeque;
 use std::fs::File;
 use std::io::{self, ErrorKind, Read, Write};
-use std::os::fd::{AsRawFd, OwnedFd};
+use std::os::fd::OwnedFd;
 use std::process::Child;
 use std::sync::mpsc::{Sender, channel};
 use std::sync::{Arc, Mutex};
@@ -17,6 +19,8 @@ use std::time::{Duration, Instant};
 const STDERR_TAIL: usize = 400;
 /// How long stderr may stay open after stdout has ended.
 const LAST_WORDS: Duration = Duration::from_secs(2);
+/// Not every system takes a longer one.
+const LONGEST_WAIT: Duration = Duration::from_secs(24 * 3600);
 
 /// The end of what a solver has written to stderr.
 pub type Tail = Arc<Mutex<Vec<u8>>>;
@@ -49,7 +53,10 @@ impl Pipes {
             pipe.map(|pipe| pipe.into().into())
         }
         let stdin = file(child.stdin.take());
-        stdin.iter().for_each(|pipe| set_flags(pipe, libc::O_NONBLOCK));
+        if let Some(pipe) = &stdin {
+            // It fails only for a descriptor that is not open.
+            let _ = fcntl_setfl(pipe, OFlags::NONBLOCK);
+        }
         Pipes {
             stdin,
             queued: VecDeque::new(),
@@ -102,7 +109,7 @@ impl Pipes {
         on_stderr: impl FnMut(&[u8]) + Send + 'static,
     ) -> io::Result<Sender<Vec<u8>>> {
         let (mut stdin, (input, chunks)) = (self.stdin.take().ok_or(ErrorKind::BrokenPipe)?, channel::<Vec<u8>>());
-        set_flags(&stdin, 0);
+        fcntl_setfl(&stdin, OFlags::empty())?;
         let mut transcript = std::mem::take(&mut self.transcript);
         resources::spawn_small(move || {
             for chunk in chunks {
@@ -140,17 +147,14 @@ impl Pipes {
 
     /// Waits for any pipe, and takes what has come on stderr. Returns whether stdout can be read.
     fn wait(&mut self, limit: Duration) -> bool {
-        let watch =
-            |pipe: Option<&File>, events| libc::pollfd { fd: pipe.map_or(-1, File::as_raw_fd), events, revents: 0 };
-        let mut watched = [
-            watch(self.stdin.as_ref().filter(|_| !self.queued.is_empty()), libc::POLLOUT),
-            watch(self.stdout.as_ref(), libc::POLLIN),
-            watch(self.stderr.as_ref(), libc::POLLIN),
-        ];
-        let millis = i32::try_from(limit.as_micros().div_ceil(1000)).unwrap_or(i32::MAX);
-        // SAFETY: the pointer is to three valid `pollfd`s. If the call fails, none of them is ready.
-        unsafe { libc::poll(watched.as_mut_ptr(), 3, millis) };
-        let [_, has_output, has_stderr] = watched.map(|pipe| pipe.revents != 0);
+        let stdin = self.stdin.as_ref().filter(|_| !self.queued.is_empty());
+        let pipes =
+            [(self.stdout.as_ref(), PollFlags::IN), (self.stderr.as_ref(), PollFlags::IN), (stdin, PollFlags::OUT)];
+        let mut watched = Vec::from_iter(pipes.iter().filter_map(|&(pipe, events)| Some(PollFd::new(pipe?, events))));
+        // If the call fails, none of them is ready.
+        let _ = poll(&mut watched, Timespec::try_from(limit.min(LONGEST_WAIT)).ok().as_ref());
+        let mut ready = watched.iter().map(|pipe| !pipe.revents().is_empty());
+        let [has_output, has_stderr, _] = pipes.map(|(pipe, _)| pipe.is_some() && ready.next() == Some(true));
         if has_stderr {
             let count = read(&mut self.stderr, &mut self.buffer);
             self.on_stderr.iter_mut().for_each(|listener| listener(&self.buffer[..count]));
@@ -171,9 +175,4 @@ fn read(pipe: &mut Option<File>, buffer: &mut [u8]) -> usize {
         _ => *pipe = None,
     }
     0
-}
-
-fn set_flags(pipe: &File, flags: libc::c_int) {
-    // SAFETY: the descriptor is open, and the call takes no pointer.
-    unsafe { libc::fcntl(pipe.as_raw_fd(), libc::F_SETFL, flags) };
 }

@@ -4,6 +4,7 @@ use super::pipes::{Pipes, Tail};
 use super::transcript::Transcript;
 use super::{Program, SolverError, guard, memory, resources};
 use crate::term::lock;
+use rustix::process::{Pid, WaitId, WaitIdOptions, waitid};
 use std::ffi::OsStr;
 use std::os::unix::process::CommandExt;
 use std::process::{Child, ExitStatus, Stdio};
@@ -54,13 +55,8 @@ impl Process {
 
     /// Whether the process has ended. It is not reaped, so its id stays ours.
     fn has_exited(&self) -> bool {
-        // SAFETY: siginfo_t is plain data, and waitid only writes to it.
-        self.status.is_some()
-            || unsafe {
-                let mut info: libc::siginfo_t = std::mem::zeroed();
-                let flags = libc::WEXITED | libc::WNOHANG | libc::WNOWAIT;
-                libc::waitid(libc::P_PID, self.id(), &raw mut info, flags) != 0 || info.si_pid() != 0
-            }
+        let options = WaitIdOptions::EXITED | WaitIdOptions::NOHANG | WaitIdOptions::NOWAIT;
+        self.status.is_some() || !matches!(waitid(WaitId::Pid(Pid::from_child(&self.child)), options), Ok(None))
     }
 
     pub fn kill(&mut self) -> Option<ExitStatus> {

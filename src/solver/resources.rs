@@ -5,6 +5,8 @@
 //! allocation. An allocator cannot unwind, and this needs no help from the work itself.
 
 use mimalloc::MiMalloc;
+use rustix::process::{Resource, getrlimit};
+use rustix::time::{ClockId, clock_gettime};
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
 use std::sync::LazyLock;
@@ -54,7 +56,7 @@ fn with_expendable<R>(is_expendable: bool, work: impl FnOnce() -> R) -> R {
 
 /// Whether memory has run out, or half of the processor time. The other half is left for relaying.
 pub fn are_exhausted() -> bool {
-    static TIME_LIMIT: LazyLock<Option<Duration>> = LazyLock::new(|| limit(Resource::Time).map(Duration::from_secs));
+    static TIME_LIMIT: LazyLock<Option<Duration>> = LazyLock::new(|| limit(Resource::Cpu).map(Duration::from_secs));
     if TIME_LIMIT.is_some_and(|limit| processor_time() >= limit / 2) {
         IS_EXHAUSTED.store(true, Relaxed);
     }
@@ -65,40 +67,20 @@ pub fn are_exhausted() -> bool {
 /// than on Linux, a priority is that of the whole process.
 pub fn give_way() {
     #[cfg(target_os = "linux")]
-    // SAFETY: the call takes no pointer.
-    unsafe {
-        libc::nice(10);
-    }
+    let _ = rustix::process::nice(10);
 }
 
 /// In bytes.
 pub fn memory_limit() -> Option<u64> {
-    [Resource::AddressSpace, Resource::Data].into_iter().filter_map(limit).min()
-}
-
-enum Resource {
-    AddressSpace,
-    Data,
-    Time,
+    [Resource::As, Resource::Data].into_iter().filter_map(limit).min()
 }
 
 fn limit(resource: Resource) -> Option<u64> {
-    let resource = match resource {
-        Resource::AddressSpace => libc::RLIMIT_AS,
-        Resource::Data => libc::RLIMIT_DATA,
-        Resource::Time => libc::RLIMIT_CPU,
-    };
-    let mut limit = libc::rlimit { rlim_cur: libc::RLIM_INFINITY, rlim_max: libc::RLIM_INFINITY };
-    // SAFETY: the pointer is to a valid `rlimit`.
-    unsafe { libc::getrlimit(resource, &raw mut limit) };
-    (limit.rlim_cur != libc::RLIM_INFINITY).then_some(limit.rlim_cur)
+    getrlimit(resource).current
 }
 
 fn processor_time() -> Duration {
-    let mut time = libc::timespec { tv_sec: 0, tv_nsec: 0 };
-    // SAFETY: the pointer is to a valid `timespec`.
-    unsafe { libc::clock_gettime(libc::CLOCK_PROCESS_CPUTIME_ID, &raw mut time) };
-    Duration::new(time.tv_sec as u64, time.tv_nsec as u32)
+    clock_gettime(ClockId::ProcessCPUTime).try_into().unwrap_or_default()
 }
 
 /// The allocator of the binaries. It is mimalloc, which takes a gigabyte of address space at once, or else under a
@@ -107,6 +89,7 @@ pub struct Allocator;
 
 /// Whether there was a memory limit at the first allocation. That comes before any second thread.
 #[inline]
+#[allow(unsafe_code)]
 fn is_limited() -> bool {
     const UNDECIDED: u8 = 2;
     static IS_LIMITED: AtomicU8 = AtomicU8::new(UNDECIDED);
@@ -143,6 +126,7 @@ fn allocate(attempt: impl Fn() -> *mut u8) -> *mut u8 {
 
 /// Frees the reserve, and returns only to essential work.
 #[cold]
+#[allow(unsafe_code)]
 fn fall_back() {
     IS_EXHAUSTED.store(true, Relaxed);
     let reserved = RESERVED.swap(ptr::null_mut(), Relaxed);
@@ -156,6 +140,7 @@ fn fall_back() {
 }
 
 // SAFETY: every call goes to the same one of two allocators, for the life of the process. Nothing here unwinds.
+#[allow(unsafe_code)]
 unsafe impl GlobalAlloc for Allocator {
     #[inline]
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {

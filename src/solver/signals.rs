@@ -2,7 +2,11 @@
 //!
 //! Only the binaries install the handlers. These touch nothing but atomics, and call what is safe in a handler.
 
+pub use super::guard::raw::install;
+
+use super::guard::raw::raise;
 use libc::c_int;
+use rustix::process::{Pid, Signal, kill_process_group};
 use std::sync::atomic::Ordering::SeqCst;
 use std::sync::atomic::{AtomicBool, AtomicI32};
 
@@ -70,8 +74,7 @@ pub fn with_original_interrupt<R>(start: impl FnOnce() -> R) -> R {
 /// Has the signal's default action take place.
 pub fn raise_default(signal: c_int) {
     install(signal, libc::SIG_DFL);
-    // SAFETY: the call takes no pointer.
-    unsafe { libc::raise(signal) };
+    raise(signal);
 }
 
 /// The process groups of the solvers.
@@ -105,23 +108,14 @@ fn replace_group(old: i32, new: i32) {
 }
 
 fn kill_group(group: i32, signal: c_int) {
-    // SAFETY: the call takes no pointer.
-    unsafe { libc::kill(-group, signal) };
+    if let (Some(group), Some(signal)) = (Pid::from_raw(group), Signal::from_named_raw(signal)) {
+        // The group may be gone already.
+        let _ = kill_process_group(group, signal);
+    }
 }
 
 pub fn handler(function: extern "C" fn(c_int)) -> libc::sighandler_t {
     function as libc::sighandler_t
-}
-
-/// Returns the earlier action. The signal is not blocked in its handler, so that `raise_default` acts at once.
-pub fn install(signal: c_int, action: libc::sighandler_t) -> libc::sighandler_t {
-    // SAFETY: `sigaction` is plain data, for which zeros are an empty mask, and both pointers are to live locals.
-    unsafe {
-        let (mut new, mut old): (libc::sigaction, libc::sigaction) = (std::mem::zeroed(), std::mem::zeroed());
-        (new.sa_sigaction, new.sa_flags) = (action, libc::SA_RESTART | libc::SA_NODEFER);
-        libc::sigaction(signal, &raw const new, &raw mut old);
-        old.sa_sigaction
-    }
 }
 
 extern "C" fn interrupt(signal: c_int) {

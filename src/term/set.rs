@@ -1,28 +1,21 @@
 //! Sets for all the terms of a problem, which may be millions.
 
 use super::{Term, Terms, deep};
+use fixedbitset::FixedBitSet;
 use std::ops::Deref;
 
 /// A set that cannot list its members. It takes a bit for each term of the arena.
 #[derive(Clone, Debug, Default)]
-pub struct TermBits(Vec<u64>);
-
-/// The word that holds a term's bit, and that bit.
-fn place(term: Term) -> (usize, u64) {
-    ((term.0 / u64::BITS) as usize, 1 << (term.0 % u64::BITS))
-}
+pub struct TermBits(FixedBitSet);
 
 impl TermBits {
     #[inline]
     pub fn contains(&self, term: &Term) -> bool {
-        let (word, bit) = place(*term);
-        self.0.get(word).is_some_and(|bits| bits & bit != 0)
+        self.0.contains(term.0 as usize)
     }
 
     fn insert(&mut self, term: Term) {
-        let (word, bit) = place(term);
-        self.0.resize(self.0.len().max(word + 1), 0);
-        self.0[word] |= bit;
+        self.0.grow_and_insert(term.0 as usize);
     }
 
     /// Adds the term and its subterms, and reports the new ones, each after its arguments.
@@ -70,8 +63,7 @@ impl TermSet {
 
     pub fn retain(&mut self, mut is_kept: impl FnMut(&Term) -> bool) {
         for term in self.members.extract_if(.., |term| !is_kept(term)) {
-            let (word, bit) = place(term);
-            self.bits.0[word] &= !bit;
+            self.bits.0.remove(term.0 as usize);
         }
     }
 }

@@ -64,7 +64,7 @@ fn a_small_model_of_a_long_chain_takes_instances_in_proportion_to_its_length() {
     let args = ["solve", "--engine", "lazy", "--tune", "small-models", "--stats"];
     let run = run(LTE_PREP, &args, shifts(60) + "(check-sat)");
     let count = |key: &str| stat(&run.err, key).parse::<usize>().unwrap();
-    assert_eq!((&*run.out, &*stat(&run.err, "evidence")), ("sat\n", "checked"));
+    assert_eq!((&*run.out, &*stat(&run.err, "evidence")), ("sat\n", "recognised"));
     assert!(count("eager") > 1800 && count("instances") < 200 && count("rounds") < 6, "{}", run.err);
 }
 

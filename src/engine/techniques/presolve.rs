@@ -3,11 +3,11 @@
 //! Only instances are asserted. A model is a preference, which the search drops if the solver does not grant it.
 
 use super::{Instances, Moment, Preference, Proposal, State, Step, Stop, Technique};
-use crate::engine::candidate::Candidate;
 use crate::engine::matcher::{Matcher, Violations};
 use crate::engine::rounds::{Backend, View, saturate};
 use crate::engine::state::Tally;
 use crate::engine::{Halt, Problem, Tuning};
+use crate::ground::candidate::Candidate;
 use crate::limits::LIMITS;
 use crate::presolver::{self, Presolver, Solved};
 use crate::rewrite::Form;

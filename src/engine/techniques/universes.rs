@@ -4,12 +4,12 @@
 //! their sort is assumed to equal one of them. A size that fails says nothing about the problem.
 
 use super::{Moment, Proposal, State, Step, Stop, Technique};
-use crate::engine::candidate::{self, Candidate};
-use crate::engine::ground_solver::{GroundSolver, Source};
 use crate::engine::matcher::{Matcher, Violations};
 use crate::engine::rounds::{Backend, View, saturate};
 use crate::engine::{Halt, Problem, Tuning};
 use crate::extension::Extension;
+use crate::ground::candidate::{self, Candidate};
+use crate::ground::{GroundSolver, Source};
 use crate::instantiate::{Eager, GroundTerms};
 use crate::limits::LIMITS;
 use crate::model::Model;

@@ -4,7 +4,7 @@
 //! each disjunction is chosen, and every atom of the base theory that this choice does not need is taken as false.
 
 use super::circuit::{Kind, Node};
-use super::ground_solver::GroundSolver;
+use super::solver::GroundSolver;
 use crate::extension::{Range, Symbol};
 use crate::instantiate::{GroundTerms, Structure};
 use crate::solver::{Interpretation, Session, SolverError, Task};

@@ -1,10 +1,10 @@
 //! Unsat cores: over instances, to thin out a round (Jacobs' LIG_uc), and over the user's assertions.
 
-use super::ground_solver::{GroundSolver, Source};
-use super::{Instances, Problem};
+use super::solver::{GroundSolver, Source};
+use crate::extension::Assertion;
 use crate::smtlib::Features;
 use crate::solver::{Answer, Program, Session, SolverError, Task};
-use crate::term::{Sort, Term, Terms};
+use crate::term::{OrderedMap, Sort, Term, Terms};
 use std::sync::Arc;
 
 fn selectors(terms: &Terms, formulas: &[Term]) -> Vec<Term> {
@@ -14,7 +14,9 @@ fn selectors(terms: &Terms, formulas: &[Term]) -> Vec<Term> {
 /// The positions of the formulas that suffice for a contradiction with what the session holds, if there is one.
 fn needed(terms: &Terms, session: &mut Session, formulas: &[Term]) -> Result<Option<Vec<usize>>, SolverError> {
     let selectors = selectors(terms, formulas);
-    selectors.iter().zip(formulas).for_each(|(&selector, &formula)| session.assert(terms.implies(selector, formula)));
+    for (&selector, &formula) in selectors.iter().zip(formulas) {
+        session.assert(terms.implies(selector, formula));
+    }
     if session.check(&selectors)? != Answer::Unsat {
         return Ok(None);
     }
@@ -23,12 +25,12 @@ fn needed(terms: &Terms, session: &mut Session, formulas: &[Term]) -> Result<Opt
 }
 
 /// The papers' `cores`: keeps only the instances that contradict the literals of a model, if they do.
-pub fn thin_out(
+pub fn thin_out<Origin: Copy>(
     terms: &Terms,
     solver: &mut GroundSolver,
     task: &Arc<Task>,
     literals: &[Term],
-    instances: &mut Instances,
+    instances: &mut OrderedMap<Term, Origin>,
 ) -> Result<(), SolverError> {
     let formulas = Vec::from_iter(instances.keys().copied());
     if formulas.len() < 2 || formulas.iter().any(|&formula| terms.has_binder(formula)) {
@@ -52,19 +54,19 @@ pub fn thin_out(
 
 /// Those of the `candidates`, by their index among the assertions, that the refutation in `solver` needs.
 pub fn of_assertions(
-    problem: &Problem,
+    terms: &Arc<Terms>,
+    assertions: &[Arc<Assertion>],
     solver: &GroundSolver,
     candidates: &[usize],
     task: &Arc<Task>,
 ) -> Result<Vec<usize>, SolverError> {
-    let terms = &problem.terms;
     if solver.formulas.values().any(|source| matches!(source, Source::AllAssertions)) {
         return Ok(candidates.to_vec());
     }
     let mut fixed = Vec::new();
     let mut parts: Vec<Vec<Term>> = vec![Vec::new(); candidates.len()];
     let positions: rustc_hash::FxHashMap<_, usize> =
-        candidates.iter().enumerate().map(|(at, &index)| (Arc::as_ptr(&problem.scope.assertions[index]), at)).collect();
+        candidates.iter().enumerate().map(|(at, &index)| (Arc::as_ptr(&assertions[index]), at)).collect();
     for (&formula, source) in &solver.formulas {
         match source {
             Source::Assertion(assertion) if positions.contains_key(&Arc::as_ptr(assertion)) => {
@@ -91,6 +93,8 @@ pub fn among(
         Features::of(terms, fixed.iter().chain(formulas).copied()),
         "(set-option :produce-unsat-assumptions true)",
     );
-    fixed.iter().for_each(|&formula| session.assert(formula));
+    for &formula in fixed {
+        session.assert(formula);
+    }
     needed(terms, &mut session, formulas)
 }

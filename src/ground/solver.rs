@@ -1,11 +1,10 @@
 //! The formulas that an engine's solver holds. They outlive a check, so the next one starts from them.
 
-use super::Problem;
 use super::circuit::Circuit;
 use crate::extension::Assertion;
 use crate::smtlib::Features;
 use crate::solver::{Answer, Program, Session, SolverError, Task, Work};
-use crate::term::{FunKind, OrderedMap, OrderedSet, Term, Terms};
+use crate::term::{Fun, FunKind, OrderedMap, OrderedSet, Term, Terms};
 use rustc_hash::FxHashSet;
 use std::sync::Arc;
 
@@ -51,15 +50,15 @@ impl GroundSolver {
     }
 
     /// Drops what does not follow from the assertions of a new check, or speaks of symbols that are out of scope.
-    pub fn enter(&mut self, problem: &Problem) {
+    pub fn enter(&mut self, assertions: &[Arc<Assertion>], declared: &[Fun]) {
         let terms = Arc::clone(&self.terms);
-        let current: FxHashSet<*const Assertion> = problem.scope.assertions.iter().map(Arc::as_ptr).collect();
+        let current: FxHashSet<*const Assertion> = assertions.iter().map(Arc::as_ptr).collect();
         let follows = |source: &Source| match source {
             Source::Assertion(assertion) => current.contains(&Arc::as_ptr(assertion)),
             Source::AllAssertions => false,
             Source::Harmless => true,
         };
-        let declared: FxHashSet<_> = problem.scope.declared.iter().collect();
+        let declared: FxHashSet<_> = declared.iter().collect();
         let mut stale: FxHashSet<Term> = FxHashSet::default();
         for &part in &self.parts {
             let is_gone = terms
