@@ -102,7 +102,7 @@ pub fn confirm(script: &Script, model: &Model, budget: Work, checker: &mut Check
         statements.retain(|statement| !is_plain(statement));
     }
     for (statement, line, is_quantified) in statements {
-        let finding = questions.finding(statement, line)?;
+        let finding = questions.finding(statement, line, is_quantified)?;
         if finding == Finding::Unfinished && !is_quantified {
             return Err(Refusal::Unconfirmed(format!("the assertion at line {line}")));
         }
@@ -267,17 +267,16 @@ impl Questions<'_, '_, '_, '_> {
     fn all_hold(&mut self, statements: &[(Statement, u32, bool)]) -> Result<bool, Refusal> {
         let claims = statements.iter().map(|&(statement, ..)| self.claim(statement, Rest::Kept));
         let claim = and(claims.collect::<Result<_, _>>()?);
-        let budget = self.budget.saturating_mul((statements.len() / SINGLE_QUESTIONS) as Work);
-        Ok(self.refute("the assertions without quantifiers", &claim, "", budget)? == Answer::Unsat)
+        Ok(self.refute("the assertions without quantifiers", &claim, "", None)? == Answer::Unsat)
     }
 
-    fn finding(&mut self, statement: Statement, line: u32) -> Result<Finding, Refusal> {
+    fn finding(&mut self, statement: Statement, line: u32, is_quantified: bool) -> Result<Finding, Refusal> {
         let what = if matches!(statement, Statement::Asserted(_)) { "assertion" } else { "definition" };
         let label = format!("the {what} at line {line}");
         if let (Some(example), None) = (self.model.examples.get(&statement), self.model.extents.get(&statement)) {
             let mut claim =
                 self.grounder.statement(statement, Side::Stronger, Rest::Dropped, std::slice::from_ref(example))?;
-            if self.refute(&label, &claim.remove(0).1, "", self.budget / 2)? == Answer::Unsat {
+            if self.refute(&label, &claim.remove(0).1, "", Some(self.budget / 2))? == Answer::Unsat {
                 return Ok(Finding::Proved);
             }
         }
@@ -297,10 +296,12 @@ impl Questions<'_, '_, '_, '_> {
         };
         // Where quantifiers are left, a solver may do better with witnesses of its own.
         let has_second_try = hypothesis.is_empty() && ["(forall ", "(exists "].iter().any(|word| claim.contains(word));
-        let mut answer = self.refute(&label, &claim, &hypothesis, self.budget / if has_second_try { 8 } else { 1 })?;
+        // Without a quantifier the solver only evaluates, and that takes as long as the model is large.
+        let budget = is_quantified.then_some(self.budget / if has_second_try { 8 } else { 1 });
+        let mut answer = self.refute(&label, &claim, &hypothesis, budget)?;
         if answer == Answer::Unknown && has_second_try {
             let whole = self.grounder.statement(statement, Side::Exact, Rest::Kept, &[])?.remove(0).1;
-            answer = self.refute(&label, &whole, "", self.budget)?;
+            answer = self.refute(&label, &whole, "", Some(self.budget))?;
         }
         Ok(match answer {
             Answer::Unsat => Finding::Proved,
@@ -312,7 +313,7 @@ impl Questions<'_, '_, '_, '_> {
 
     fn has_false_ground_part(&mut self, statement: Statement, label: &str) -> Result<bool, Refusal> {
         let claim = self.claim(statement, Rest::Granted)?;
-        Ok(claim != "true" && self.refute(label, &claim, "", self.budget)? == Answer::Sat)
+        Ok(claim != "true" && self.refute(label, &claim, "", Some(self.budget))? == Answer::Sat)
     }
 
     /// A formula that implies the statement if it holds for all values of its new constants.
@@ -325,9 +326,9 @@ impl Questions<'_, '_, '_, '_> {
             .collect()))
     }
 
-    fn refute(&mut self, label: &str, claim: &str, hypothesis: &str, budget: Work) -> Result<Answer, Refusal> {
+    fn refute(&mut self, label: &str, claim: &str, hypothesis: &str, budget: Option<Work>) -> Result<Answer, Refusal> {
         let commands = format!("{}{hypothesis}(assert (not {claim}))\n", self.grounder.symbols.commands());
-        match self.checker.decide_with(label, &commands, Some(budget)) {
+        match self.checker.decide_with(label, &commands, budget) {
             // Only z3 takes all that a model and an assertion may hold.
             Err(SolverError::Rejected(_)) if self.checker.dialect() != Dialect::Z3 => Ok(Answer::Unknown),
             answer => Ok(answer?),
