@@ -7,6 +7,7 @@ mod claim;
 #[allow(unsafe_code)]
 mod cli;
 mod constraints;
+mod counterexample;
 mod directed;
 mod engine;
 mod explain;

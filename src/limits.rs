@@ -252,6 +252,43 @@ limits! {
     presolved_instances = 10_000;
     /// What the filter spends on it at most, as the solver cannot start before.
     presolved_work = 3000;
+
+    // Counterexamples
+
+    /// With 1, no other contestant runs beside the search, so that no proof can hide its faults from a test.
+    counterexamples_alone = 0;
+    /// The first length of ranges and depth of recursions. Most bugs show at three cells.
+    first_bound = 3;
+    /// The last one. Each bound costs a true goal one refutation, and those grow fast.
+    last_bound = 6;
+    /// A range between two numerals is written out up to this length.
+    literal_range = 128;
+    /// A numeral beyond this bounds a machine type and not an index.
+    index_numeral = 4096;
+    /// The size of numbers that is preferred where the bound is too small for one.
+    modest_number = 100;
+    /// The formulas that one bound may make ground. Nested ranges and branching recursions multiply.
+    grounded_formulas = 100_000;
+    /// The models that one bound may read.
+    counterexample_rounds = 60;
+    /// The instances of one bound.
+    counterexample_instances = 20_000;
+    /// The steps of matching or enumeration for one quantifier in one round.
+    matching_steps = 100_000;
+    /// Terms of an earlier generation than this are matched as they stand, which saves a round for each.
+    eager_generations = 2;
+    /// How many generations of terms there may be beyond the bound. A recursion on a sequence takes one for each cell.
+    spare_generations = 4;
+    /// The solver's work for one model.
+    counterexample_work = 1500;
+    /// Its work to refute the whole script at a candidate's values. A good candidate costs all of it.
+    pinned_work = 25;
+    /// The gate's work on each assertion, for a small counterexample.
+    candidate_gate_work = 200;
+    /// With more axioms set aside than this, tables with a default are no model of them all, and are not tried as one.
+    tabled_axioms = 8;
+    /// How often the axioms that refute a candidate are brought back.
+    refuted_candidates = 3;
 }
 
 impl Limits {

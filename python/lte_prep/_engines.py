@@ -2,6 +2,7 @@
 
 import re
 
+from . import _programs
 from ._answer import Answer
 from ._process import Process
 from ._script import Script
@@ -22,6 +23,8 @@ class Engines:
         self.verdict: str | None = None
         self.is_counted = True
         self.has_given_up = False
+        #: Whether a candidate is to end the check.
+        self.has_failed_fast = False
         self._text = f"(reset)(set-option :rlimit {max(work // WORK_FACTOR, 1)}){script.text}"
         process.send(self._text)
 
@@ -29,15 +32,21 @@ class Engines:
     def are_busy(self) -> bool:
         return self.verdict is None and not self.has_given_up
 
+    @property
+    def have_ended_check(self) -> bool:
+        return self.verdict is not None or (self.has_failed_fast and self.has_given_up)
+
     def poll(self, seconds: float) -> None:
         match self.process.receive(seconds):
             case "sat" | "unsat" as verdict:
                 self.verdict = verdict
             case "unknown":
-                self.process.send("(get-info :reason-unknown)")
+                self.process.send("(get-info :lte-candidate)(get-info :reason-unknown)")
+            case [":lte-candidate", "true"]:
+                self.has_failed_fast = _programs.fails_fast()
             case [":reason-unknown", literal]:
                 self._reason = string(literal)
-                if self.is_counted and not self._is_all:
+                if self.is_counted and not self._is_all and not self.has_failed_fast:
                     self.is_counted = False
                     self.process.send("(set-option :rlimit 0)(check-sat)")
                 else:

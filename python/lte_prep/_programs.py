@@ -41,6 +41,10 @@ def is_deterministic() -> bool:
     return "--deterministic" in os.environ.get("LTE_PREP_OPTIONS", "")
 
 
+def fails_fast() -> bool:
+    return "--fail-fast" in _options()
+
+
 def _options() -> list[str]:
     return shlex.split(os.environ.get("LTE_PREP_OPTIONS", ""))
 
@@ -53,6 +57,15 @@ def solve(seconds: float | None, *, is_beside_z3: bool = True) -> list[str]:
     if is_beside_z3:
         options.append("--engines-only")
     return [*_command("solve"), "--end-with-reader", *options]
+
+
+def seek(seconds: float) -> list[str]:
+    """The command line of a `solve` that ends at its first candidate. The check has made its report already."""
+    command = solve(seconds)
+    for at, option in enumerate(command):
+        if option.partition("=")[0] == "--report":
+            del command[at : at + (1 if "=" in option else 2)]
+    return command if fails_fast() else [*command, "--fail-fast"]
 
 
 def explain() -> list[str]:

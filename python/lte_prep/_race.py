@@ -170,14 +170,14 @@ class Race:
         """z3's result, if lte-prep has none within its budget."""
         self._wait_for(engines, math.inf)
         self._failures[axiom] += engines.has_given_up
-        return z3.unknown if engines.verdict else self._run_z3(None)
+        return z3.unknown if engines.have_ended_check else self._run_z3(None)
 
     def _race(self, engines: Engines, script: Script) -> z3.CheckSatResult:
         """z3's result, if it wins."""
         if self._history.is_favourite and not self._has_given_up:
             self._wait_for(engines, FAVOURITE_HEAD_START)
         end = time.monotonic() + COUNTED_PATIENCE
-        result = z3.unknown if engines.verdict else self._run_z3(engines)
+        result = z3.unknown if engines.have_ended_check else self._run_z3(engines)
         if result != z3.sat or script.has_marks:
             return result
         while engines.are_busy and engines.is_counted and time.monotonic() < end and not self._stopped():
@@ -188,7 +188,7 @@ class Race:
         if self._has_given_up or self._stopped():
             return z3.unknown
         with self._attempt() as attempt:
-            while not attempt.done.is_set() and not self._stopped() and not (rival and rival.verdict):
+            while not attempt.done.is_set() and not self._stopped() and not (rival and rival.have_ended_check):
                 if rival and rival.are_busy:
                     rival.poll(TICK)
                 else:

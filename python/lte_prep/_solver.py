@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeAlias
 
 import z3
 
-from . import _programs, _race
+from . import _candidate, _programs, _race
 from ._answer import Evidence
 from ._consequences import consequences
 from ._head_start import HeadStart
@@ -56,6 +56,8 @@ class Solver(Z3Solver):
         self._obstacle = obstacle
         self._survey = Survey(self.ctx)
         self._problem: Problem | None = None
+        #: What `candidate` has found, and for which check.
+        self._candidate: tuple[Problem, z3.ModelRef | None] | None = None
         self._outcome = _NO_OUTCOME
 
     def set(self, *args: Value, **keys: Value) -> None:
@@ -246,6 +248,17 @@ class Solver(Z3Solver):
         if self._outcome.answer:
             return self._outcome.answer.evidence
         return "checked" if self._outcome.result == z3.sat else "none"
+
+    def candidate(self) -> z3.ModelRef | None:
+        """After `unknown`: small values that satisfy the goal and its hypotheses, and the other axioms at their terms.
+        None if there are no such values, and after any other answer."""
+        if self._problem is None or self._outcome.result != z3.unknown or self._present_obstacle():
+            return None
+        if self._parameters.obstacle(self.ctx):
+            return None
+        if self._candidate is None or self._candidate[0] is not self._problem:
+            self._candidate = self._problem, _candidate.find(self._problem, self._parameters.timeout())
+        return self._candidate[1]
 
     def explain(self) -> str:
         """For each axiom: its class, its trigger and its instances, or why it is not local. Line N is assertion N."""

@@ -2,12 +2,13 @@
 //!
 //! Nothing here is trusted. Whatever it gets wrong, the gate refuses.
 
+mod counterexample;
 mod model;
 mod refutation;
 mod speller;
 
-#[allow(unused_imports)]
-pub use model::{of_model, of_solver};
+pub use counterexample::{Passed, seek};
+pub use model::of_solver;
 pub use refutation::{of_formulas, of_whole};
 
 use crate::engine::{Engine, Outcome, Problem, Stop, Tuning, Worker};

@@ -4,14 +4,15 @@ use super::filter::{refuse_overwrite, write_whole};
 use super::input::Input;
 use super::records::Records;
 use super::{Failure, notes, tell};
+use crate::counterexample::report;
 use crate::engine::{Engine, Switch, Tuning};
-use crate::plot::plot;
+use crate::plot::{candidate, plot};
 use crate::smtlib::to_bytes;
 use crate::solve::{Driver, Found, Options, Output};
 use crate::solver::{Program, resources, signals};
 use std::io::IsTerminal;
 use std::num::NonZeroUsize;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::time::Duration;
 
@@ -32,7 +33,7 @@ pub struct Args {
     verbose: bool,
     #[command(flatten)]
     records: Records,
-    /// Draw the model of the last `sat` in this SVG file
+    /// Draw the model of the last `sat`, or the last candidate, in this SVG file
     #[arg(long, value_name = "FILE")]
     plot: Option<PathBuf>,
     /// Write a script to this file with which z3 confirms the last verdict
@@ -64,6 +65,12 @@ pub struct Settings {
     /// Give the same output however busy the machine is, as under a resource limit
     #[arg(long)]
     deterministic: bool,
+    /// Answer unknown as soon as there is a candidate counterexample, though a proof might yet come
+    #[arg(long)]
+    fail_fast: bool,
+    /// Append to this file the values of a counterexample, for each check that is not proved
+    #[arg(long, value_name = "FILE")]
+    report: Option<PathBuf>,
     /// Switch the papers' optimisations on or off
     #[arg(long, value_enum, value_name = "LIST", value_delimiter = ',')]
     tune: Vec<Switch>,
@@ -75,6 +82,15 @@ pub fn seconds(text: &str) -> Result<Duration, String> {
 }
 
 impl Settings {
+    /// Makes sure, before any check, that the report can be written and is not the input.
+    pub fn open_report(&self, input: Option<&Path>) -> Result<(), Failure> {
+        let Some(path) = &self.report else { return Ok(()) };
+        refuse_overwrite(input, path)?;
+        report::open(path)
+            .map(drop)
+            .map_err(|error| Failure::Message(format!("cannot write {}: {error}", path.display())))
+    }
+
     /// `least_jobs` bounds the default number of jobs from below.
     pub fn options(&self, solvers: Vec<Program>, assume_local: bool, least_jobs: usize) -> Options {
         let defaults = Options::new(solvers);
@@ -84,6 +100,8 @@ impl Settings {
             jobs: self.jobs.map_or(defaults.jobs.max(least_jobs), NonZeroUsize::get),
             strict: self.strict,
             deterministic: self.deterministic,
+            fail_fast: self.fail_fast,
+            report: self.report.clone(),
             assume_local,
             tuning: Tuning::new(&self.tune),
             ..defaults
@@ -113,6 +131,7 @@ pub fn run(args: Args) -> Result<ExitCode, Failure> {
     let (name, source) = (args.input.name(), args.input.open()?);
     args.plot.iter().chain(&args.certificate).try_for_each(|path| refuse_overwrite(args.input.path(), path))?;
     args.records.start(args.input.path(), args.verbose)?;
+    args.settings.open_report(args.input.path())?;
     let solvers = match &args.solver[..] {
         [] => vec![Program::first()?],
         named => named.iter().map(|name| Program::named(name)).collect::<Result<_, _>>()?,
@@ -138,7 +157,12 @@ pub fn run(args: Args) -> Result<ExitCode, Failure> {
     let ending = ending.map_err(|error| Failure::in_file(&name, error))?;
     if let Some(path) = &args.plot {
         match &ending.model {
-            Some(Found { terms, scope, model }) => write_whole(path, plot(terms, &scope.declared, model).as_bytes())?,
+            Some(Found { terms, candidate: Some(shown), .. }) => {
+                write_whole(path, candidate::plot(terms, shown).as_bytes())?
+            }
+            Some(Found { terms, scope, model, .. }) => {
+                write_whole(path, plot(terms, &scope.declared, model).as_bytes())?
+            }
             _ => tell(&format!("note: there is no model to draw, so {} is not written", path.display())),
         }
     }

@@ -58,17 +58,15 @@ fn run(dialect: Dialect, args: &[OsString]) -> Result<ExitCode, Failure> {
     let Environment { settings, records, assume_local } =
         Environment::try_parse_from(words.split_whitespace()).unwrap_or_else(|error| error.exit());
     records.start(call.files.first().map(PathBuf::as_path), false)?;
+    settings.open_report(call.files.first().map(PathBuf::as_path))?;
+    let options = settings.options(vec![program.clone()], assume_local, 2);
     let name = call.files.first().map(|path| path.display().to_string());
     let source = match call.files.first() {
-        Some(path) if path.is_file() => worth_reading(path).ok_or_else(become_solver)?,
+        Some(path) if path.is_file() => worth_reading(path, &options).ok_or_else(become_solver)?,
         path => input::open(path.map(PathBuf::as_path)).map_err(|_| become_solver())?,
     };
     let is_rereadable = matches!(source, Source::Text(_));
-    let options = Options {
-        file: name.clone(),
-        stand_in: Some(call.stand_in),
-        ..settings.options(vec![program.clone()], assume_local, 2)
-    };
+    let options = Options { file: name.clone(), stand_in: Some(call.stand_in), ..options };
     let output = Output::new(std::io::stdout());
     // The solver answers for work that panics, and some clients take any line on stderr as fatal.
     panic::set_hook(Box::new(|_| {}));
@@ -108,7 +106,7 @@ fn run(dialect: Dialect, args: &[OsString]) -> Result<ExitCode, Failure> {
 }
 
 /// The script in a file, unless the solver alone does all that can be done with it.
-fn worth_reading(path: &Path) -> Option<Source> {
+fn worth_reading(path: &Path, options: &Options) -> Option<Source> {
     let is_other_format = path.extension().is_some_and(|end| {
         ["cnf", "dimacs", "wcnf", "opb", "lp", "dl", "datalog", "log", "p", "sy", "sl"].iter().any(|e| end == *e)
     });
@@ -125,6 +123,10 @@ fn worth_reading(path: &Path) -> Option<Source> {
         .is_some()
         && has_marks(&text);
     let has_axioms = has_quantifier(&text);
-    let is_worth = text != raw || is_marked || has_axioms || memchr::memmem::find(&text, b":lte-evidence").is_some();
+    let is_worth = options.report.is_some()
+        || text != raw
+        || is_marked
+        || has_axioms
+        || memchr::memmem::find(&text, b":lte-").is_some();
     is_worth.then(|| Source::Text(text))
 }

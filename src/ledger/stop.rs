@@ -54,6 +54,8 @@ pub enum Stop {
     /// The gate has refused a verdict.
     #[error("{0}")]
     Unconfirmed(String),
+    #[error("there is a candidate counterexample; (get-model) or --report shows it")]
+    Candidate,
     #[error("an engine failed")]
     Failed,
     /// The user's time limit has passed, with what was in the way if that is known.

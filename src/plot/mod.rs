@@ -1,6 +1,7 @@
 //! A model as one SVG picture: a panel for each symbol, in the form that suits its sorts.
 
 mod axis;
+pub mod candidate;
 mod canvas;
 mod cells;
 mod graph;
@@ -56,6 +57,14 @@ impl Scene<'_> {
 
 /// The picture of the symbols that the script declares.
 pub fn plot(terms: &Terms, declared: &[Fun], model: &Model) -> String {
+    let remark = match model.total {
+        true => "Total model. Ground terms are orange.",
+        false => "Partial model: only the values at the ground terms are known.",
+    };
+    draw(terms, declared, model, remark)
+}
+
+fn draw(terms: &Terms, declared: &[Fun], model: &Model, remark: &str) -> String {
     let (mut functions, mut constants) = (Vec::new(), Vec::new());
     for &fun in declared {
         match function(terms, model, fun) {
@@ -70,11 +79,7 @@ pub fn plot(terms: &Terms, declared: &[Fun], model: &Model) -> String {
         panels.push(picture.unwrap_or_else(|| table::of_function(&scene, function)));
     }
     panels.extend((!constants.is_empty()).then(|| table::of_constants(&scene, &constants)));
-    let mut remarks = vec![match model.total {
-        _ if panels.is_empty() => "The script declares no symbols.".to_owned(),
-        true => "Total model. Ground terms are orange.".to_owned(),
-        false => "Partial model: only the values at the ground terms are known.".to_owned(),
-    }];
+    let mut remarks = vec![if panels.is_empty() { "The script declares no symbols." } else { remark }.to_owned()];
     remarks.extend(
         (functions.len() > MAX_PANELS).then(|| format!("{} more symbols are not shown.", functions.len() - MAX_PANELS)),
     );

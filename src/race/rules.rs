@@ -45,6 +45,10 @@ pub struct Rules {
     /// A mark says that it is the better bet on a hard one too.
     pub directed: ByMarks<Share>,
     pub opinions: ByMarks<Share>,
+    /// The search for a small counterexample. It ends by itself, mostly within a tenth of a second.
+    pub counterexample: Share,
+    /// The same where the user has asked for counterexamples.
+    pub wanted_counterexample: Share,
     /// How long a contestant runs before the shares are looked at again. Each change costs two signals.
     pub slice: Duration,
     /// Without a time limit, how long one side goes on after the other has given up, as either may never end.
@@ -87,6 +91,8 @@ pub const RULES: Rules = Rules {
     small_model: Share { weight: 1.0, handicap: millis(100) },
     directed: ByMarks { marked: LATE, unmarked: Share { weight: 2.0, handicap: millis(20) } },
     opinions: ByMarks { marked: LATE, unmarked: Share { weight: 3.0, handicap: millis(20) } },
+    counterexample: Share { weight: 1.0, handicap: millis(60) },
+    wanted_counterexample: Share { weight: 4.0, handicap: Duration::ZERO },
     slice: millis(20),
     grace: millis(10_000),
     stand_in_grace: millis(2000),

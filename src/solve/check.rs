@@ -12,6 +12,7 @@ use super::suitability::suits_engines;
 use super::vetting;
 use super::win::Win;
 use crate::engine::{Engine, Outcome, Problem, Stop};
+use crate::limits::LIMITS;
 use crate::opinion::Library;
 use crate::race::{self, Action, Cause, Conditions, Contestant, Event, Finish, History, RunLimit, WorkLimit};
 use crate::smtlib::Command;
@@ -30,6 +31,8 @@ pub struct Checked {
     /// What the solver printed, if it got so far.
     pub answer: Option<Vec<u8>>,
     pub win: Option<Box<Win>>,
+    /// A counterexample that is no verdict.
+    pub candidate: Option<Box<Win>>,
     /// That of the solver's own `sat`, if it has passed the gate.
     pub certificate: Option<String>,
     /// Why the engines have no verdict: the first one's reason, or else the earliest.
@@ -80,6 +83,7 @@ pub fn run(
         deadline: timeout.and_then(|timeout| start.checked_add(timeout)),
         answer: None,
         win: None,
+        candidate: None,
         certificate: None,
         reason: None,
         failure: None,
@@ -145,7 +149,8 @@ impl Check<'_> {
             jobs: options.jobs,
             has_marks: stack.census.marked > 0,
             is_stand_in: stand_in.is_some(),
-            solver_enters: options.relays() && (!has_engines || options.engine == Engine::Auto),
+            solver_enters: options.relays()
+                && (!has_engines || (options.engine == Engine::Auto && LIMITS.counterexamples_alone == 0)),
             engines: if has_engines { self.engines.shares(stack.census.marked > 0) } else { Vec::new() },
             opinions: self.engines.opinions(),
             history: history.clone(),
@@ -198,6 +203,9 @@ impl Check<'_> {
                 if let Some(finish) = self.perform(action)? {
                     return Ok(finish);
                 }
+            }
+            if self.options.fail_fast && self.result.candidate.is_some() {
+                return Ok(Finish::Undecided);
             }
             if signals::is_interrupted() {
                 return self.interrupt();
@@ -351,6 +359,15 @@ impl Check<'_> {
     }
 
     fn take_search(&mut self, engine: usize, search: Search) -> Flow<Event> {
+        if let (Ok(Some(outcome)), Some(Some(passed))) = (&search, self.engines.sought_by(engine)) {
+            let model = Some(passed.counterexample.model.clone());
+            let win = Box::new(Win::new(engine, self.command, outcome.clone(), model, passed.certificate.clone()));
+            if passed.certificate.is_some() {
+                return self.take_verdict(win);
+            }
+            self.result.candidate = Some(win);
+            return Ok(Event::EngineGaveUp(engine, Cause::Silent));
+        }
         match search {
             Ok(Some(Outcome::Unknown(Stop::NoSmallModel))) => {}
             Ok(Some(Outcome::Unknown(reason))) => {

@@ -2,6 +2,7 @@
 
 use super::check;
 use super::engines::Engines;
+use super::failures::{self, Failures};
 use super::grounds::{Found, NoCertificate};
 use super::options::Options;
 use super::output::{Output, SharedNotes};
@@ -44,6 +45,7 @@ pub struct Driver {
     engines: Engines,
     history: History,
     last: Last,
+    failures: Failures,
     /// How long marked commands have been waited for since the last check. It counts against the next one's limit.
     reading: Duration,
     /// The bytes of the commands since the last marked one, as long as all were quick to read. A definition is not.
@@ -65,6 +67,7 @@ impl Driver {
             engines,
             history: History::default(),
             last: Last::Solver,
+            failures: Failures::default(),
             reading: Duration::ZERO,
             unread: Some(0),
             model: None,
@@ -135,6 +138,7 @@ impl Driver {
         if command.kind == Kind::Exit {
             self.print_last_model()?;
         }
+        self.failures.hear(&command);
         if self.queries().inquire(&command)? {
             return Ok(());
         }
@@ -205,7 +209,8 @@ impl Driver {
     fn check(&mut self, command: &Command) -> Flow<()> {
         let Driver { options, notes, primary, engines, .. } = self;
         self.last = Last::Solver;
-        let needs_no_answer = primary.is_redirected() || (options.stand_in.is_some() && options.timeout.is_none());
+        let needs_no_answer = primary.is_redirected()
+            || (options.stand_in.is_some() && options.report.is_none() && options.timeout.is_none());
         if needs_no_answer
             && !primary.is_ahead()
             && !suits_engines(options, &primary.stack, command)
@@ -220,19 +225,28 @@ impl Driver {
             return primary.send(&sent);
         }
         let timeout = options.timeout.map(|timeout| timeout.saturating_sub(std::mem::take(&mut self.reading)));
-        let checked = check::run(options, notes, primary, engines, command, &mut self.history, timeout)?;
+        let title = options.report.is_some().then(|| self.failures.title(options, &primary.stack, command));
+        let checked = check::run(options, notes, primary, engines, command, &mut self.history, timeout);
+        // The solver ends at its limit for the whole script.
+        if let (Some(title), Err(Stop::Finished)) = (&title, &checked) {
+            failures::write_found(options, notes, engines, title);
+        }
+        let checked = checked?;
         let mut report = Report { options, notes, primary, engines, command, checked };
         self.last = report.verdict()?;
         if let Some(listener) = &mut self.on_check {
             listener(report.summary(&self.last));
         }
-        let is_sat = report.evidence(&self.last).is_some();
-        if (options.keep_model && is_sat)
+        if let Some(title) = &title {
+            report.append(title, &mut self.last)?;
+        }
+        let has_model = report.evidence(&self.last).is_some() || self.last.candidate().is_some();
+        if (options.keep_model && has_model)
             || (options.keep_grounds && suits_engines(options, &report.primary.stack, command))
         {
             let grounds = report.grounds(&mut self.last)?;
             self.certificate = grounds.certificate;
-            if is_sat {
+            if has_model {
                 self.model = grounds.model;
             }
         } else {

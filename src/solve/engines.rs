@@ -7,7 +7,7 @@ use super::inbox::Waker;
 use super::options::Options;
 use super::output::SharedNotes;
 use super::primary::{Flow, Primary};
-use crate::claim::Gated;
+use crate::claim::{self, Gated, Passed};
 use crate::engine::{Engine, Outcome, Scope, SharedProblem, SmallModels, Stop, Worker};
 use crate::limits::LIMITS;
 use crate::opinion::{Bench, Panel, Wishes};
@@ -16,7 +16,7 @@ use crate::script::{ScriptError, Settings, Stack};
 use crate::smtlib::Command;
 use crate::solver::{Activity, Dialect, Effect, Program, SolverError, Task, resources};
 use crate::term::Terms;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 use std::time::Instant;
 
 /// How an engine's work ends. It has no outcome if it had nothing to try.
@@ -50,6 +50,8 @@ struct Slot {
     small_models: SmallModels,
     /// Set if it has second opinions in place of its engine.
     bench: Option<Bench>,
+    /// Whether it looks for a small counterexample instead. Its engine then only works out values.
+    seeks: bool,
     share: ByMarks<Share>,
     worker: Background<Box<Contender>, Search>,
     /// Whether the present check waits for its result.
@@ -83,6 +85,8 @@ pub struct Engines {
     arena: Arena,
     slots: Vec<Slot>,
     phase: Phase,
+    /// What the search for a counterexample has found in the present check, once it has come to its own end.
+    sought: Arc<OnceLock<Option<Passed>>>,
     /// Whether the script was made after the resources ran out, so that no stopped thread holds a lock on its terms.
     is_after_exhaustion: bool,
     /// The hashes of the commands in a library that has been refuted behind a stand-in.
@@ -97,11 +101,12 @@ impl Engines {
             program: program.clone(),
             small_models,
             bench: None,
+            seeks: false,
             share: ByMarks { marked: share, unmarked: share },
             worker: Background::Lost,
             is_wanted: false,
         };
-        let slots = match (options.engine, options.tuning.small_models) {
+        let mut slots: Vec<Slot> = match (options.engine, options.tuning.small_models) {
             (Engine::Auto, small_models) => {
                 let lazy = |program| slot(Engine::Lazy, program, SmallModels::Never, RULES.lazy);
                 let second = if first.dialect.takes_quantifiers() { Engine::Hybrid } else { Engine::Eager };
@@ -117,6 +122,13 @@ impl Engines {
             (Engine::Lazy, Some(true)) => vec![slot(Engine::Lazy, first, SmallModels::First, RULES.lazy)],
             (engine, _) => vec![slot(engine, first, SmallModels::Never, RULES.lazy)],
         };
+        if LIMITS.counterexamples_alone > 0 {
+            slots.clear();
+        }
+        if options.engine == Engine::Auto || options.wants_values() || slots.is_empty() {
+            let share = if options.wants_values() { RULES.wanted_counterexample } else { RULES.counterexample };
+            slots.push(Slot { seeks: true, ..slot(Engine::Lazy, first, SmallModels::Never, share) });
+        }
         let (script, terms) = (Background::Lost, Arc::default());
         Engines {
             options: options.clone(),
@@ -127,6 +139,7 @@ impl Engines {
             arena: Arena::Unused,
             slots,
             phase: Phase::Idle,
+            sought: Arc::default(),
             is_after_exhaustion: false,
             contradictory: Vec::new(),
         }
@@ -142,7 +155,20 @@ impl Engines {
     }
 
     pub fn name(&self, engine: usize) -> &'static str {
-        if self.slots[engine].bench.is_some() { "opinion" } else { self.slots[engine].engine.name() }
+        match &self.slots[engine] {
+            Slot { seeks: true, .. } => "counterexample",
+            Slot { bench: Some(_), .. } => "opinion",
+            slot => slot.engine.name(),
+        }
+    }
+
+    pub fn sought(&self) -> Option<Option<&Passed>> {
+        self.sought.get().map(Option::as_ref)
+    }
+
+    /// The same, if this engine is that search.
+    pub fn sought_by(&self, engine: usize) -> Option<Option<&Passed>> {
+        self.sought().filter(|_| self.slots[engine].seeks)
     }
 
     /// For each engine, what it is doing if it is at work.
@@ -349,9 +375,15 @@ impl Engines {
         let (slot, task) = (&mut self.slots[engine], Task::with_budget(budget));
         task.set_running(false);
         slot.is_wanted = true;
+        let sought = slot.seeks.then(|| Arc::clone(&self.sought));
+        let gives_way = gives_way && !(slot.seeks && self.options.wants_values());
         slot.worker.start(&self.waker, task, move |contender, task| {
             if gives_way {
                 resources::give_way();
+            }
+            if let Some(sought) = sought {
+                let passed = claim::seek(&posed.terms, &posed.scope, contender.gated.worker.program(), task)?;
+                return Ok(sought.get_or_init(|| passed).as_ref().map(Passed::outcome));
             }
             contender.search(posed, task)
         });
@@ -379,6 +411,7 @@ impl Engines {
         self.cancel();
         self.script.task().iter().for_each(|task| task.cancel());
         self.slots.iter_mut().for_each(|slot| slot.is_wanted = false);
+        self.sought = Arc::default();
         self.phase = Phase::Idle;
     }
 }

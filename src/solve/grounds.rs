@@ -4,6 +4,7 @@ use super::primary::Flow;
 use super::report::Report;
 use super::win::Last;
 use crate::claim::Gated;
+use crate::counterexample::Shown;
 use crate::engine::{Engine, Outcome, Problem, Scope, Worker};
 use crate::model::Model;
 use crate::race::RULES;
@@ -20,6 +21,8 @@ pub struct Found {
     pub terms: Arc<Terms>,
     pub scope: Scope,
     pub model: Model,
+    /// The values of the program's variables, if the model is a candidate.
+    pub candidate: Option<Vec<Shown>>,
 }
 
 pub struct Grounds {
@@ -55,7 +58,11 @@ impl Report<'_> {
         let Some(posed) = self.engines.pose(self.primary, Some(self.command), deadline)? else { return Ok(grounds) };
         let (terms, scope) = (Arc::clone(&posed.terms), posed.scope.clone());
         let model = if let Last::Engine(win) = last {
-            grounds.certificate = win.certificate.take().ok_or(NoCertificate::Partial);
+            grounds.certificate = win.certificate.take().ok_or(if win.candidate.is_some() {
+                NoCertificate::NoVerdict
+            } else {
+                NoCertificate::Partial
+            });
             win.model(self.notes).cloned()
         } else {
             let worker = Worker::new(&terms, &self.options.solvers[0], Engine::Lazy, self.options.tuning, false);
@@ -73,7 +80,9 @@ impl Report<'_> {
             grounds.certificate = grounds.certificate.or(certificate.ok_or(NoCertificate::Partial));
             model
         };
-        grounds.model = model.map(|model| Found { terms, scope, model });
+        let candidate =
+            last.candidate().and(self.engines.sought().flatten()).map(|passed| passed.counterexample.shown.clone());
+        grounds.model = model.map(|model| Found { terms, scope, model, candidate });
         Ok(grounds)
     }
 }

@@ -45,7 +45,15 @@ impl Queries<'_> {
         }
         primary.catch_up()?;
         let replay = if need == Need::Search { None } else { replay::of(win, primary, engines, notes, None)? };
-        match (replay.and_then(|replay| replay.answer(command, primary.question_deadline())), need) {
+        let answer = replay.and_then(|replay| replay.answer(command, primary.question_deadline()));
+        if answer.is_none() && win.candidate.is_some() && win.has_solver_checked {
+            // The solver has a model of its own with its `unknown`, and its client must be able to read the answer.
+            if need != Need::Search {
+                **last = Last::Unknown { reason: String::new(), is_relayed: true };
+            }
+            return Ok(false);
+        }
+        match (answer, need) {
             (Some(Answer { is_error: true, .. }) | None, Need::Values) => return Ok(false),
             (Some(answer), _) => answer.relay(primary),
             (None, _) => {

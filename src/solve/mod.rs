@@ -11,6 +11,7 @@ mod contender;
 mod conversation;
 mod driver;
 mod engines;
+mod failures;
 mod grounds;
 mod inbox;
 mod inquiry;

@@ -4,6 +4,7 @@ use crate::engine::{Engine, Tuning};
 use crate::script::Setting;
 use crate::solver::{Dialect, Program};
 use std::ffi::OsString;
+use std::path::PathBuf;
 use std::time::Duration;
 
 #[derive(Clone)]
@@ -18,6 +19,10 @@ pub struct Options {
     pub deterministic: bool,
     /// Whether the caller has a solver of its own on the unchanged problem, and so needs only the engines.
     pub engines_only: bool,
+    /// Whether a candidate ends a check.
+    pub fail_fast: bool,
+    /// The file to which each check that is not proved appends its values.
+    pub report: Option<PathBuf>,
     pub assume_local: bool,
     pub stats: bool,
     /// Whether a long check shows what it is doing on stderr, which is a terminal then.
@@ -43,6 +48,8 @@ impl Options {
             strict: false,
             deterministic: false,
             engines_only: false,
+            fail_fast: false,
+            report: None,
             assume_local: false,
             stats: false,
             is_live: false,
@@ -52,6 +59,11 @@ impl Options {
             file: None,
             stand_in: None,
         }
+    }
+
+    /// Whether the user has asked for counterexamples.
+    pub fn wants_values(&self) -> bool {
+        self.fail_fast || self.report.is_some()
     }
 
     /// That of the solver which answers the commands.

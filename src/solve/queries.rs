@@ -47,6 +47,12 @@ impl Queries<'_> {
             _ if self.primary.is_redirected() => return Ok(false),
             (b"get-info", b":lte-evidence") => Self::evidence,
             (b"get-info", b":lte-answered-by") => Self::answered_by,
+            (b"get-info", b":lte-candidate") => {
+                |queries, _| Ok(Response::Text(format!("(:lte-candidate {})", queries.last.candidate().is_some())))
+            }
+            (b"get-info", b":reason-unknown") if self.last.candidate().is_some_and(|own| own.is_relayed) => {
+                return Ok(false);
+            }
             (b"get-info", b":reason-unknown") if is_ours => Self::reason,
             (b"get-model" | b"get-value" | b"eval" | b"get-assignment", _) if is_ours => Self::values,
             (b"get-unsat-core" | b"get-unsat-assumptions", _) if is_ours => Self::core,
@@ -135,7 +141,7 @@ impl Queries<'_> {
 
     fn answered_by(&mut self, _: &Command) -> Flow<Response> {
         let name = match &*self.last {
-            Last::Engine(win) => self.engines.name(win.engine),
+            Last::Engine(win) if win.candidate.is_none() => self.engines.name(win.engine),
             Last::Solver if self.primary.has_decided() => "solver",
             _ => "none",
         };
@@ -143,7 +149,10 @@ impl Queries<'_> {
     }
 
     fn reason(&mut self, _: &Command) -> Flow<Response> {
-        let reason = if let Last::Unknown { reason, .. } = &self.last { reason.as_str() } else { "" };
+        let reason = match &*self.last {
+            Last::Unknown { reason, .. } => reason.as_str(),
+            last => last.candidate().map_or("", |candidate| &candidate.reason),
+        };
         Ok(Response::Text(format!("(:reason-unknown {})", quote_string(reason))))
     }
 

@@ -6,7 +6,7 @@ use super::options::Options;
 use super::output::SharedNotes;
 use super::primary::{Flow, Primary};
 use super::suitability::{exclusion, has_axioms, suits_engines};
-use super::win::Last;
+use super::win::{Candidate, Last};
 use crate::engine::{Evidence, Outcome, Problem, Stats, Stop};
 use crate::race::{Contestant, Finish};
 use crate::smtlib::Command;
@@ -14,6 +14,9 @@ use std::time::{Duration, Instant};
 
 /// The time that `--stats` has to count the instances, once the check has used up its own.
 const TIME_TO_COUNT: Duration = Duration::from_millis(50);
+
+/// z3's reason where it has a model that may violate a quantifier. Clients then report an error, and not a timeout.
+const INCOMPLETE: &str = "(incomplete quantifiers)";
 
 pub struct Report<'a> {
     pub options: &'a Options,
@@ -58,6 +61,8 @@ impl Report<'_> {
         }
         self.primary.output().write(self.checked.answer.as_deref().unwrap_or(b"unknown\n"));
         let found = self.checked.reason.take();
+        let found =
+            if self.checked.candidate.is_some() && self.options.fail_fast { Some(Stop::Candidate) } else { found };
         let is_ours = found.is_some() || self.checked.finish != Finish::Undecided;
         let stop = match self.checked.finish {
             Finish::Interrupted => Stop::Interrupted,
@@ -70,8 +75,20 @@ impl Report<'_> {
         self.notes.tell(Some(self.command.line), &format!("unknown: {stop}"));
         // A client that asks for the reason knows the solver's words, so it gets those unless ours say more.
         let is_relayed = self.checked.answer.is_some() && (is_stand_in || !is_ours);
-        let reason = if is_ours || !is_stand_in { stop.to_string() } else { "incomplete".to_owned() };
-        Ok(Last::Unknown { reason, is_relayed })
+        let is_cut_short = is_stand_in && stop == Stop::Candidate;
+        let reason = if is_cut_short {
+            INCOMPLETE.to_owned()
+        } else if is_ours || !is_stand_in {
+            stop.to_string()
+        } else {
+            "incomplete".to_owned()
+        };
+        let (Some(mut win), Some(passed)) = (self.checked.candidate.take(), self.engines.sought().flatten()) else {
+            return Ok(Last::Unknown { reason, is_relayed });
+        };
+        win.has_solver_checked = self.checked.answer.is_some();
+        win.candidate = Some(Candidate { set_aside: passed.counterexample.set_aside.clone(), reason, is_relayed });
+        Ok(Last::Engine(win))
     }
 
     /// The reason for an `unknown` on which no engine has given up by itself.

@@ -14,7 +14,7 @@ pub fn suits_engines(options: &Options, stack: &Stack, check: &Command) -> bool 
 
 /// A recursive definition is an axiom too. By default the solver is trusted with one that stands alone.
 pub fn has_axioms(options: &Options, stack: &Stack, check: &Command) -> bool {
-    let counts_recursion = options.strict || options.engine != Engine::Auto;
+    let counts_recursion = options.strict || options.fail_fast || options.engine != Engine::Auto;
     stack.census.quantified > 0 || has_quantifier(check.text()) || (counts_recursion && stack.census.recursive > 0)
 }
 

@@ -44,12 +44,18 @@ pub fn respond(
             continue;
         }
         let is_asserted = script.assertions().any(|(_, assertion)| assertion.original == term);
-        let value = match worker.value(term, &declared).map_err(Unanswered::Solver)? {
+        // A small counterexample is all in its model.
+        let is_small = worker.sat().is_none();
+        let value = match is_small {
+            true => model.clone().value(&terms, &mut worker.prover, term),
+            false => worker.value(term, &declared),
+        };
+        let value = match value.map_err(Unanswered::Solver)? {
             Some(Term::FALSE) if is_asserted => {
                 return Err(Unanswered::NoValue(format!("the model violates {}", on_one_line(&text))));
             }
             // No evaluation reaches all the points of an axiom. That it holds is what the verdict says.
-            None if is_asserted && terms.has_binder(term) => Some(Term::TRUE),
+            None if is_asserted && terms.has_binder(term) && (model.total || !is_small) => Some(Term::TRUE),
             value => value,
         };
         let value = printer.value(value.ok_or_else(|| {

@@ -18,7 +18,13 @@ pub enum Last {
     },
 }
 
-/// A check that an engine decided.
+impl Last {
+    pub fn candidate(&self) -> Option<&Candidate> {
+        if let Last::Engine(win) = self { win.candidate.as_ref() } else { None }
+    }
+}
+
+/// A check that an engine decided, or for which it has a candidate.
 pub struct Win {
     pub engine: usize,
     pub check: Command,
@@ -33,6 +39,16 @@ pub struct Win {
     pub replayed: Replayed,
     /// Whether the solver has been through the same check, by itself.
     pub has_solver_checked: bool,
+    /// Set if the answer was `unknown`, and the model is only a candidate.
+    pub candidate: Option<Candidate>,
+}
+
+pub struct Candidate {
+    /// The assertions that it is not known to satisfy, by their places in the scope.
+    pub set_aside: Vec<usize>,
+    /// As in `Last::Unknown`.
+    pub reason: String,
+    pub is_relayed: bool,
 }
 
 /// What came of bringing the solver to the same verdict.
@@ -62,6 +78,7 @@ impl Win {
             note: None,
             replayed: Replayed::NotYet,
             has_solver_checked: false,
+            candidate: None,
         }
     }
 

@@ -7,6 +7,7 @@ mod chains;
 mod classes;
 mod clients;
 mod common;
+mod counterexamples;
 mod crossed;
 mod docs;
 mod engines;

@@ -68,6 +68,10 @@ fn attempt(
     let Refutation { formulas, options, left_out, .. } = win.refutation.clone().unwrap_or_default();
     let is_opinion = win.refutation.is_some();
     let entries = primary.stack.entries.iter().filter(|entry| !entry.is_rejected && !left_out.contains(&entry.serial));
+    // A candidate comes only from a script of which every assertion was read, so they have their places in the scope.
+    let (set_aside, mut place) = (win.candidate.as_ref().map_or(&[][..], |candidate| &candidate.set_aside), 0..);
+    let entries = entries
+        .filter(|entry| entry.command.kind != Kind::Assert || place.next().is_some_and(|at| !set_aside.contains(&at)));
     let commands = Vec::from_iter(entries.map(|entry| primary.view(&entry.command, entry.is_marked)));
     let helped =
         engines.consult(&primary.stack, win.engine, Some(deadline), move |script, worker, _| match is_sat {

@@ -1,0 +1,63 @@
+//! A small counterexample before the gate. It is a model if the gate proves every assertion of it, and a candidate if the
+//! gate refutes neither the goal nor a hypothesis.
+
+use super::model::of_model;
+use crate::counterexample::{self, Counterexample};
+use crate::engine::{Evidence, Outcome, Scope, Stop};
+use crate::gate::hints::Extent;
+use crate::gate::{Finding, Gate, Refusal};
+use crate::limits::LIMITS;
+use crate::solver::{Program, SolverError, Task, work};
+use crate::term::Terms;
+use std::sync::Arc;
+
+/// A counterexample that has passed. Its model is total if there is a certificate.
+pub struct Passed {
+    pub counterexample: Counterexample,
+    pub certificate: Option<String>,
+}
+
+impl Passed {
+    pub fn outcome(&self) -> Outcome {
+        if self.certificate.is_some() { Outcome::Sat(Evidence::Checked) } else { Outcome::Unknown(Stop::Candidate) }
+    }
+}
+
+pub fn seek(
+    terms: &Arc<Terms>,
+    scope: &Scope,
+    program: &Program,
+    task: &Arc<Task>,
+) -> Result<Option<Passed>, SolverError> {
+    task.progress.announce("counterexample", "short ranges");
+    let Some(mut found) = counterexample::find(terms, scope, program, task)? else { return Ok(None) };
+    let (mut gate, budget) = (Gate::new(program), work::millis(LIMITS.candidate_gate_work));
+    let mut claim = of_model(terms, scope, &found.model, gate.dialect());
+    let mut check = |claim: &_| match gate.model(&scope.text, claim, budget, task) {
+        Ok(checked) => Ok(Some(checked)),
+        Err(Refusal::Solver(error @ (SolverError::Failed(_) | SolverError::Cancelled))) => Err(error),
+        Err(refusal) => {
+            log::info!("gate: {refusal}");
+            Ok(None)
+        }
+    };
+    // An assertion without a statement, such as an axiom of a built-in order, is none that the gate could prove.
+    let is_written = scope.assertions.iter().all(|assertion| assertion.statement.is_some());
+    if is_written
+        && found.set_aside.len() <= LIMITS.tabled_axioms
+        && let Some(certificate) = check(&claim)?.and_then(|checked| checked.certificate)
+    {
+        found.model.total = true;
+        found.set_aside.clear();
+        return Ok(Some(Passed { counterexample: found, certificate: Some(certificate) }));
+    }
+    let set_aside = found.set_aside.iter().filter_map(|&index| scope.assertions[index].statement);
+    claim.extents.extend(set_aside.map(|statement| (statement, Extent::Nothing)));
+    let Some(checked) = check(&claim)? else { return Ok(None) };
+    if let Some((_, line, _)) = checked.findings.iter().find(|&&(.., finding)| finding == Finding::Refuted) {
+        log::info!("gate: the candidate violates the hypothesis at line {line}");
+        return Ok(None);
+    }
+    log::info!(target: "counterexample", "has a candidate");
+    Ok(Some(Passed { counterexample: found, certificate: None }))
+}
