@@ -63,10 +63,12 @@ limits! {
     // Second opinions. Their first budgets stand in `opinion/table.rs`.
 
     /// How often each is heard, and by what factor its work or its axioms grow from one time to the next.
-    opinion_rounds = 2;
+    opinion_rounds = 3;
     opinion_growth = 4;
     /// A problem with fewer terms than this gets that much less work, down to a sixteenth.
     opinion_full_size = 1000;
+    /// The least budget of an opinion. Starting its solver costs as much.
+    opinion_least_work = 30;
     /// The most terms of the Psi closure that the lazy engine takes as an opinion.
     opinion_closure_terms = 2000;
 
@@ -75,6 +77,8 @@ limits! {
     /// The instances of the first round. A later one has one more for each `directed_growth` that the solver has.
     directed_batch = 30;
     directed_growth = 4;
+    /// The first budget of one round's check.
+    directed_patience_work = 25;
     /// How much dearer than the cheapest the instances of one round may be.
     directed_window_cost = 8;
     /// For each step from the goal to a hypothesis.
@@ -103,7 +107,7 @@ limits! {
     directed_refinements = 8;
     /// For each earlier such lemma, and for the operator.
     directed_pinning_cost = 1;
-    directed_exact_cost = 8;
+    directed_exact_cost = 16;
     /// The round in which non-linear axioms are tried at zero.
     directed_zero_round = 6;
     /// The most steps of matching for one trigger in one round, and for one that leaves a variable.

@@ -4,11 +4,14 @@
 use super::model::of_model;
 use crate::counterexample::{self, Counterexample};
 use crate::engine::{Evidence, Outcome, Scope, Stop};
+use crate::extension::Symbol;
 use crate::gate::hints::Extent;
 use crate::gate::{Finding, Gate, Refusal};
 use crate::limits::LIMITS;
+use crate::model::Model;
+use crate::prepare::{Interpretation, Macros, Prepared};
 use crate::solver::{Program, SolverError, Task, work};
-use crate::term::Terms;
+use crate::term::{Op, Terms};
 use std::sync::Arc;
 
 /// A counterexample that has passed. Its model is total if there is a certificate.
@@ -43,13 +46,16 @@ pub fn seek(
     };
     // An assertion without a statement, such as an axiom of a built-in order, is none that the gate could prove.
     let is_written = scope.assertions.iter().all(|assertion| assertion.statement.is_some());
-    if is_written
-        && found.set_aside.len() <= LIMITS.tabled_axioms
-        && let Some(certificate) = check(&claim)?.and_then(|checked| checked.certificate)
-    {
-        found.model.total = true;
-        found.set_aside.clear();
-        return Ok(Some(Passed { counterexample: found, certificate: Some(certificate) }));
+    if is_written && found.set_aside.len() <= LIMITS.tabled_axioms {
+        let defined = with_defined_cells(terms, scope, &found.model);
+        let model = defined.as_ref().unwrap_or(&found.model);
+        if let Some(certificate) =
+            check(&of_model(terms, scope, model, program.dialect))?.and_then(|all| all.certificate)
+        {
+            found.model = Model { total: true, ..model.clone() };
+            found.set_aside.clear();
+            return Ok(Some(Passed { counterexample: found, certificate: Some(certificate) }));
+        }
     }
     let set_aside = found.set_aside.iter().filter_map(|&index| scope.assertions[index].statement);
     claim.extents.extend(set_aside.map(|statement| (statement, Extent::Nothing)));
@@ -60,4 +66,23 @@ pub fn seek(
     }
     log::info!(target: "counterexample", "has a candidate");
     Ok(Some(Passed { counterexample: found, certificate: None }))
+}
+
+/// The model with their definitions for the functions that an axiom defines cell by cell, if there are any. The search
+/// knows those only at its own terms.
+fn with_defined_cells(terms: &Terms, scope: &Scope, model: &Model) -> Option<Model> {
+    let (mut problem, mut defined) = (Prepared::new(terms, &scope.assertions), Interpretation::default());
+    problem.run(terms, &Macros);
+    problem.restore(terms, &mut defined);
+    defined.functions.retain(|_, function| terms.op(function.body) == Op::Lambda && !function.params.is_empty());
+    if defined.functions.is_empty() || !problem.carries().sat {
+        return None;
+    }
+    let mut model = model.clone();
+    for (&fun, function) in &defined.functions {
+        let definition = model.definition(terms, Symbol::Fun(fun));
+        definition.table.clear();
+        definition.otherwise = terms.substitute(function.body, &function.params, &definition.params);
+    }
+    Some(model)
 }

@@ -5,13 +5,17 @@ use super::view::View;
 use super::{Cost, STEP};
 use crate::limits::LIMITS;
 use crate::smtlib::Features;
-use crate::solver::{Answer, Dialect, Session, SolverError, Work};
+use crate::solver::{Answer, Dialect, Program, Session, SolverError, Task, Work, work};
 use crate::term::{Fun, Op, Sort, Term, Terms};
 use rustc_hash::{FxHashMap, FxHashSet};
+use std::sync::Arc;
 
 pub struct Ground<'a> {
-    terms: &'a Terms,
+    terms: &'a Arc<Terms>,
+    program: Program,
     session: Session,
+    /// The work after which a check counts as stuck.
+    patience: Work,
     /// For each node that the solver has: what it calls it, and its distance from the goal.
     known: Vec<Option<(Term, Cost)>>,
     /// Those nodes, each after its arguments.
@@ -28,10 +32,12 @@ pub struct Ground<'a> {
 }
 
 impl<'a> Ground<'a> {
-    pub fn new(terms: &'a Terms, session: Session) -> Ground<'a> {
+    pub fn new(terms: &'a Arc<Terms>, program: &Program, task: &Arc<Task>) -> Result<Ground<'a>, SolverError> {
         let mut ground = Ground {
             terms,
-            session,
+            program: program.clone(),
+            session: Session::start(terms, program, task)?,
+            patience: work::millis(LIMITS.directed_patience_work),
             known: Vec::new(),
             order: Vec::new(),
             formulas: Vec::new(),
@@ -41,16 +47,22 @@ impl<'a> Ground<'a> {
             pinned: FxHashSet::default(),
             lemmas: FxHashSet::default(),
         };
-        ground.begin("");
-        ground
+        ground.begin("")?;
+        Ok(ground)
     }
 
-    fn begin(&mut self, options: &str) {
+    /// Starts the solver anew, with the background.
+    fn begin(&mut self, options: &str) -> Result<(), SolverError> {
+        if !self.session.is_usable() {
+            self.session = Session::start(self.terms, &self.program, &Arc::clone(&self.session.task))?;
+        }
         self.session.begin(Features { other: true, ..Features::default() }, options);
         if self.session.dialect() == Dialect::Z3 {
             // Without a scope, z3 would answer the first check by another solver, and throw its work away.
             self.session.command("(set-option :model.compact false)(push 1)");
         }
+        self.background.iter().for_each(|&formula| self.session.assert(formula));
+        Ok(())
     }
 
     /// The distance from the goal of a node that the solver has.
@@ -93,7 +105,6 @@ impl<'a> Ground<'a> {
             terms.make(terms.op(node.term), &args, sort)
         };
         if node.kind == Kind::Computed || args.is_empty() {
-            self.session.introduce(term);
             return term;
         }
         // z3 looks a constant's value up, and walks a whole table for that of an application.
@@ -107,8 +118,24 @@ impl<'a> Ground<'a> {
         self.session.assert(formula);
     }
 
-    pub fn check(&mut self, budget: Work) -> Result<Answer, SolverError> {
-        self.session.check_within(&[], Some(budget))
+    /// Nothing, if the solver got stuck. It then starts anew with twice the patience: z3 can take seconds over words
+    /// that came in several batches, and milliseconds over the same in one.
+    pub fn check(&mut self) -> Result<Option<Answer>, SolverError> {
+        let before = self.session.task.work();
+        match self.session.check_within(&[], Some(self.patience)) {
+            Err(SolverError::OutOfWork) => {
+                self.patience = self.patience.saturating_mul(2);
+                self.begin("")?;
+                for at in 0..self.formulas.len() {
+                    self.session.assert(self.name(self.formulas[at]));
+                }
+                Ok(None)
+            }
+            answer => {
+                self.patience = self.patience.max(2 * (self.session.task.work() - before));
+                answer.map(Some)
+            }
+        }
     }
 
     /// The model's values of the nodes that are not computed.
@@ -128,14 +155,17 @@ impl<'a> Ground<'a> {
         for &id in view.relevant.iter().filter(|&&id| nodes[id].kind == Kind::Hard) {
             let count = self.refinements.get(&id).copied().unwrap_or(0);
             let args: Option<Vec<Term>> = nodes[id].args.iter().map(|&arg| view.value(arg)).collect();
-            let is_right = args.is_some_and(|args| {
-                self.pinned.contains(&(id, pinned_values(self.terms, nodes[id].head, &args)))
-                    || (nodes[id].args.len() > 1 && Some(nodes.apply(self.terms, id, &args)) == view.value(id))
-            });
-            if !is_right && count <= LIMITS.directed_refinements {
-                let delay = if count == LIMITS.directed_refinements { LIMITS.directed_exact_cost } else { 0 };
-                doubts.push((self.level(id).unwrap_or(0) + STEP + count * LIMITS.directed_pinning_cost + delay, id));
+            let Some(args) = args else { continue };
+            let pinned = pinned_values(self.terms, nodes[id].head, &args);
+            let is_right = args.len() > 1 && Some(nodes.apply(self.terms, id, &args)) == view.value(id);
+            if is_right || count > LIMITS.directed_refinements || self.pinned.contains(&(id, pinned.clone())) {
+                continue;
             }
+            // Multiplying or dividing words stays hard for a constant, unless that is a power of two.
+            let is_dense = |&value: &Term| self.terms.as_bits(value).is_some_and(|bits| bits.matches('1').count() > 1);
+            let is_hard = count == LIMITS.directed_refinements || (args.len() > 1 && pinned.iter().any(is_dense));
+            let delay = count * LIMITS.directed_pinning_cost + if is_hard { LIMITS.directed_exact_cost } else { 0 };
+            doubts.push((self.level(id).unwrap_or(0) + STEP + delay, id));
         }
         doubts
     }
@@ -180,8 +210,7 @@ impl<'a> Ground<'a> {
     /// After `unsat`: those of the formulas at these indices that a refutation needs, if they have one.
     pub fn core(&mut self, among: &[usize], budget: Work) -> Result<Option<Vec<usize>>, SolverError> {
         let terms = self.terms;
-        self.begin("(set-option :produce-unsat-assumptions true)");
-        self.background.iter().for_each(|&formula| self.session.assert(formula));
+        self.begin("(set-option :produce-unsat-assumptions true)")?;
         let mut switches = Vec::new();
         for &index in among {
             let formula = self.name(self.formulas[index]);

@@ -14,7 +14,7 @@ use crate::extension::Assertion;
 use crate::limits::LIMITS;
 use crate::prepare::{self, Measure, Part, Prepared};
 use crate::smtlib::Printer;
-use crate::solver::{Answer, Program, Session, SolverError, Task, Work, work};
+use crate::solver::{Answer, Program, SolverError, Task, Work};
 use crate::term::{Fun, OrderedSet, Sort, Term, Terms};
 use ground::Ground;
 use matching::{Bound, Matcher, Pools};
@@ -33,9 +33,6 @@ const COMMON_CONSTANT: usize = 24;
 /// The work of one step of the matcher, and of looking at one term of a model.
 const STEP_WORK: Work = 2;
 const TERM_WORK: Work = 8;
-
-/// The least budget of one check. One that is cut short may cost the solver's process.
-const LEAST_CHECK: Work = work::millis(100);
 
 /// A formula of a refutation.
 #[derive(Clone, Debug)]
@@ -92,7 +89,7 @@ impl<'a> Search<'a> {
             task,
             nodes: Nodes::default(),
             rules: Vec::new(),
-            ground: Ground::new(terms, Session::start(terms, program, task)?),
+            ground: Ground::new(terms, program, task)?,
             sent: Vec::new(),
             instances: FxHashSet::default(),
             spare: Vec::new(),
@@ -148,13 +145,14 @@ impl<'a> Search<'a> {
     /// Goes on for this much work, and returns whether it has a refutation.
     pub fn run(&mut self, budget: Work) -> Result<bool, SolverError> {
         let end = self.task.work().saturating_add(budget);
-        while let Some(left @ 1..) = end.checked_sub(self.task.work()) {
+        while self.task.work() < end {
             self.rounds += 1;
             self.task.progress.set_instances(self.instances.len(), None);
-            match self.ground.check(left.max(LEAST_CHECK))? {
-                Answer::Unsat => return Ok(true),
-                Answer::Sat if self.extend()? => {}
-                Answer::Sat | Answer::Unknown => return Ok(false),
+            match self.ground.check()? {
+                None => log::debug!("round {}: the solver is stuck, and starts anew", self.rounds),
+                Some(Answer::Unsat) => return Ok(true),
+                Some(Answer::Sat) if self.extend()? => {}
+                Some(Answer::Sat | Answer::Unknown) => return Ok(false),
             }
         }
         Err(SolverError::OutOfWork)
@@ -184,7 +182,7 @@ impl<'a> Search<'a> {
         let Some(lowest) = ranks().min() else { return Ok(false) };
         let full = matches.last().filter(|_| matches.len() == wanted).map_or(Cost::MAX, |worst| worst.rank);
         let highest = full.min(lowest + window);
-        log::debug!("directed: round {}: {} terms, costs {lowest} to {highest}", self.rounds, self.ground.order.len());
+        log::debug!("round {}: {} terms, costs {lowest} to {highest}", self.rounds, self.ground.order.len());
         for &(_, id) in doubts.iter().filter(|&&(cost, _)| cost <= highest) {
             self.ground.refine(&self.nodes, &view, id);
         }
@@ -203,7 +201,7 @@ impl<'a> Search<'a> {
             rule.instances += 1;
             let body = terms.substitute(rule.axiom.body, &rule.axiom.vars, &values);
             let (assertion, formula) = (rule.origin, terms.implies(rule.axiom.condition, body));
-            log::trace!("directed: at level {level}: {}", Printer::new(terms).brief(body));
+            log::trace!("at level {level}: {}", Printer::new(terms).brief(body));
             self.assert(Sent { assertion, formula, instance: Some((index, values)) }, level);
         }
     }

@@ -124,6 +124,8 @@ pub struct Scope {
     pub text: Arc<Text>,
     /// How many of the assertions the script asserts or assumes. The others are the axioms of its definitions.
     pub asserted: usize,
+    /// How many of them precede the last `push` that an assertion follows, or 0.
+    pub below_push: usize,
     /// The line of an assertion that could not be read, and why.
     pub unreadable: Option<(u32, String)>,
 }

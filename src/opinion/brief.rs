@@ -4,7 +4,7 @@ use crate::engine::Scope;
 use crate::extension::Assertion;
 use crate::limits::LIMITS;
 use crate::prepare::{self, Measure, Nearest, Prepared};
-use crate::solver::{SolverError, Work};
+use crate::solver::{SolverError, Work, work};
 use crate::term::{Term, Terms};
 use std::sync::Arc;
 
@@ -74,7 +74,8 @@ impl Brief {
     /// A budget for this problem. A small one is refuted soon or never, and its user should not wait for `unknown`.
     pub(super) fn scale(&self, budget: Work) -> Work {
         let full = LIMITS.opinion_full_size.max(1);
-        budget * self.size.clamp(full.div_ceil(16), full) as Work / full as Work
+        let scaled = budget.saturating_mul(self.size.clamp(full.div_ceil(16), full) as Work) / full as Work;
+        scaled.max(work::millis(LIMITS.opinion_least_work))
     }
 
     /// A problem with only the nearest of its quantified formulas.

@@ -27,7 +27,7 @@ pub struct Contradiction {
 /// For each assertion of the scope, whether it belongs to the library. Definitions do.
 pub(super) fn library(terms: &Terms, scope: &Scope) -> Vec<bool> {
     let asserted = Vec::from_iter(scope.assertions[..scope.asserted].iter().map(|assertion| assertion.original));
-    let mut library = prepare::library(terms, &asserted);
+    let mut library = prepare::library(terms, &asserted, scope.below_push);
     let is_marked = |at: usize| scope.assertions[at].axioms.iter().any(|axiom| axiom.marked);
     library.iter_mut().enumerate().for_each(|(at, belongs)| *belongs &= !is_marked(at));
     let has_library = (0..scope.asserted).any(|at| library[at] && terms.has_binder(asserted[at]));

@@ -2,12 +2,13 @@
 
 use super::brief::{Brief, Library};
 use super::contradiction::Contradiction;
-use super::table::{Method, Opinion, PLAIN};
+use super::table::{AS_WRITTEN, Method, Opinion, PLAIN};
 use super::{Answer, Refutation};
 use crate::claim;
 use crate::directed::{Premise, Search};
-use crate::engine::{Engine, Outcome, Problem, Scope, Source, Stats, Tuning, Worker};
+use crate::engine::{Engine, Outcome, Problem, Scope, Source, Stats, Stop, Tuning, Worker};
 use crate::extension::Extension;
+use crate::gate::hints::Proof;
 use crate::gate::{Gate, Refusal, Refuted, Statement};
 use crate::instantiate::GroundTerms;
 use crate::limits::LIMITS;
@@ -51,11 +52,14 @@ impl<'a> Hearing<'a> {
             }
         }
         let problem = brief.prune(problem, opinion.axioms);
+        debug_assert!(problem.carries().unsat);
         let chosen = problem.sources(0..problem.formulas.len());
         let is_same =
             |(method, assertions, _): &&(Method, Vec<usize>, Work)| *method == opinion.method && *assertions == chosen;
-        if self.asked.iter().filter(is_same).any(|&(.., earlier)| earlier >= budget) {
-            return Ok(Answer::GaveUp);
+        match self.asked.iter().filter(is_same).map(|&(.., earlier)| earlier).max() {
+            Some(Work::MAX) => return Ok(Answer::GaveUp),
+            Some(earlier) if earlier >= budget && opinion.method != Method::Directed => return Ok(Answer::OutOfWork),
+            _ => {}
         }
         task.progress.announce("opinions", opinion.name);
         let (before, since) = (task.work(), task.used());
@@ -72,6 +76,7 @@ impl<'a> Hearing<'a> {
             opinion.name,
             chosen.len()
         );
+        let is_spent = matches!(result, Err(SolverError::OutOfWork));
         if let Ok(Some(mut refutation)) = result {
             refutation.stats.by = Some(opinion.name);
             refutation.stats.solver = task.in_solver();
@@ -82,7 +87,6 @@ impl<'a> Hearing<'a> {
             return Ok(Answer::Refuted(Box::new(refutation)));
         }
         task.checkpoint()?;
-        let is_spent = spent >= budget;
         self.asked.push((opinion.method, chosen, if is_spent { budget } else { Work::MAX }));
         Ok(if is_spent { Answer::OutOfWork } else { Answer::GaveUp })
     }
@@ -97,8 +101,11 @@ impl<'a> Hearing<'a> {
     fn core(&mut self, method: Method, chosen: &[usize], budget: Work) -> Step<Option<Vec<usize>>> {
         let Some(mut options) = method.options(self.program.dialect) else { return Ok(None) };
         options.push(("produce-unsat-cores".to_owned(), "true".to_owned()));
-        let Some(refuted) = self.whole(options, chosen, budget)? else { return Ok(None) };
-        let needed = FxHashSet::from_iter(refuted.statements);
+        let refuted = match self.whole(options, chosen, budget) {
+            Ok(None) | Err(SolverError::OutOfWork) => return Ok(None),
+            result => result?,
+        };
+        let needed = FxHashSet::from_iter(refuted.into_iter().flat_map(|refuted| refuted.statements));
         let is_needed = |&at: &usize| self.brief.assertions[at].statement.is_some_and(|own| needed.contains(&own));
         Ok(Some(chosen.iter().copied().filter(is_needed).collect()))
     }
@@ -120,7 +127,7 @@ impl<'a> Hearing<'a> {
             if let Ok(Some(core)) = self.core(method, chosen, 2 * budget) {
                 refutation.assertions = core;
             } else if has_library && wishes.library == Library::NoProof {
-                return Ok(None);
+                return Err(SolverError::OutOfWork);
             }
         }
         if has_library {
@@ -171,9 +178,9 @@ impl<'a> Hearing<'a> {
         }
         let needed = FxHashSet::from_iter(session.core(&switches)?);
         let chosen = problem.sources((0..switches.len()).filter(|&at| needed.contains(&switches[at])));
-        match self.by_solver(PLAIN, &chosen, 2 * budget)? {
-            None => self.directed_on(&chosen, 2 * budget),
-            found => Ok(found),
+        match self.by_solver(PLAIN, &chosen, 2 * budget) {
+            Ok(None) | Err(SolverError::OutOfWork) => self.directed_on(&chosen, 2 * budget),
+            result => result,
         }
     }
 
@@ -186,8 +193,10 @@ impl<'a> Hearing<'a> {
         let Ok(ground) = GroundTerms::partial(terms, &extension, LIMITS.opinion_closure_terms) else { return Ok(None) };
         let problem = Arc::new(Problem { terms: Arc::clone(terms), scope, extension, ground });
         let mut worker = Worker::new(terms, self.program, Engine::Lazy, Tuning::new(&[]), true);
-        if task.within(budget, || worker.solve(&problem, task))? != Outcome::Unsat {
-            return Ok(None);
+        match task.within(budget, || (worker.solve(&problem, task), task.work_left())) {
+            (Ok(Outcome::Unsat), _) => {}
+            (Ok(Outcome::Unknown(Stop::OutOfWork)), _) | (_, Some(0)) => return Err(SolverError::OutOfWork),
+            (result, _) => return result.map(|_| None),
         }
         // Its instances are then refuted again, which leaves the few that are needed.
         let index = |source: &Source| match source {
@@ -204,7 +213,7 @@ impl<'a> Hearing<'a> {
             Ok(core.map(|core| core.into_iter().map(|at| among[at].clone()).collect()))
         };
         let stats = worker.stats();
-        Ok(self.conclude(&mut core, budget)?.map(|refutation| Refutation { stats, ..refutation }))
+        Ok(self.conclude(&mut core)?.map(|refutation| Refutation { stats, ..refutation }))
     }
 
     fn directed(&mut self, budget: Work) -> Step<Option<Refutation>> {
@@ -239,19 +248,36 @@ impl<'a> Hearing<'a> {
             let renumber = |premise: Premise| Premise { assertion: chosen[premise.assertion], ..premise };
             Ok(core.map(|core| core.into_iter().map(renumber).collect()))
         };
-        Ok(self.conclude(&mut core, budget)?.map(|refutation| Refutation { stats, ..refutation }))
+        Ok(self.conclude(&mut core)?.map(|refutation| Refutation { stats, ..refutation }))
+    }
+
+    /// The gate's solver has the hard operators that the search has taken as uninterpreted. Where it is slow, it is
+    /// asked to leave their terms as they are, so that congruence applies.
+    fn confirm(&mut self, mut proof: Proof) -> Step<Option<Refuted>> {
+        let (short, long) = (work::millis(LIMITS.opinion_least_work), work::millis(LIMITS.gate_work));
+        let mut attempts = vec![(None, long)];
+        if let Some(options) = AS_WRITTEN.options(self.program.dialect) {
+            attempts = vec![(None, short), (Some(options), long / 4), (None, long)];
+        }
+        for (options, budget) in attempts {
+            proof.options = options;
+            match passed(self.gate.refutation(&self.brief.scope.text, &proof, Some(budget), self.task)) {
+                Ok(None) | Err(SolverError::OutOfWork) => {}
+                result => return result,
+            }
+        }
+        Ok(None)
     }
 
     /// Puts formulas that contradict each other before the gate. `core` gives those that are needed, if the ones from
     /// the assertions that it is allowed suffice.
-    fn conclude(&mut self, core: &mut Core, budget: Work) -> Step<Option<Refutation>> {
+    fn conclude(&mut self, core: &mut Core) -> Step<Option<Refutation>> {
         let brief = self.brief;
         let Some(premises) = core(&|_| true)? else { return Ok(None) };
         let formulas =
             Vec::from_iter(premises.iter().map(|premise| (&brief.assertions[premise.assertion], premise.formula)));
         let proof = claim::of_formulas(&brief.terms, &brief.assertions, &formulas);
-        let budget = budget.max(work::millis(LIMITS.gate_work));
-        let Some(refuted) = passed(self.gate.refutation(&brief.scope.text, &proof, Some(budget), self.task))? else {
+        let Some(refuted) = self.confirm(proof)? else {
             log::debug!("the gate does not confirm {} formulas", premises.len());
             return Ok(None);
         };

@@ -78,7 +78,7 @@ impl Panel {
         for round in 0..LIMITS.opinion_rounds {
             for mut opinion in std::mem::take(&mut due) {
                 let factor = (LIMITS.opinion_growth as Work).saturating_pow(round as u32);
-                match hearing.hear(&opinion, brief.scale(work::millis(opinion.work)).saturating_mul(factor))? {
+                match hearing.hear(&opinion, brief.scale(work::millis(opinion.work).saturating_mul(factor)))? {
                     Answer::Refuted(refutation) => {
                         self.opinions.sort_by_key(|other| other.name != opinion.name);
                         return Ok(Some(*refutation));

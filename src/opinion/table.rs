@@ -42,7 +42,10 @@ const fn z3(options: Options) -> Method {
 /// z3 finds no pattern for a quantifier whose body is another one, unless it joins the two.
 pub const PLAIN: Method = solver("smt.pull_nested_quantifiers=true", "full-saturate-quant=true");
 
-pub const DIRECTED: Opinion = Opinion { name: "directed", method: Method::Directed, axioms: None, work: 1200 };
+/// For confirming instances. z3 would flatten nested sums and products, and so hide that two of them are congruent.
+pub const AS_WRITTEN: Method = z3("auto_config=false tactic.default_tactic=smt rewriter.flat=false");
+
+pub const DIRECTED: Opinion = Opinion { name: "directed", method: Method::Directed, axioms: None, work: 400 };
 
 /// In the order in which they are heard. `DIRECTED` runs beside them.
 pub const OPINIONS: &[Opinion] = &[
@@ -53,24 +56,29 @@ pub const OPINIONS: &[Opinion] = &[
             "full-saturate-quant=true inst-max-level=2",
         ),
         axioms: None,
-        work: 150,
+        work: 40,
     },
-    Opinion { name: "nearest", method: PLAIN, axioms: Some((Measure::Steps, 12)), work: 150 },
-    Opinion { name: "matching", method: z3("auto_config=false smt.mbqi=false"), axioms: None, work: 150 },
-    Opinion { name: "similar", method: solver("", "mbqi=true"), axioms: Some((Measure::Share, 16)), work: 160 },
+    Opinion { name: "nearest", method: PLAIN, axioms: Some((Measure::Steps, 12)), work: 40 },
+    Opinion {
+        name: "matching",
+        method: z3("auto_config=false smt.mbqi=false"),
+        axioms: Some((Measure::Patterns, 96)),
+        work: 160,
+    },
+    Opinion { name: "similar", method: solver("", "mbqi=true"), axioms: Some((Measure::Share, 16)), work: 40 },
     Opinion {
         name: "triggered",
         method: solver(
             "auto_config=false smt.mbqi=false smt.arith.solver=2 smt.qi.eager_threshold=5 smt.pull_nested_quantifiers=true",
             "multi-trigger-when-single=true user-pat=use",
         ),
-        axioms: Some((Measure::Patterns, 96)),
-        work: 400,
+        axioms: Some((Measure::Patterns, 128)),
+        work: 100,
     },
-    Opinion { name: "ground", method: solver("", ""), axioms: Some((Measure::Share, 0)), work: 120 },
-    Opinion { name: "rewritten", method: Method::Rewritten, axioms: Some((Measure::Share, 32)), work: 150 },
-    Opinion { name: "lazy-nearest", method: Method::Lazy, axioms: Some((Measure::Share, 24)), work: 200 },
-    Opinion { name: "defaults", method: solver("", "full-saturate-quant=true"), axioms: None, work: 200 },
+    Opinion { name: "ground", method: solver("", ""), axioms: Some((Measure::Share, 0)), work: 40 },
+    Opinion { name: "rewritten", method: Method::Rewritten, axioms: Some((Measure::Share, 32)), work: 50 },
+    Opinion { name: "lazy-nearest", method: Method::Lazy, axioms: Some((Measure::Share, 24)), work: 100 },
+    Opinion { name: "defaults", method: solver("", "full-saturate-quant=true"), axioms: None, work: 60 },
 ];
 
 impl Method {

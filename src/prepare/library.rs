@@ -5,32 +5,53 @@ use crate::term::{Fun, Op, Term, Terms};
 use petgraph::unionfind::UnionFind;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+/// How a part of a script ends.
+#[derive(Clone, Copy, Default)]
+struct End {
+    last_axiom: Option<usize>,
+    /// Whether a negation follows that axiom.
+    has_negation: bool,
+    /// Whether the last assertion is just another fact: one of a kind that came before, or an atom after a negation.
+    is_open: bool,
+}
+
 /// For each assertion, whether it belongs to the library. In doubt it does, as that can only withhold a proof.
 ///
-/// Assertions that share no symbol, even through others, are looked at apart. The library ends with the last axiom that
-/// has a pattern and no mark. What follows are hypotheses and the goal, unless the last of all is just another fact. A
-/// negated formula is a goal wherever it stands.
-pub fn library(terms: &Terms, assertions: &[Term]) -> Vec<bool> {
+/// Assertions that share no symbol, even through others, are looked at apart. `below` of them precede the last `push`.
+/// If one of those has a pattern and no mark, they are the library, with any further axioms that precede the last
+/// assertion. Otherwise the library ends with the last such axiom. What follows are hypotheses and the goal, unless the
+/// last of all is just another fact. The last negation is a goal wherever it stands, if it is that of a formula.
+pub fn library(terms: &Terms, assertions: &[Term], below: usize) -> Vec<bool> {
     let (mut parts, mut first_use) = (UnionFind::<usize>::new(assertions.len()), FxHashMap::default());
     for (index, &assertion) in assertions.iter().enumerate() {
         for fun in symbols(terms, assertion) {
             parts.union(index, *first_use.entry(fun).or_insert(index));
         }
     }
-    // For each part, the index of its last axiom, and whether it ends in a fact of a kind that it has had before.
-    let (mut ends, mut kinds) = (FxHashMap::<usize, (Option<usize>, bool)>::default(), FxHashSet::default());
+    let last_negation = assertions.iter().rposition(|&assertion| terms.op(assertion) == Op::Not);
+    let goal = last_negation.filter(|&index| index >= below && is_negated_formula(terms, assertions[index]));
+    let mut pushed_over = FxHashSet::default();
+    let (mut ends, mut kinds) = (FxHashMap::<usize, End>::default(), FxHashSet::default());
     for (index, &assertion) in assertions.iter().enumerate() {
-        let (last_axiom, is_open) = ends.entry(parts.find(index)).or_default();
-        if has_patterns(terms, assertion) && !is_negated_formula(terms, assertion) {
-            *last_axiom = Some(index);
+        let end = ends.entry(parts.find(index)).or_default();
+        if has_patterns(terms, assertion) && Some(index) != goal {
+            pushed_over.extend((index < below).then(|| parts.find(index)));
+            *end = End { last_axiom: Some(index), ..End::default() };
         }
-        *is_open = kind_of_fact(terms, assertion).is_some_and(|kind| !kinds.insert(kind));
+        let is_repeated = kind_of_fact(terms, assertion).is_some_and(|kind| !kinds.insert(kind));
+        let is_atom = terms.uninterpreted(assertion).is_some() && !terms.args(assertion).is_empty();
+        end.is_open = is_repeated || (is_atom && end.has_negation);
+        end.has_negation |= terms.op(assertion) == Op::Not;
     }
     let belongs = |(index, &assertion): (usize, &Term)| {
-        let (last_axiom, is_open) = ends[&parts.find(index)];
-        last_axiom.is_some_and(|last| index <= last || is_open)
-            && !is_negated_formula(terms, assertion)
-            && !terms.has_mark(assertion)
+        let End { last_axiom, is_open, .. } = ends[&parts.find(index)];
+        let is_within = if pushed_over.contains(&parts.find(index)) {
+            let is_axiom = terms.op(assertion) == Op::Forall && has_patterns(terms, assertion);
+            index < below || (is_axiom && index + 1 < assertions.len())
+        } else {
+            last_axiom.is_some_and(|last| index <= last || is_open)
+        };
+        is_within && Some(index) != goal && !terms.has_mark(assertion)
     };
     assertions.iter().enumerate().map(belongs).collect()
 }

@@ -3,9 +3,6 @@
 //! Each pass says which verdicts carry back to its input, and a chain of passes carries what all of them do. A
 //! refutation goes back through the `sources` of its formulas, and a model through `Prepared::restore`.
 
-// The commands that use the passes come one by one.
-#![allow(dead_code, unused_imports)]
-
 mod cases;
 mod equations;
 mod goal;
@@ -22,7 +19,7 @@ mod translation;
 pub use equations::Equations;
 pub use goal::Part;
 pub use library::library;
-pub use macros::{Definition, Macros, definitions};
+pub use macros::Macros;
 pub use order::canonical_order;
 pub use records::Records;
 pub use relevance::{Measure, Nearest, ranking};
@@ -43,10 +40,7 @@ pub struct Carries {
 
 impl Carries {
     pub const BOTH: Carries = Carries { sat: true, unsat: true };
-    pub const SAT: Carries = Carries { sat: true, unsat: false };
     pub const UNSAT: Carries = Carries { sat: false, unsat: true };
-    /// A model is then only a candidate.
-    pub const NEITHER: Carries = Carries { sat: false, unsat: false };
 
     fn and(self, other: Carries) -> Carries {
         Carries { sat: self.sat && other.sat, unsat: self.unsat && other.unsat }
@@ -88,8 +82,6 @@ impl Formula {
 #[derive(Clone)]
 pub struct Prepared {
     pub formulas: Vec<Formula>,
-    /// The formulas that were dropped, each as it was then.
-    pub set_aside: Vec<Formula>,
     carries: Carries,
     /// The names of the passes that have changed it.
     passes: Vec<&'static str>,
@@ -101,7 +93,7 @@ impl Prepared {
     pub fn new(terms: &Terms, assertions: &[Arc<Assertion>]) -> Prepared {
         let originals: Vec<Term> = assertions.iter().map(|assertion| assertion.original).collect();
         let formulas = goal::formulas(terms, &originals);
-        Prepared { formulas, set_aside: Vec::new(), carries: Carries::BOTH, passes: Vec::new(), trail: Vec::new() }
+        Prepared { formulas, carries: Carries::BOTH, passes: Vec::new(), trail: Vec::new() }
     }
 
     /// Runs a pass, and returns whether it changed anything.
@@ -123,15 +115,6 @@ impl Prepared {
         &self.passes
     }
 
-    /// For a pass: sets aside the formulas at the indices that `is_kept` refuses. Returns whether there were any.
-    pub fn keep(&mut self, mut is_kept: impl FnMut(usize, &Formula) -> bool) -> bool {
-        let before = self.set_aside.len();
-        for (index, formula) in std::mem::take(&mut self.formulas).into_iter().enumerate() {
-            if is_kept(index, &formula) { self.formulas.push(formula) } else { self.set_aside.push(formula) }
-        }
-        self.set_aside.len() > before
-    }
-
     /// For a pass: notes how a model of its output becomes one of its input.
     pub fn record(&mut self, step: impl Undo + 'static) {
         self.trail.push(Arc::new(step));
@@ -142,11 +125,6 @@ impl Prepared {
         for step in self.trail.iter().rev() {
             step.undo(terms, interpretation);
         }
-    }
-
-    /// The formulas, as an engine takes them.
-    pub fn assertions(&self, terms: &Terms) -> Vec<Arc<Assertion>> {
-        self.formulas.iter().map(|formula| Arc::new(Assertion::new(terms, formula.term, false))).collect()
     }
 
     /// The indices of the assertions behind the formulas at these indices, in ascending order.

@@ -42,7 +42,14 @@ impl Pass for Nearest {
     fn apply(&self, terms: &Terms, problem: &mut Prepared) -> bool {
         let nearest: FxHashSet<usize> =
             ranking(terms, &problem.formulas, self.measure).into_iter().take(self.count).collect();
-        problem.keep(|index, formula| !is_ranked(terms, formula) || nearest.contains(&index))
+        let mut has_dropped = false;
+        for (index, formula) in problem.formulas.iter_mut().enumerate() {
+            if is_ranked(terms, formula) && !nearest.contains(&index) {
+                formula.term = Term::TRUE;
+                has_dropped = true;
+            }
+        }
+        has_dropped
     }
 }
 

@@ -71,6 +71,38 @@ fn what_definitions_say_beyond_their_symbol_is_kept() {
     }
 }
 
+#[test]
+fn an_equation_rewrites_only_its_instances_and_only_to_a_part() {
+    let script =
+        |axiom: &str, goal: &str| format!("{SYMBOLS} (assert (forall ((x Int)) {axiom})) (assert (not {goal}))");
+    let rewritten = after(&Equations, &script("(= (f (g x)) x)", "(p (f (g c)))")).unwrap();
+    assert_eq!(rewritten, ["(forall ((x Int)) (= (f (g x)) x))", "(not (p c))"]);
+    for (axiom, goal) in [
+        ("(= (f (g x)) x)", "(p (g (f c)))"),
+        ("(=> (p x) (= (f (g x)) x))", "(p (f (g c)))"),
+        ("(= (f (g x)) (g (f x)))", "(p (f (g c)))"),
+        ("(= (f (+ x x)) x)", "(p (f (+ c 1)))"),
+    ] {
+        assert_eq!(after(&Equations, &script(axiom, goal)), None, "{axiom}");
+    }
+}
+
+#[test]
+fn the_canonical_order_depends_on_neither_names_nor_places() {
+    let order = |script: &str| {
+        let (terms, problem) = prepared(&format!("{SYMBOLS}{script}"));
+        canonical_order(&terms, &Vec::from_iter(problem.formulas.iter().map(|formula| formula.term)))
+    };
+    assert_eq!(
+        order("(assert (forall ((x Int)) (p (f x))))(assert (< c 3))(assert (p c))(assert (not (p (g c))))"),
+        [0, 2, 1, 3]
+    );
+    assert_eq!(
+        order("(assert (not (p (f c))))(assert (p c))(assert (forall ((y Int)) (p (g y))))(assert (< c 3))"),
+        [2, 1, 3, 0]
+    );
+}
+
 const PAIR: [&str; 4] = [
     "(declare-sort P 0) (declare-fun mk (Int Int) P) (declare-fun l (P) Int) (declare-fun r (P) Int) (declare-const c P)",
     "(assert (forall ((x Int) (y Int)) (= (l (mk x y)) x)))",

@@ -417,6 +417,10 @@ impl Stack {
             scope.unreadable = scope.unreadable.or(fault);
         }
         scope.declared = self.declared();
+        let last = self.assertions().last().map_or(0, |(entry, _)| entry.serial);
+        let push = self.entries.iter().rfind(|entry| entry.command.kind == Kind::Push && entry.serial < last);
+        scope.below_push =
+            self.assertions().filter(|(entry, _)| push.is_some_and(|push| entry.serial < push.serial)).count();
 
         let line = check.map_or(0, |check| check.line);
         for (index, text) in check.into_iter().flat_map(assumptions).enumerate() {

@@ -73,7 +73,6 @@ fn a_goal_that_the_triggers_miss_is_proved_beside_a_large_prelude() {
 fn a_contradictory_library_is_no_proof_whoever_refutes_it() {
     let script = format!("{CONTRADICTORY}{FALSE_GOAL}");
     let folder = tempfile::tempdir().unwrap();
-    // `lazy` gets no instance in the second run, which leaves the refutation to an opinion.
     let mut runs = vec![("--engine lazy", String::new()), ("--engine hybrid", String::new()), ("", String::new())];
     runs.extend(["directed", "nearest", "defaults"].map(|opinion| ("", only(opinion))));
     for (index, (options, limits)) in runs.into_iter().enumerate() {
@@ -105,7 +104,15 @@ fn the_facts_among_the_axioms_belong_to_the_library() {
     for (rest, expected) in [
         (format!("{sealed}{FALSE_GOAL}"), "unknown\n"),
         // A script that ends in one more such fact has no goal.
-        (format!("{two}(assert (distinct can tin))(assert (sealed can))(check-sat)"), "unknown\n"),
+        (format!("{two}(assert (not (= can tin)))(assert (sealed can))(check-sat)"), "unknown\n"),
+        (format!("{two}(assert (distinct can tin))(assert (sealed can))(push 1){FALSE_GOAL}"), "unknown\n"),
+        (
+            format!("(assert (not (exists ((b Box)) (! (>= (weight b) 0) :pattern ((lid b)))))){FALSE_GOAL}"),
+            "unknown\n",
+        ),
+        // What is pushed over the library is a goal, whatever its shape.
+        (format!("{two}(push 1)(assert (distinct can tin))(assert (sealed can))(check-sat)"), "unsat\n"),
+        (format!("(push 1){sealed}(check-sat)"), "unsat\n"),
         // These are hypotheses, and a path on which they contradict the library is never taken.
         (format!("{two}(assert (distinct can tin))(assert (sealed can)){FALSE_GOAL}"), "unsat\n"),
     ] {
@@ -131,8 +138,8 @@ fn the_questions_after_an_opinion_are_answered_as_after_an_engine() {
         .replace("(assert (> (size given) 0))", "(declare-const c Int)(assert (! (> c 5) :named idle))")
         .replace("(assert (= (size blank) 0))", "(assert (! (= (size blank) 0) :named empty))");
     let questions = "(get-unsat-core)(get-info :reason-unknown)(get-info :lte-answered-by)(get-proof)";
-    let options = "(set-option :produce-unsat-cores true)(set-option :produce-proofs true)";
-    let args = ["solve", "--deterministic", "--stats", "--certificate", certificate.to_str().unwrap()];
+    let options = "(set-option :produce-unsat-cores true)(set-option :produce-proofs true)(set-option :rlimit 400000)";
+    let args = ["solve", "--stats", "--certificate", certificate.to_str().unwrap()];
     let run = run(LTE_PREP, &args, format!("{TRIGGERS_ONLY}{options}{script}{questions}"));
     assert!(run.out.contains("(:reason-unknown \"\")\n(:lte-answered-by opinion)\n"), "{}{}", run.out, run.err);
     assert!(run.out.starts_with("unsat\n(") && !run.out.lines().nth(1).unwrap().contains("idle"), "{}", run.out);
