@@ -4,7 +4,6 @@
 mod api;
 mod bench;
 mod claim;
-#[allow(unsafe_code)]
 mod cli;
 mod constraints;
 mod counterexample;

@@ -10,6 +10,7 @@ use crate::plot::{candidate, plot};
 use crate::smtlib::to_bytes;
 use crate::solve::{Driver, Found, Options, Output};
 use crate::solver::{Program, resources, signals};
+use rustix::event::{PollFd, PollFlags, poll};
 use std::io::IsTerminal;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
@@ -112,14 +113,10 @@ impl Settings {
 /// Exits when the other end of standard output is closed. The guard then ends the solvers.
 fn end_with_reader() {
     // Linux reports the end unasked. macOS watches a descriptor only if it is asked for something.
-    let mut output = libc::pollfd { fd: libc::STDOUT_FILENO, events: libc::POLLHUP, revents: 0 };
-    // SAFETY: the pointer is to one valid `pollfd`.
-    while unsafe { libc::poll(&raw mut output, 1, -1) } < 0 {
-        if std::io::Error::last_os_error().kind() != std::io::ErrorKind::Interrupted {
-            return;
-        }
-    }
-    if output.revents & (libc::POLLERR | libc::POLLHUP) != 0 {
+    let stdout = std::io::stdout();
+    let mut output = [PollFd::new(&stdout, PollFlags::HUP)];
+    let has_ended = rustix::io::retry_on_intr(|| poll(&mut output, None)).is_ok();
+    if has_ended && output[0].revents().intersects(PollFlags::ERR | PollFlags::HUP) {
         std::process::exit(1);
     }
 }

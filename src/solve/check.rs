@@ -1,7 +1,8 @@
 //! One `check-sat`: tells the race what the solver and the engines do, and does to them what the race asks.
 
 use super::allowance::{self, Allowance};
-use super::engines::{self, Engines, Progress, Search};
+use super::contender::EngineResult;
+use super::engines::{self, Engines, Progress};
 use super::live::LiveLine;
 use super::options::Options;
 use super::output::SharedNotes;
@@ -148,7 +149,7 @@ impl Check<'_> {
         Conditions {
             jobs: options.jobs,
             has_marks: stack.census.marked > 0,
-            is_stand_in: stand_in.is_some(),
+            is_stand_in: options.manner().favours_solver,
             solver_enters: options.relays()
                 && (!has_engines || (options.engine == Engine::Auto && LIMITS.counterexamples_alone == 0)),
             engines: if has_engines { self.engines.shares(stack.census.marked > 0) } else { Vec::new() },
@@ -261,7 +262,7 @@ impl Check<'_> {
     fn start_engine(&mut self, engine: usize, budget: Option<u64>) {
         // On a busy machine, a client that never asked for the engines must not lose a verdict to them.
         let is_solver_busy = self.is_asked && self.result.answer.is_none();
-        let is_unasked = self.options.stand_in.is_some() && self.primary.stack.census.marked == 0;
+        let is_unasked = self.options.manner().favours_solver && self.primary.stack.census.marked == 0;
         self.engines.start(engine, is_solver_busy && is_unasked, budget);
         self.result.have_engines_run = true;
     }
@@ -336,7 +337,10 @@ impl Check<'_> {
         let is_answer = has_given_up
             || matches!(lines().next(), Some(b"sat" | b"unsat"))
             || lines().any(|line| line.starts_with(b"(error"));
-        if let Some(conversation) = self.primary.running().filter(|_| !is_answer && self.options.stand_in.is_none()) {
+        if !is_answer
+            && self.options.manner().polices_solver
+            && let Some(conversation) = self.primary.running()
+        {
             return Err(conversation.process.garbage(&answer).into());
         }
         let is_sat = lines().next() == Some(b"sat");
@@ -358,7 +362,7 @@ impl Check<'_> {
         Ok(if is_cut_short { Event::SolverCutShort } else { Event::SolverGaveUp })
     }
 
-    fn take_search(&mut self, engine: usize, search: Search) -> Flow<Event> {
+    fn take_search(&mut self, engine: usize, search: EngineResult) -> Flow<Event> {
         if let (Ok(Some(outcome)), Some(Some(passed))) = (&search, self.engines.sought_by(engine)) {
             let model = Some(passed.counterexample.model.clone());
             let win = Box::new(Win::new(engine, self.command, outcome.clone(), model, passed.certificate.clone()));
@@ -412,7 +416,7 @@ impl Check<'_> {
     /// A client that cannot get its questions about a verdict answered is worse off than with the solver's answer.
     /// Where such questions are foreseen, a stand-in therefore keeps the verdict back until the solver agrees.
     fn take_verdict(&mut self, mut win: Box<Win>) -> Flow<Event> {
-        let has_fallback = self.options.stand_in.is_some() && self.options.engine == Engine::Auto;
+        let has_fallback = self.options.manner().foresees_questions && self.options.engine == Engine::Auto;
         if has_fallback && replay::is_foreseen(self.options.dialect(), &self.primary.stack, &win.outcome) {
             self.engines.cancel();
             // The solver goes on meanwhile, in case it is needed after all.

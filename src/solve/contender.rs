@@ -1,14 +1,26 @@
 //! What runs in one of the race's slots: an engine, or a panel of second opinions.
 
-use super::engines::{Posed, Search};
 use super::options::Options;
 use crate::claim::Gated;
-use crate::engine::{Outcome, Stop};
+use crate::engine::{Outcome, Scope, SharedProblem, Stop};
 use crate::opinion::{Brief, Contradiction, Library, Panel, Refutation, Wishes};
 use crate::script::{Stack, assumptions};
 use crate::smtlib::Command;
 use crate::solver::{Dialect, SolverError, Task};
+use crate::term::Terms;
 use std::sync::Arc;
+
+/// How an engine's work ends. It has no outcome if it had nothing to try.
+pub type EngineResult = Result<Option<Outcome>, SolverError>;
+
+/// One check, as the engines get it.
+#[derive(Clone)]
+pub struct Posed {
+    pub terms: Arc<Terms>,
+    pub scope: Scope,
+    pub problem: Arc<SharedProblem>,
+    pub wishes: Wishes,
+}
 
 pub struct Contender {
     /// Beside a panel it stays idle, and has no process.
@@ -28,12 +40,12 @@ pub fn wishes(options: &Options, stack: &Stack, check: Option<&Command>) -> Wish
     let keeps_to_triggers = match options.dialect() {
         Dialect::Z3 => settings.value("smt.mbqi") == Some("false"),
         Dialect::Cvc5 => {
-            options.stand_in.is_some()
+            options.manner().serves_verifier
                 && !is_any_set(&["mbqi", "enum-inst", "full-saturate-quant", "finite-model-find"])
         }
         Dialect::Yices => false,
     };
-    let library = match (keeps_to_triggers, options.stand_in.is_some() || options.engines_only) {
+    let library = match (keeps_to_triggers, options.manner().serves_verifier || options.engines_only) {
         (false, _) => Library::Ignored,
         (true, false) => Library::Noted,
         (true, true) => Library::NoProof,
@@ -48,7 +60,7 @@ impl Contender {
         Contender { gated, panel, refutation: None, contradiction: None }
     }
 
-    pub fn search(&mut self, posed: Posed, task: &Arc<Task>) -> Search {
+    pub fn search(&mut self, posed: Posed, task: &Arc<Task>) -> EngineResult {
         let Posed { terms, scope, problem, wishes } = posed;
         self.refutation = None;
         self.contradiction = None;

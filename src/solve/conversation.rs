@@ -20,7 +20,7 @@ pub struct Conversation {
     input: Option<Sender<Vec<u8>>>,
     pub log: Arc<Mutex<Log>>,
     dialect: Dialect,
-    is_stand_in: bool,
+    is_verbatim: bool,
     marker: String,
     queued: Vec<u8>,
     /// The bytes since the last marker.
@@ -57,7 +57,7 @@ impl Conversation {
             process,
             log,
             dialect: setup.program.dialect,
-            is_stand_in: setup.is_stand_in,
+            is_verbatim: setup.manner.is_verbatim,
             marker,
             queued: Vec::new(),
             unmarked: 0,
@@ -71,7 +71,7 @@ impl Conversation {
             conversation.send(&command, serial);
             conversation.end_line();
         }
-        if is_restart || !setup.is_stand_in {
+        if is_restart || setup.manner.polices_solver {
             conversation.mark(Mode::Forward);
         }
         Ok(conversation)
@@ -173,7 +173,7 @@ impl Conversation {
     /// Sends what is queued. A solver answers only once it has seen the end of the line, which a stand-in leaves to
     /// its client, as the solver does.
     pub fn flush(&mut self) {
-        if !self.is_stand_in {
+        if !self.is_verbatim {
             self.end_line();
         }
         self.send_queued();

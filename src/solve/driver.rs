@@ -87,7 +87,7 @@ impl Driver {
             self.primary.started()?.flush();
         }
         // A fault anywhere in a file is reported before any verdict.
-        let in_one_batch = !source.is_stream() && self.options.stand_in.is_none();
+        let in_one_batch = !source.is_stream() && !self.options.manner().leaves_faults_to_solver;
         self.primary.inbox.read(source, in_one_batch)
     }
 
@@ -112,7 +112,7 @@ impl Driver {
         loop {
             match self.primary.next_piece()? {
                 Some(Piece::Command(command)) => self.command(command)?,
-                Some(Piece::Stray { bytes, .. }) if self.options.stand_in.is_some() => {
+                Some(Piece::Stray { bytes, .. }) if self.options.manner().leaves_faults_to_solver => {
                     self.primary.started()?.send_raw(&bytes);
                 }
                 Some(Piece::Stray { line, cause, .. }) => {
@@ -185,7 +185,7 @@ impl Driver {
         self.unread = self.unread.filter(|_| !is_definition).map(|bytes| bytes + command.text().len());
         self.primary.stack.apply(command);
         // A fault in a marked command ends the script there. A stand-in leaves such a command to the solver.
-        if is_marked && self.options.stand_in.is_none() {
+        if is_marked && !self.options.manner().leaves_faults_to_solver {
             self.read_marked()?;
         }
         self.primary.send(&sent)?;
@@ -210,7 +210,7 @@ impl Driver {
         let Driver { options, notes, primary, engines, .. } = self;
         self.last = Last::Solver;
         let needs_no_answer = primary.is_redirected()
-            || (options.stand_in.is_some() && options.report.is_none() && options.timeout.is_none());
+            || (options.manner().favours_solver && options.report.is_none() && options.timeout.is_none());
         if needs_no_answer
             && !primary.is_ahead()
             && !suits_engines(options, &primary.stack, command)

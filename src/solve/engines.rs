@@ -2,13 +2,13 @@
 //! each check reuses their solvers.
 
 use super::background::Background;
-use super::contender::{self, Contender};
+use super::contender::{self, Contender, EngineResult, Posed};
 use super::inbox::Waker;
 use super::options::Options;
 use super::output::SharedNotes;
 use super::primary::{Flow, Primary};
 use crate::claim::{self, Gated, Passed};
-use crate::engine::{Engine, Outcome, Scope, SharedProblem, SmallModels, Stop, Worker};
+use crate::engine::{Engine, Outcome, Scope, SmallModels, Stop, Worker};
 use crate::limits::LIMITS;
 use crate::opinion::{Bench, Panel, Wishes};
 use crate::race::{ByMarks, RULES, Share};
@@ -19,24 +19,12 @@ use crate::term::Terms;
 use std::sync::{Arc, OnceLock};
 use std::time::Instant;
 
-/// How an engine's work ends. It has no outcome if it had nothing to try.
-pub type Search = Result<Option<Outcome>, SolverError>;
-
-/// One check, as the engines get it.
-#[derive(Clone)]
-pub struct Posed {
-    pub terms: Arc<Terms>,
-    pub scope: Scope,
-    pub problem: Arc<SharedProblem>,
-    pub wishes: Wishes,
-}
-
 /// What has become of the script, or of an engine.
 pub enum Progress {
     ScriptRead,
     /// The script could not be read, through no fault of its own.
     Failed,
-    Ended(usize, Search),
+    Ended(usize, EngineResult),
 }
 
 /// Why work in the background was lost.
@@ -53,7 +41,7 @@ struct Slot {
     /// Whether it looks for a small counterexample instead. Its engine then only works out values.
     seeks: bool,
     share: ByMarks<Share>,
-    worker: Background<Box<Contender>, Search>,
+    worker: Background<Box<Contender>, EngineResult>,
     /// Whether the present check waits for its result.
     is_wanted: bool,
 }
@@ -204,7 +192,7 @@ impl Engines {
         if self.script.is_lost() {
             self.terms = Arc::default();
             let mut script = Stack::new(Arc::clone(&self.terms), assume_local);
-            script.is_lenient = self.options.stand_in.is_some() || self.options.engines_only;
+            script.is_lenient = self.options.manner().leaves_faults_to_solver || self.options.engines_only;
             script.is_judged = self.options.relays() || self.options.engines_only;
             script.reader.sets_are_arrays = self.options.dialect() != Dialect::Cvc5;
             self.script = Background::Idle(Box::new(script));

@@ -4,7 +4,8 @@
 use super::primary::Flow;
 use super::queries::Queries;
 use super::relay::Mode;
-use super::replay::{self, Answer};
+use super::replay;
+use super::replayer::Answer;
 use super::win::{Last, Win};
 use crate::smtlib::{Command, has_marks};
 
@@ -69,13 +70,5 @@ impl Queries<'_> {
             }
         }
         Ok(true)
-    }
-
-    /// A replay's answer to a question that we cannot read.
-    pub(super) fn ask_replay(&mut self, command: &Command) -> Flow<Option<Answer>> {
-        let Queries { options, notes, primary, engines, last } = self;
-        let (Last::Engine(win), true) = (&mut **last, options.dialect().takes_quantifiers()) else { return Ok(None) };
-        let replay = replay::of(win, primary, engines, notes, None)?;
-        Ok(replay.and_then(|replay| replay.answer(command, primary.question_deadline())))
     }
 }

@@ -1,5 +1,6 @@
 //! How a script is to be run.
 
+use super::manner::Manner;
 use crate::engine::{Engine, Tuning};
 use crate::script::Setting;
 use crate::solver::{Dialect, Program};
@@ -64,6 +65,10 @@ impl Options {
     /// Whether the user has asked for counterexamples.
     pub fn wants_values(&self) -> bool {
         self.fail_fast || self.report.is_some()
+    }
+
+    pub(super) fn manner(&self) -> Manner {
+        Manner::new(self.stand_in.is_some())
     }
 
     /// That of the solver which answers the commands.

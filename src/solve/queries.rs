@@ -5,7 +5,8 @@ use super::engines::Engines;
 use super::options::Options;
 use super::output::SharedNotes;
 use super::primary::{Flow, Primary};
-use super::replay::Answer;
+use super::replay;
+use super::replayer::Answer;
 use super::values::{self, Unanswered, on_one_line};
 use super::win::Last;
 use crate::engine::{Evidence, Outcome};
@@ -177,11 +178,19 @@ impl Queries<'_> {
                 self.ask_replay(command)?.map_or(Response::Error(cause), Response::Relayed)
             }
             Some(Err(Unanswered::NoValue(cause))) => Response::Error(cause),
-            Some(Err(Unanswered::Solver(error @ SolverError::Failed(_)))) if self.options.stand_in.is_none() => {
+            Some(Err(Unanswered::Solver(error @ SolverError::Failed(_)))) if self.options.manner().polices_solver => {
                 return Err(error.into());
             }
             Some(Err(Unanswered::Solver(_))) | None => Response::error("the values could not be worked out"),
         })
+    }
+
+    /// A replay's answer to a question that we cannot read.
+    fn ask_replay(&mut self, command: &Command) -> Flow<Option<Answer>> {
+        let Queries { options, notes, primary, engines, last } = self;
+        let (Last::Engine(win), true) = (&mut **last, options.dialect().takes_quantifiers()) else { return Ok(None) };
+        let replay = replay::of(win, primary, engines, notes, None)?;
+        Ok(replay.and_then(|replay| replay.answer(command, primary.question_deadline())))
     }
 
     fn core(&mut self, command: &Command) -> Flow<Response> {

@@ -1,6 +1,7 @@
 //! Passes a solver's output on to the user, but for our markers and what they set apart.
 
 use super::lines::{Lines, position_in};
+use super::manner::Manner;
 use super::output::Output;
 use crate::solver::{Dialect, Program};
 use crate::term::lock;
@@ -57,8 +58,7 @@ pub struct Setup {
     pub program: Program,
     pub args: Vec<OsString>,
     pub output: Output,
-    /// Whether everything is passed on as the solver alone would print it.
-    pub is_stand_in: bool,
+    pub manner: Manner,
     /// The file to name in place of `<stdin>`.
     pub file: Option<String>,
 }
@@ -121,7 +121,7 @@ impl Relay {
             log: Arc::clone(log),
             marker: marker.to_owned(),
             mode: if is_restart { Mode::Discard } else { Mode::Forward },
-            expects_silence: !setup.is_stand_in && !is_restart,
+            expects_silence: setup.manner.polices_solver && !is_restart,
             line: Vec::new(),
             captured: Vec::new(),
             echo: Echo::Plain,
@@ -209,7 +209,7 @@ pub struct Warnings {
 
 impl Warnings {
     pub fn new(setup: &Setup, log: &Arc<Mutex<Log>>) -> Warnings {
-        let room = if setup.is_stand_in { usize::MAX } else { MAX_STDERR };
+        let room = if setup.manner.is_verbatim { usize::MAX } else { MAX_STDERR };
         Warnings { setup: setup.clone(), log: Arc::clone(log), line: Vec::new(), room }
     }
 
@@ -249,7 +249,7 @@ fn relocate(message: &mut Vec<u8>, setup: &Setup, log: &Mutex<Log>) -> Option<us
     // z3 counts one column more in its first line than in the others.
     let extra = setup.program.dialect == Dialect::Z3 && place.line == 1 && line.value > 1;
     message.splice(column.range, place.column.saturating_add(extra.into()).to_string().into_bytes());
-    let keeps_shift = from_zero && setup.is_stand_in && setup.file.is_none();
+    let keeps_shift = from_zero && setup.manner.is_verbatim && setup.file.is_none();
     let range = line.range;
     message.splice(range.clone(), (place.line - u32::from(keeps_shift)).to_string().into_bytes());
     if let (Some(file), true) = (&setup.file, message[..range.start].ends_with(b"<stdin>:")) {

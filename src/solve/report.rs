@@ -53,9 +53,9 @@ impl Report<'_> {
     }
 
     fn unknown(&mut self) -> Flow<Last> {
-        let is_stand_in = self.options.stand_in.is_some();
+        let manner = self.options.manner();
         if let Some(error) = self.checked.failure.take()
-            && !is_stand_in
+            && manner.polices_solver
         {
             return Err(error.into());
         }
@@ -74,11 +74,11 @@ impl Report<'_> {
         log::debug!(target: "race", "unknown: {stop}");
         self.notes.tell(Some(self.command.line), &format!("unknown: {stop}"));
         // A client that asks for the reason knows the solver's words, so it gets those unless ours say more.
-        let is_relayed = self.checked.answer.is_some() && (is_stand_in || !is_ours);
-        let is_cut_short = is_stand_in && stop == Stop::Candidate;
+        let is_relayed = self.checked.answer.is_some() && (manner.is_verbatim || !is_ours);
+        let is_cut_short = manner.is_verbatim && stop == Stop::Candidate;
         let reason = if is_cut_short {
             INCOMPLETE.to_owned()
-        } else if is_ours || !is_stand_in {
+        } else if is_ours || !manner.is_verbatim {
             stop.to_string()
         } else {
             "incomplete".to_owned()
@@ -110,6 +110,8 @@ impl Report<'_> {
         let obstacle = match self.engines.posed().and_then(|posed| posed.problem.get()) {
             Some(Ok(problem)) => problem.obstacle(),
             Some(Err(endless)) => Some(endless.clone().into()),
+            // An engine that looks for small models closes the terms by itself.
+            None if self.checked.have_engines_run && self.options.tuning.small_models == Some(true) => None,
             None => Some(Stop::Unanalysed),
         };
         obstacle.or_else(|| match (self.busiest_axiom(), self.checked.finish) {

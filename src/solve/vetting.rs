@@ -21,7 +21,7 @@ pub fn is_due(options: &Options, stack: &Stack, check: &Command) -> bool {
     }
     // z3 does not instantiate for the edges that a closure needs.
     let has_closure = |command: &Command| memchr::memmem::find(command.text(), b"transitive-closure").is_some();
-    options.stand_in.is_none() && has_axioms && (stack.census.closures > 0 || has_closure(check))
+    options.manner().vets_closures && has_axioms && (stack.census.closures > 0 || has_closure(check))
 }
 
 /// After the solver's `sat`: the certificate of its model, or why there is none.

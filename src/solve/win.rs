@@ -1,7 +1,7 @@
 //! Who answered the last check, and so has to answer the questions about it.
 
 use super::output::SharedNotes;
-use super::replay::Replay;
+use super::replayer::Replay;
 use crate::engine::Outcome;
 use crate::model::Model;
 use crate::opinion::Refutation;

@@ -17,6 +17,7 @@ mod filter;
 mod foreign;
 mod gate;
 mod hidden;
+mod layers;
 mod library;
 mod limits;
 mod mismatches;

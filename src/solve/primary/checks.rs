@@ -66,10 +66,10 @@ impl Primary {
 
     /// A stand-in leaves SIGINT to the solver, except in a check after which the solver would go on.
     pub(super) fn route_interrupts(&self) {
-        let is_stand_in = self.setup.is_stand_in;
-        let ends_check = self.is_checking && (!is_stand_in || self.survives_interrupts());
+        let forwards = self.setup.manner.forwards_interrupts;
+        let ends_check = self.is_checking && (!forwards || self.survives_interrupts());
         signals::set_on_interrupt(match &self.conversation {
-            Some(solver) if is_stand_in && (!ends_check || solver.has_open_check) => {
+            Some(solver) if forwards && (!ends_check || solver.has_open_check) => {
                 OnInterrupt::Forward(solver.process.id())
             }
             _ if ends_check => OnInterrupt::EndCheck,

@@ -81,7 +81,7 @@ impl Primary {
         Primary {
             stack,
             inbox: Inbox::new(),
-            setup: Setup { program, args, output, is_stand_in: stand_in.is_some(), file: options.file.clone() },
+            setup: Setup { program, args, output, manner: options.manner(), file: options.file.clone() },
             conversation: None,
             ahead: Ahead::default(),
             is_checking: false,
@@ -188,7 +188,7 @@ impl Primary {
         let entries = self.stack.entries.iter().map(|entry| (self.view(&entry.command, entry.is_marked), entry.serial));
         // z3 changes to its incremental core for good at a `push`, or an assertion after a check. The two decide
         // different problems, and only that one has labels.
-        let is_incremental = self.setup.is_stand_in && self.setup.program.dialect == Dialect::Z3;
+        let is_incremental = self.setup.manner.is_verbatim && self.setup.program.dialect == Dialect::Z3;
         let switch = ["(push 1)", "(pop 1)"].into_iter().filter(|_| is_incremental);
         settings.chain(switch.map(|text| (Command::from_text(text, 1), 0))).chain(entries).collect()
     }
@@ -196,13 +196,13 @@ impl Primary {
     /// A command as the solver gets it. Marks never reach it. Under `solve` neither does `:status`, and the patterns of
     /// a marked axiom are left to the engines, whose instance scheme they are.
     pub fn view(&self, command: &Command, is_marked: bool) -> Command {
-        let is_stand_in = self.setup.is_stand_in;
+        let is_verbatim = self.setup.manner.is_verbatim;
         match command.kind {
-            Kind::SetInfo if !is_stand_in && command.arg(0) == b":status" => {
+            Kind::SetInfo if !is_verbatim && command.arg(0) == b":status" => {
                 command.with_text(b"(set-info :source ||)")
             }
             _ if is_marked => {
-                let keeps_patterns = is_stand_in || command.kind == Kind::Check;
+                let keeps_patterns = is_verbatim || command.kind == Kind::Check;
                 command.with_text(&strip(
                     command.text(),
                     if keeps_patterns { Strip::Marks } else { Strip::MarksAndPatterns },
@@ -400,7 +400,7 @@ impl Primary {
                 // cvc5 stops at its first error, which it has printed.
                 let has_explained = captured.starts_with(b"(error")
                     || (self.setup.program.dialect == Dialect::Cvc5 && lock(&conversation.log).has_error);
-                if !self.setup.is_stand_in && !is_regular && !has_explained {
+                if self.setup.manner.polices_solver && !is_regular && !has_explained {
                     return Err(conversation.process.failure().into());
                 }
                 self.output().write(&captured);
@@ -473,7 +473,7 @@ impl Primary {
     pub fn finish(&mut self) -> Flow<()> {
         let Some(conversation) = &mut self.conversation else { return Ok(()) };
         // A solver that has answered everything has no more to say, and freeing its memory would only take time.
-        if !self.setup.is_stand_in && conversation.is_idle(self.stack.print_success) {
+        if !self.setup.manner.is_verbatim && conversation.is_idle(self.stack.print_success) {
             return Ok(());
         }
         conversation.close();

@@ -6,12 +6,10 @@ use crate::model::{Model, ModelPrinter};
 use crate::script::Stack;
 use crate::smtlib::token::{members, unquote};
 use crate::smtlib::{Command, Declarations, Printer, to_bytes, to_text};
+use crate::solve::replayer::ELEMENT;
 use crate::solver::Dialect;
 use crate::term::{Fun, FunKind, OrderedSet, Sort, SortKind, Term, Terms};
 use std::fmt::Write;
-
-/// How the constants begin that stand for the elements of a sort.
-pub const ELEMENT: &str = "lte!element!";
 
 fn joined<'a>(commands: impl IntoIterator<Item = &'a Command>) -> Vec<u8> {
     commands.into_iter().flat_map(|command| [command.text(), b"\n"].concat()).collect()

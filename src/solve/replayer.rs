@@ -1,13 +1,15 @@
 //! The process of a replay. Nothing that it prints reaches the user unless it is asked for.
 
-use super::help::ELEMENT;
+use super::lines::position_in;
+use super::primary::Primary;
+use super::relay::Setup;
 use crate::smtlib::Command;
-use crate::solve::lines::position_in;
-use crate::solve::primary::Primary;
-use crate::solve::relay::Setup;
 use crate::solver::{Pipes, Process, Received, SolverError};
 use memchr::memmem;
 use std::time::{Duration, Instant};
+
+/// How the constants begin that stand for the elements of a sort.
+pub const ELEMENT: &str = "lte!element!";
 
 const MARKER: &str = "lte!replayed";
 
