@@ -181,7 +181,7 @@ limits! {
     wanted_model_work = 1000;
     wanted_model_refinements = 8;
     /// The same where a mark does. Assertions that hold, and what a round costs anyway, take nothing from it.
-    marks_work = 100;
+    marks_work = 60;
     /// For the check of one assertion there, however many stand beside it.
     mark_check_work = 10;
     /// The most unfoldings of recursive definitions in one evaluation.
