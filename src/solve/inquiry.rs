@@ -4,8 +4,7 @@
 use super::primary::Flow;
 use super::queries::Queries;
 use super::relay::Mode;
-use super::replay;
-use super::replayer::Answer;
+use super::replay::{self, Answer};
 use super::win::{Last, Win};
 use crate::smtlib::{Command, has_marks};
 

@@ -4,11 +4,13 @@
 //! `unsat` the instances. It is believed only if it has taken them all and says the same as the engine.
 
 mod help;
+mod process;
+
+pub use process::{Answer, Replay};
 
 use super::engines::Engines;
 use super::output::SharedNotes;
 use super::primary::{Flow, Primary};
-use super::replayer::{self, Replay};
 use super::win::{Replayed, Win};
 use crate::engine::Outcome;
 use crate::model::Model;
@@ -88,7 +90,7 @@ fn attempt(
             settings = with_options(&settings, &options, dialect);
         }
         let mut ask = |text: &[u8]| replay.ask(text, Some(deadline));
-        if ask(&settings).and_then(|_| ask(&helped)).is_some_and(|output| !replayer::has_error(&output)) {
+        if ask(&settings).and_then(|_| ask(&helped)).is_some_and(|output| !process::has_error(&output)) {
             let agrees = |output: Vec<u8>| output.split(|&byte| byte == b'\n').any(|line| line == verdict.as_bytes());
             return ask(check.text()).is_some_and(agrees).then_some(replay);
         }
