@@ -16,7 +16,9 @@ class Engines:
     """They start within a budget of work, where their result does not depend on the clock. Unless that is all they get,
     they then go on without one. Nothing here touches z3's context until `answer` or `reason` is called."""
 
-    def __init__(self, script: Script, command: list[str], process: Process, work: int, *, is_all: bool) -> None:
+    def __init__(
+        self, script: Script, command: list[str], process: Process, work: int, *, is_all: bool, has_mbqi: bool
+    ) -> None:
         self._script, self._command, self.process, self._is_all = script, command, process, is_all
         self._first_line = process.lines
         self._reason = ""
@@ -25,7 +27,8 @@ class Engines:
         self.has_given_up = False
         #: Whether a candidate is to end the check.
         self.has_failed_fast = False
-        self._text = f"(reset)(set-option :rlimit {max(work // WORK_FACTOR, 1)}){script.text}"
+        options = f"(set-option :rlimit {max(work // WORK_FACTOR, 1)})(set-option :smt.mbqi {str(has_mbqi).lower()})"
+        self._text = f"(reset){options}{script.text}"
         process.send(self._text)
 
     @property

@@ -27,26 +27,39 @@ class HeadStart:
     def __init__(self, parameters: Parameters) -> None:
         self._parameters = parameters
         self._work: int | None = None
+        #: The solver's parameter.
+        self._rlimit = 0
         self._keeps_ctrl_c = False
         #: z3's count when it was last read.
         self._count = 0
         self._is_late = False
 
     def arm(self, solver: z3.Solver, work: int | None) -> None:
-        if work != self._work:
-            Z3Solver.set(solver, rlimit=work or self._parameters.rlimit() or 0)
-            self._work = work
+        self._work = work
+        self._set_rlimit(solver, work or self._parameters.rlimit() or 0)
         if not self._keeps_ctrl_c:
             # z3 would take Ctrl-C for itself, and not always say so.
             Z3Solver.set(solver, ctrl_c=False)
             self._keeps_ctrl_c = True
 
-    def disarm(self, solver: z3.Solver) -> None:
-        """Brings back the user's parameters."""
+    def disarm(self, solver: z3.Solver, rlimit: int | None = None) -> None:
+        """Brings back the user's parameters. A global `rlimit` that is relied on has to be passed, as z3 reads it only
+        when a context is made."""
+        self._work = None
+        if rlimit or self._rlimit:
+            self._set_rlimit(solver, rlimit or self._parameters.rlimit() or 0)
         if self._keeps_ctrl_c:
-            self.arm(solver, None)
             Z3Solver.set(solver, ctrl_c=self._parameters.takes_ctrl_c)
             self._keeps_ctrl_c = False
+
+    def note_rlimit(self) -> None:
+        """The user has set the solver's."""
+        self._rlimit = self._parameters.rlimit() or 0
+
+    def _set_rlimit(self, solver: z3.Solver, rlimit: int) -> None:
+        if rlimit != self._rlimit:
+            Z3Solver.set(solver, rlimit=rlimit)
+            self._rlimit = rlimit
 
     def check(
         self, solver: z3.Solver, assumed: list[z3.BoolRef], seconds: float, *, is_deterministic: bool

@@ -44,6 +44,9 @@ class Parameters:
     def rlimit(self) -> int | None:
         return self._limit("rlimit", "rlimit")
 
+    def has_mbqi(self) -> bool:
+        return str(self._last.get("mbqi", z3.get_param("smt.mbqi"))).lower() != "false"
+
     def obstacle(self, ctx: z3.Context) -> str | None:
         """A parameter that changes what a formula means or what an answer has to be. One that was set back may have
         acted already."""

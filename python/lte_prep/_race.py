@@ -24,7 +24,7 @@ from ._vocabulary import Inexpressible
 HEAD_START = 0.1
 HEAD_START_PER_TERM = 3e-5
 #: The same once lte-prep is the favourite, and under `--deterministic`, where z3 has to wait for lte-prep afterwards.
-SHORT_HEAD_START = 0.005
+SHORT_HEAD_START = 0.001
 DETERMINISTIC_HEAD_START = 0.5
 #: How long z3 waits for the favourite.
 FAVOURITE_HEAD_START = 0.1
@@ -81,6 +81,8 @@ class Limits:
     rlimit: int | None
     is_deterministic: bool
     is_interrupted: Callable[[], bool]
+    #: Without it, axioms that contradict each other may be harmless to z3, and refuting them proves no goal.
+    has_mbqi: bool
 
 
 class _Attempt(threading.Thread):
@@ -164,7 +166,7 @@ class Race:
         work = int((grace if limits.is_deterministic else COUNTED_START) * WORK_PER_SECOND)
         if limits.rlimit:
             work = min(work, limits.rlimit * WORK_FACTOR)
-        return Engines(script, command, process, work, is_all=limits.is_deterministic)
+        return Engines(script, command, process, work, is_all=limits.is_deterministic, has_mbqi=limits.has_mbqi)
 
     def _take_turns(self, engines: Engines, axiom: int) -> z3.CheckSatResult:
         """z3's result, if lte-prep has none within its budget."""
@@ -212,7 +214,8 @@ class Race:
         return reason if reason.startswith(_ENDS) else None
 
     def _unknown(self, ours: str | None) -> Outcome:
-        reason = self._stopped() or str(Z3Solver.reason_unknown(self._solver))
+        # If z3 has not given up, its own reason is that we have interrupted it.
+        reason = self._stopped() or (str(Z3Solver.reason_unknown(self._solver)) if self._has_given_up else "incomplete")
         return Outcome(z3.unknown, reason=joined(reason, ours) if ours and reason != "interrupted" else reason)
 
     @contextlib.contextmanager

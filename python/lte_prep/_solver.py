@@ -65,6 +65,8 @@ class Solver(Z3Solver):
         super().set(*args, **keys)
         for name, value in [*zip(args[::2], args[1::2], strict=False), *keys.items()]:
             self._parameters.add(str(name), value)
+            if str(name).lower().endswith("rlimit"):
+                self._head_start.note_rlimit()
 
     def push(self) -> None:
         scope = _Scope(len(self.assertions()), len(self._trackers), self._obstacle)
@@ -146,7 +148,7 @@ class Solver(Z3Solver):
         if has_head_start:
             result = self._try_z3(assumed)
         else:
-            self._head_start.disarm(self)
+            self._head_start.disarm(self, rlimit)
             result = Z3Solver.check(self, *assumed)
         if axiom is None or result.r != z3.Z3_L_UNDEF:
             self._outcome = Outcome(result)
@@ -156,7 +158,9 @@ class Solver(Z3Solver):
             return bool(self._interrupts + self.ctx.lte_interrupts != interrupts)
 
         is_deterministic = bool(rlimit) or _programs.is_deterministic()
-        limits = Limits(start, self._parameters.timeout(), rlimit, is_deterministic, is_interrupted)
+        limits = Limits(
+            start, self._parameters.timeout(), rlimit, is_deterministic, is_interrupted, self._parameters.has_mbqi()
+        )
         try:
             self._outcome = self._go_on(problem, assumed, axiom, limits, has_head_start=has_head_start)
         finally:

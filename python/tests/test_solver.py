@@ -342,3 +342,22 @@ def test_a_library_can_be_switched(switch, use, output):
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
     printed = subprocess.check_output([sys.executable, "-c", program], env=environment, text=True, timeout=120)
     assert printed.startswith(output)
+
+
+def test_a_global_resource_limit_holds_after_an_earlier_check():
+    solver = Solver()
+    solver.add(endless())
+    assert solver.check(False) == unsat
+    z3.set_param("rlimit", 20_000)
+    try:
+        assert solver.check() == unknown
+    finally:
+        z3.set_param("rlimit", 0)
+    assert solver.check(cost(1) < cost(0)) == unsat
+
+
+def test_without_mbqi_a_contradictory_library_proves_no_goal():
+    library = [ForAll(i, claim, patterns=[cost(i)]) for claim in (cost(i) >= 0, cost(i) < i)]
+    solver = without_mbqi(*library, lo > 0)
+    assert solver.check() == unknown
+    assert "contradicts itself" in solver.reason_unknown()

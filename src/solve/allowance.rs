@@ -1,17 +1,14 @@
 //! Resource limits on the user's solver: those that the user has set, and ours for a head start.
 
-use super::options::Options;
-use crate::race::WorkLimit;
 use crate::script::Settings;
 use crate::solver::Dialect;
 use crate::solver::work::PER_CVC5_UNIT;
 
-/// Set if the outcome of a check must not depend on the clock.
-pub fn work_limit(options: &Options, settings: &Settings) -> Option<WorkLimit> {
-    let unit = if options.dialect() == Dialect::Cvc5 { PER_CVC5_UNIT } else { 1 };
+/// In z3's units.
+pub fn resource_limit(dialect: Dialect, settings: &Settings) -> Option<u64> {
+    let unit = if dialect == Dialect::Cvc5 { PER_CVC5_UNIT } else { 1 };
     let limits = ["rlimit", "rlimit-per", "reproducible-resource-limit"].map(|name| positive(settings, name));
-    let given = limits.into_iter().flatten().min().map(|limit| WorkLimit::Given(limit.saturating_mul(unit)));
-    given.or(options.deterministic.then_some(WorkLimit::Absent))
+    limits.into_iter().flatten().min().map(|limit| limit.saturating_mul(unit))
 }
 
 /// In megabytes.

@@ -1,6 +1,6 @@
 //! One `check-sat`: tells the race what the solver and the engines do, and does to them what the race asks.
 
-use super::allowance::{self, Allowance};
+use super::allowance::Allowance;
 use super::contender::EngineResult;
 use super::engines::{self, Engines, Progress};
 use super::live::LiveLine;
@@ -113,6 +113,10 @@ pub fn run(
         history.favourite = None;
     }
     let conditions = check.conditions(history);
+    if check.has_refuted_library() {
+        let finding = "the library contradicts itself, as an earlier check has shown";
+        check.result.reason = Some(Stop::Contradictory(finding.to_owned()));
+    }
     check.looks_ahead = check.may_look_ahead(&conditions);
     if !conditions.engines.is_empty() && check.primary.stack.census.with_psi > 0 {
         check.refuse_endless_closure()?;
@@ -159,7 +163,7 @@ impl Check<'_> {
             check_limit: limit,
             run_limit: stand_in
                 .and_then(|stand_in| Some(RunLimit { whole: stand_in.run_limit?, left: self.primary.time_left()? })),
-            work_limit: allowance::work_limit(options, &stack.settings),
+            work_limit: self.primary.work_limit(),
         }
     }
 

@@ -64,6 +64,9 @@ fn peak_megabytes(id: u32) -> u64 {
 const RISING: &str = "(declare-fun f (Real) Real)(assert (forall ((x Real) (y Real)) (=> (< x y) (< (f x) (f y)))))
 (assert (and (= (f 0.0) 0.0) (= (f 2.0) 1.0)))";
 
+/// Without marks the engines have 2 s after an `unknown`, which a slow machine may miss.
+const PATIENT: &str = "--assume-local --timeout 50";
+
 fn stand_in(options: &str, flags: &[&str], script: &str) -> Run {
     finish(Command::new(LTE_Z3).arg("-in").args(flags).env("LTE_PREP_OPTIONS", options), script)
 }
@@ -114,7 +117,7 @@ fn rounds_that_are_sent_ahead_are_answered_as_if_one_by_one() {
     let alone = run("z3", &[&["-in"], &gives_up[..]].concat(), &script).out;
     assert_eq!((alone.matches("unknown\n").count(), alone.matches("(error").count()), (2, 2), "{alone}");
     for flags in [&gives_up[..], &[]] {
-        let ours = stand_in("", flags, &format!("{script}(get-info :name)"));
+        let ours = stand_in(PATIENT, flags, &format!("{script}(get-info :name)"));
         assert_eq!(ours.out, alone.replace("unknown\n", "sat\n") + "(:name \"Z3\")\n", "{flags:?}");
     }
 }
@@ -184,9 +187,9 @@ fn a_time_limit_ends_the_script_with_the_solvers_last_words() {
 fn the_model_flag_prints_the_model_of_the_last_check_once() {
     let first = "(declare-const n Int)(assert (= n 1))(check-sat)";
     for flags in [&["-model"][..], &["-model", "auto_config=false", "smt.mbqi=false"]] {
-        let by_solver = stand_in("", flags, &format!("{first}(push){RISING}(check-sat)(pop)(check-sat)")).out;
+        let by_solver = stand_in(PATIENT, flags, &format!("{first}(push){RISING}(check-sat)(pop)(check-sat)")).out;
         assert!(by_solver.starts_with("sat\nsat\nsat\n(") && !by_solver.contains("define-fun f"), "{by_solver}");
-        let by_engine = stand_in("", flags, &format!("{first}{RISING}(check-sat)(echo \"end\")(exit)")).out;
+        let by_engine = stand_in(PATIENT, flags, &format!("{first}{RISING}(check-sat)(echo \"end\")(exit)")).out;
         assert!(
             by_engine.starts_with("sat\nsat\nend\n(") && by_engine.matches("define-fun f ").count() == 1,
             "{by_engine}"

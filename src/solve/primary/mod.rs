@@ -11,6 +11,7 @@ use super::inbox::Inbox;
 use super::options::Options;
 use super::output::Output;
 use super::relay::{Mode, Setup, Signal};
+use crate::race::WorkLimit;
 use crate::script::{ScriptError, Setting, Stack};
 use crate::smtlib::{Command, Kind, Piece, Strip, strip};
 use crate::solver::{Dialect, Effect, SolverError, Task, memory, resources, signals};
@@ -54,6 +55,7 @@ pub struct Primary {
     /// Set while a race may pause the process.
     task: Option<Task>,
     patience: Option<Duration>,
+    is_deterministic: bool,
     /// When the solver's limit for the whole script ends.
     run_deadline: Option<Instant>,
     /// Whether the solver is told that limit. z3 is only if it has statistics to print then: it takes whole seconds,
@@ -87,6 +89,7 @@ impl Primary {
             is_checking: false,
             task: None,
             patience: options.patience(),
+            is_deterministic: options.deterministic,
             run_deadline: stand_in.and_then(|stand_in| Instant::now().checked_add(stand_in.run_limit?)),
             tells_run_limit: options.dialect() != Dialect::Z3 || stand_in.is_some_and(|flags| flags.prints_statistics),
             held_since: None,
@@ -97,6 +100,12 @@ impl Primary {
 
     pub fn setup(&self) -> &Setup {
         &self.setup
+    }
+
+    /// Set if the outcome of a check must not depend on the clock.
+    pub fn work_limit(&self) -> Option<WorkLimit> {
+        let given = allowance::resource_limit(self.setup.program.dialect, &self.stack.settings);
+        given.map(WorkLimit::Given).or(self.is_deterministic.then_some(WorkLimit::Absent))
     }
 
     /// When to give up on a question outside a check.

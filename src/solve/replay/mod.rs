@@ -15,11 +15,14 @@ use super::win::{Replayed, Win};
 use crate::engine::Outcome;
 use crate::model::Model;
 use crate::opinion::Refutation;
-use crate::race::RULES;
+use crate::race::{RULES, WorkLimit};
 use crate::script::{Settings, Stack};
 use crate::smtlib::{Kind, has_marks};
-use crate::solver::{Dialect, Effect};
+use crate::solver::{Dialect, Effect, work};
 use std::time::{Duration, Instant};
+
+/// Where the clock must have no say, a replay is held to the work of its time, and may take this many times as long.
+const COUNTED_SLACK: u32 = 16;
 
 /// Whether an option says how models and values are printed.
 pub fn has_format(dialect: Dialect, settings: &Settings) -> bool {
@@ -48,7 +51,8 @@ pub fn of<'a>(
     deadline: Option<Instant>,
 ) -> Flow<Option<&'a mut Replay>> {
     if matches!(win.replayed, Replayed::NotYet) {
-        let limit = RULES.replay.min(primary.time_left().unwrap_or(Duration::MAX) / RULES.limit_divisor);
+        let patience = if primary.work_limit().is_some() { RULES.replay * COUNTED_SLACK } else { RULES.replay };
+        let limit = patience.min(primary.time_left().unwrap_or(Duration::MAX) / RULES.limit_divisor);
         let deadline =
             deadline.into_iter().chain(primary.question_deadline()).fold(Instant::now() + limit, Instant::min);
         let model = win.model(notes).cloned();
@@ -89,6 +93,7 @@ fn attempt(
         if is_opinion {
             settings = with_options(&settings, &options, dialect);
         }
+        let settings = [settings, budget(primary).into_bytes()].concat();
         let mut ask = |text: &[u8]| replay.ask(text, Some(deadline));
         if ask(&settings).and_then(|_| ask(&helped)).is_some_and(|output| !process::has_error(&output)) {
             let agrees = |output: Vec<u8>| output.split(|&byte| byte == b'\n').any(|line| line == verdict.as_bytes());
@@ -104,6 +109,15 @@ fn with_options(settings: &[u8], options: &[(String, String)], dialect: Dialect)
     match dialect {
         Dialect::Z3 => [settings, b"(set-option :smt.mbqi true)", commands.as_bytes()].concat(),
         _ => [commands.as_bytes(), settings].concat(),
+    }
+}
+
+fn budget(primary: &Primary) -> String {
+    let own = work::millis(RULES.replay.as_millis() as usize);
+    match primary.work_limit() {
+        Some(WorkLimit::Given(given)) if given <= own => String::new(),
+        Some(_) => primary.setup().program.dialect.budget_option(Some(own)),
+        None => String::new(),
     }
 }
 
