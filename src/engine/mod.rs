@@ -92,7 +92,6 @@ pub enum Outcome {
 
 /// A `sat`, and what it rests on.
 #[derive(Clone, Debug)]
-#[allow(dead_code)]
 pub struct Sat {
     pub evidence: Evidence,
     pub model: Model,
