@@ -19,7 +19,7 @@ pub struct Contradiction {
     /// The indices in the scope of the axioms and facts that contradict each other, in ascending order.
     pub assertions: Vec<usize>,
     /// The instances and facts that show it, each with its assertion's index in the scope. There are none if only the
-    /// solver knows them.
+    /// solver knows them, or if lemmas stand between them and the contradiction.
     #[allow(dead_code)]
     pub premises: Vec<Premise>,
 }
@@ -102,18 +102,26 @@ impl Contradiction {
         if index.is_empty() {
             return Ok(None);
         }
-        let mut formulas = Vec::from_iter(members.map(|at| (at, assertions[at].ground)));
+        let mut formulas = Vec::from_iter(members.clone().map(|at| (at, assertions[at].ground)));
+        // A lemma may rest on any assertion. In doubt it is the library's.
+        let mut inherited = Vec::new();
         for (&formula, source) in worker.formulas() {
-            if let Source::Assertion(assertion) = source {
-                formulas.extend(index.get(&Arc::as_ptr(assertion)).map(|&at| (at, formula)));
+            match source {
+                Source::Assertion(own) => formulas.extend(index.get(&Arc::as_ptr(own)).map(|&at| (at, formula))),
+                Source::AllAssertions => inherited.push(formula),
+                Source::Harmless => {}
             }
         }
         formulas.retain(|&(_, formula)| formula != Term::TRUE);
         let lemmas = problem.extension.ground.iter().filter(|(origin, _)| origin.is_none()).map(|&(_, lemma)| lemma);
+        let fixed = Vec::from_iter(lemmas.chain(inherited.iter().copied()));
         let among = Vec::from_iter(formulas.iter().map(|&(_, formula)| formula));
-        let Some(core) = core_among(terms, worker.program(), task, &Vec::from_iter(lemmas), &among)? else {
+        let Some(core) = core_among(terms, worker.program(), task, &fixed, &among)? else {
             return Ok(None);
         };
+        if !inherited.is_empty() {
+            return Ok(Some(Contradiction { assertions: members.collect(), premises: Vec::new() }));
+        }
         let premise = |at: usize| Premise { assertion: formulas[at].0, formula: formulas[at].1 };
         Ok(Some(Contradiction::of_premises(core.into_iter().map(premise).collect())))
     }

@@ -86,6 +86,26 @@ fn a_contradictory_library_is_no_proof_whoever_refutes_it() {
 }
 
 #[test]
+fn a_lemma_of_the_library_is_part_of_it() {
+    let mut script = "(declare-fun t (Int) Bool)(declare-const u Int)(declare-const v Int)(declare-fun f0 (Int) Int)
+        (assert (forall ((x Int) (y Int)) (! (=> (<= x y) (<= (f0 x) (f0 y))) :pattern ((t x) (t y)))))"
+        .to_owned();
+    for (old, new) in (0..8).zip(1..) {
+        script += &format!(
+            "(declare-fun f{new} (Int) Int)(declare-const p{old} Int)(declare-const c{old} Int)
+             (assert (<= (f{old} (- p{old} 1)) c{old} (f{old} p{old})))
+             (assert (forall ((x Int)) (! (= (f{new} x)
+               (ite (< x p{old}) (f{old} x) (ite (= x p{old}) c{old} (f{old} (- x 1))))) :pattern ((t x)))))"
+        );
+    }
+    let unsorted = "(assert (and (<= u v) (> (f8 u) (f8 v))))";
+    let as_goal = format!("{script}(push 1){unsorted}(check-sat)");
+    assert_eq!(behind_z3("--engine lazy", "", &as_goal), "unsat\n");
+    let as_fact = format!("{script}{unsorted}(push 1)(declare-const a Int)(assert (not (= a 7)))(check-sat)");
+    assert_eq!(behind_z3("--engine lazy", "", &as_fact), "unknown\n");
+}
+
+#[test]
 fn solve_refutes_a_contradictory_library_and_names_its_axioms() {
     let run = run(LTE_PREP, &["solve"], format!("{TRIGGERS_ONLY}{CONTRADICTORY}{FALSE_GOAL}"));
     assert_eq!(run.out, "unsat\n");
