@@ -213,6 +213,8 @@ limits! {
     asked_values = 1000;
     /// The terms that later checks may always add before the arena is made anew, to drop those that were popped.
     spare_terms = 20_000;
+    /// The most arguments of a monotone function of which the matcher tries all pairs. Beyond it, it tries neighbours.
+    all_pairs = 256;
 
     // Recursion
 

@@ -136,7 +136,10 @@ impl Axiom {
         }
         // A clause that always holds is gone, and its terms must not stay in the trigger.
         let own = self.key_terms(terms, self.body);
-        if parts.is_empty() && sets.len() == 1 && sets.keys().all(|key| own.iter().all(|term| key.contains(term))) {
+        if parts.is_empty()
+            && sets.len() == 1
+            && sets.keys().all(|key| own.iter().all(|term| key.binary_search(term).is_ok()))
+        {
             return vec![self.clone().without_unused(terms)];
         }
         for clauses in sets.into_values() {

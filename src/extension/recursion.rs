@@ -84,8 +84,8 @@ fn with_head(terms: &Terms, axiom: &Axiom) -> Option<Headed> {
     let is_head = |&head: &Term| {
         terms.uninterpreted(head).is_some_and(|fun| axiom.named.is_empty() || axiom.named.contains(&Symbol::Fun(fun)))
             && terms.free(head) == terms.free(axiom.body)
-            && terms.args(head).iter().all(|&arg| function_terms(terms, arg).is_empty())
             && axiom.clauses.iter().all(|clause| is_side(clause, head))
+            && terms.args(head).iter().all(|&arg| function_terms(terms, arg).is_empty())
     };
     let at_params = |head: Term| {
         let mut solution = Solution::new(terms, &axiom.vars);

@@ -223,20 +223,25 @@ fn user_trigger(terms: &Terms, premises: &[Term]) -> Trigger {
 fn handed_down(terms: &Terms, extension: &Extension, scheme: &Scheme, open: &[Atom]) -> Vec<(Term, RuleKind)> {
     let trigger = &scheme.trigger;
     let bound = trigger.variables(terms);
+    let [applications, matched] =
+        [open, &trigger.atoms].map(|atoms| OrderedSet::from_iter(atoms.iter().map(|atom| atom.term)));
     let is_new = |term: Term| {
         let is_compound = !terms.is_var(term) && terms.is_declared(terms.sort(term));
-        (is_compound || is_skolem(terms, term) || open.iter().any(|atom| atom.term == term))
-            && !trigger.atoms.iter().any(|atom| atom.term == term)
+        (is_compound || is_skolem(terms, term) || applications.contains(&term))
+            && !matched.contains(&term)
             && !terms.has_binder(term)
             && terms.free(term).iter().all(|var| bound.contains(var))
     };
+    let parts = terms.open_subterms(scheme.axiom.body);
+    let matched_symbols = OrderedSet::from_iter(trigger.atoms.iter().map(|atom| atom.symbol));
+    let is_fed_back = |atom: Atom| {
+        let group = extension.group_of.get(&atom.symbol).copied();
+        (matched_symbols.contains(&atom.symbol) || (group.is_some() && group == scheme.group)) && !atom.is_flat(terms)
+    };
+    let feeding_back = terms.holding(&parts, |part| Atom::new(terms, part).is_some_and(is_fed_back));
     let kind = |term: Term| {
         let over_terms = trigger.ranged.iter().any(|&(var, range)| range != Range::Values && terms.mentions(term, var));
-        let feeds_back = terms.open_subterms(term).into_iter().filter_map(|part| Atom::new(terms, part)).any(|atom| {
-            let group = extension.group_of.get(&atom.symbol).copied();
-            let is_matched = trigger.atoms.iter().any(|own| own.symbol == atom.symbol);
-            (is_matched || (group.is_some() && group == scheme.group)) && !atom.is_flat(terms)
-        });
+        let feeds_back = feeding_back.contains(&term);
         let is_finite = trigger.atoms.is_empty() && !over_terms;
         if !is_finite && (over_terms || (feeds_back && depends_on_own(terms, extension, scheme, term))) {
             RuleKind::Once
@@ -246,12 +251,7 @@ fn handed_down(terms: &Terms, extension: &Extension, scheme: &Scheme, open: &[At
             RuleKind::Implied
         }
     };
-    terms
-        .open_subterms(scheme.axiom.body)
-        .into_iter()
-        .filter(|&term| is_new(term))
-        .map(|term| (term, kind(term)))
-        .collect()
+    parts.into_iter().filter(|&term| is_new(term)).map(|term| (term, kind(term))).collect()
 }
 
 fn is_lower(terms: &Terms, extension: &Extension, scheme: &Scheme, term: Term) -> bool {

@@ -161,7 +161,8 @@ impl Chooser<'_> {
 
     fn atoms(&self, axiom: &Axiom, group: Option<usize>) -> Vec<Atom> {
         let terms = self.terms;
-        let matchable = |term: &Term| !terms.open_subterms(*term).iter().any(|&part| is_skolem(terms, part));
+        let with_skolem = terms.holding(&terms.open_subterms(axiom.body), |part| is_skolem(terms, part));
+        let matchable = |term: &Term| !with_skolem.contains(term);
         let atoms = |found: Vec<Term>| {
             found.into_iter().filter(matchable).filter_map(|t| Atom::new(terms, t)).collect::<Vec<_>>()
         };
@@ -172,10 +173,10 @@ impl Chooser<'_> {
         };
         let given: Vec<&Atom> = open.iter().filter(|atom| self.is_own(atom.symbol, group) && !is_idle(atom)).collect();
         // Variables that these do not reach are bound by the terms of lower levels.
-        let reached = |var: &Term| {
-            let mut args = given.iter().flat_map(|atom| &atom.args);
-            args.any(|&arg| arg == *var || offset_variable(terms, arg) == Some(*var))
-        };
+        let args = given.iter().flat_map(|atom| &atom.args);
+        let reachable: FxHashSet<Term> =
+            args.flat_map(|&arg| [Some(arg), offset_variable(terms, arg)]).flatten().collect();
+        let reached = |var: &Term| reachable.contains(var);
         let binds = |var: &Term| reached(var) || is_bound(var);
         let more = open.iter().filter(|atom| {
             !terms.free(atom.term).iter().all(|var| if self.is_test(atom) { binds(var) } else { reached(var) })

@@ -1,11 +1,13 @@
 //! The join. Each step binds some variables, and a literal is evaluated as soon as its variables are bound,
 //! so a clause that is already true ends the search below it.
 
+use super::chain::follows_from_neighbours;
 use super::program::{FALSE, Machine, Program, TRUE};
 use super::sieve::Sieve;
 use super::structure::Domain;
 use super::{Column, Structure};
 use crate::extension::{Atom, Symbol, Trigger};
+use crate::limits::LIMITS;
 use crate::term::{Term, Terms};
 use std::ops::ControlFlow;
 
@@ -38,6 +40,8 @@ pub struct Query {
     /// The literals to evaluate after each number of steps.
     literals: Vec<Vec<u32>>,
     program: Program,
+    /// Whether its two steps range over the arguments of one function, and neighbours among those suffice.
+    is_chain: bool,
 }
 
 /// Terms for a query's variables, for which the clause is not known to be true.
@@ -74,6 +78,10 @@ impl Query {
             query.steps.push(Step::Range { slot, domain });
         }
         query.add_checks(terms, &atoms, literals.is_empty());
+        if let [Step::Range { domain: Domain::Arguments(symbol), .. }, Step::Range { domain, .. }] = query.steps[..] {
+            query.is_chain = domain == Domain::Arguments(symbol)
+                && follows_from_neighbours(terms, literals, symbol, [query.vars[0], query.vars[1]]);
+        }
         query.schedule(terms, literals)
     }
 
@@ -162,7 +170,13 @@ impl Query {
             Step::Range { domain, .. } => structure.domain(terms, domain),
             _ => Vec::new(),
         };
-        let domains: Vec<Vec<(Term, Term)>> = self.steps.iter().map(domain).collect();
+        let mut domains: Vec<Vec<(Term, Term)>> = self.steps.iter().map(domain).collect();
+        let takes_neighbours = self.is_chain
+            && domains[0].len() > LIMITS.all_pairs
+            && domains[0].iter().all(|&(value, _)| terms.as_number(value).is_some());
+        if takes_neighbours {
+            domains.iter_mut().for_each(|domain| domain.sort_by_key(|&(value, _)| terms.as_number(value)));
+        }
         let machine = Machine::new(terms, &self.program, structure, is_false);
         let sieve = |(depth, step): (usize, &Step)| match *step {
             Step::Range { slot, domain } if !self.literals[depth + 1].is_empty() => {
@@ -183,7 +197,7 @@ impl Query {
             poll,
             visit,
         };
-        search.descend(0, true)
+        if takes_neighbours { search.neighbours() } else { search.descend(0, true) }
     }
 
     /// `run` for a query without literals: calls `visit` with the terms of each match.
@@ -216,6 +230,24 @@ impl<B> Search<'_, B> {
     fn bind(&mut self, slot: usize, value: Term, term: Term) {
         (self.chosen[slot], self.values[slot]) = (term, value);
         self.machine.bind(self.query.nodes[slot], value);
+    }
+
+    /// `descend` for a chain, whose two domains are one sorted list. It pairs each value with itself and its neighbours.
+    fn neighbours(&mut self) -> ControlFlow<B> {
+        let (query, domain) = (self.query, &self.domains[0]);
+        for (at, &(value, term)) in domain.iter().enumerate() {
+            self.bind(0, value, term);
+            let early = query.literals[..2].iter().flatten().map(|&literal| self.machine.eval(literal));
+            let early = Vec::from_iter(early);
+            if early.contains(&TRUE) {
+                continue;
+            }
+            for &(value, term) in &domain[at.saturating_sub(1)..domain.len().min(at + 2)] {
+                self.bind(1, value, term);
+                self.descend(2, early.iter().all(|&value| value == FALSE))?;
+            }
+        }
+        ControlFlow::Continue(())
     }
 
     fn descend(&mut self, depth: usize, mut falsified: bool) -> ControlFlow<B> {

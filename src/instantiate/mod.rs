@@ -1,5 +1,6 @@
 //! One matcher for every engine: a join over indexed ground terms, modulo an equivalence.
 
+mod chain;
 mod closure;
 mod columns;
 mod join;

@@ -129,6 +129,17 @@ impl Terms {
         found
     }
 
+    /// Those of `parts` that pass the test or have a subterm among them that does. Each part comes after its arguments.
+    pub fn holding(&self, parts: &OrderedSet<Term>, test: impl Fn(Term) -> bool) -> FxHashSet<Term> {
+        let mut found = FxHashSet::default();
+        for &part in parts {
+            if test(part) || self.children(part).iter().any(|child| found.contains(child)) {
+                found.insert(part);
+            }
+        }
+        found
+    }
+
     /// The operands of nested applications of `op`, from left to right.
     pub fn operands(&self, op: Op, root: Term) -> Vec<Term> {
         let (mut found, mut seen, mut todo) = (Vec::new(), FxHashSet::default(), vec![root]);

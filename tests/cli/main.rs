@@ -16,6 +16,7 @@ mod files;
 mod filter;
 mod foreign;
 mod gate;
+mod growth;
 mod hidden;
 mod layers;
 mod library;
