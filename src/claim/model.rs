@@ -40,6 +40,12 @@ pub fn of_model(terms: &Terms, scope: &Scope, model: &Model, dialect: Dialect) -
             sample: speller.term(sample),
         }));
     }
+    for (symbol, definition) in model.definitions.iter().filter(|(_, own)| own.table.len() > LIMITS.copied_rows) {
+        let numbers = |args: &Vec<Term>| args.iter().map(|&arg| terms.as_number(arg).cloned()).collect::<Option<_>>();
+        if let (&Symbol::Fun(fun), Some(points)) = (symbol, definition.table.keys().map(numbers).collect()) {
+            claim.points.insert(terms.fun(fun).name.clone(), points);
+        }
+    }
     for (symbol, measures) in &model.measures {
         let (&Symbol::Fun(fun), Some(definition)) = (symbol, model.definitions.get(symbol)) else { continue };
         claim.terminations.push(speller.under(&definition.params, |speller, params| Termination {

@@ -204,7 +204,8 @@ impl Chooser<'_> {
     fn doubt(&self, scheme: &Scheme) -> Option<Doubt> {
         let (terms, axiom) = (self.terms, &scheme.axiom);
         let show = |term: Term| Printer::new(terms).brief(term);
-        let is_atom = |term: Term| scheme.trigger.atoms.iter().any(|atom| atom.term == term);
+        let matched: FxHashSet<Term> = scheme.trigger.atoms.iter().map(|atom| atom.term).collect();
+        let is_atom = |term: Term| matched.contains(&term);
         let is_inverse = axiom.clauses.iter().all(|clause| Inverse::of(terms, clause).is_some());
         let has_rules = !axiom.psi.is_empty();
         let open = axiom.extension_terms(terms, self.named);
@@ -235,7 +236,7 @@ impl Chooser<'_> {
             let over = |var: &Term| {
                 scheme.trigger.leftover.contains(var) || scheme.trigger.ranged.contains(&(*var, super::Range::Terms))
             };
-            (is_skolem(terms, term) || open.contains(&term)) && terms.free(term).iter().any(over) && !has_rules
+            !has_rules && terms.free(term).iter().any(over) && (is_skolem(terms, term) || open.contains(&term))
         };
         if parts.iter().any(|term| grows(&term)) {
             let cause = "an existential quantifier makes a new element for every element".to_owned();

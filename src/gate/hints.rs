@@ -154,6 +154,8 @@ pub struct Model {
     pub examples: FxHashMap<Statement, Instance>,
     /// For the statements that are not simply claimed whole.
     pub extents: FxHashMap<Statement, Extent>,
+    /// For a function with a large table, the arguments at which the assertions without quantifiers may apply it.
+    pub points: FxHashMap<String, Vec<Vec<dashu_ratio::RBig>>>,
 }
 
 /// What a solver is to find a model of.

@@ -12,6 +12,7 @@ mod model;
 mod orders;
 mod recursion;
 mod refutation;
+mod rows;
 mod script;
 mod symbols;
 #[cfg(test)]

@@ -9,7 +9,7 @@ use super::script::{Function, Script, Statement};
 use super::symbols::Symbols;
 use super::tree::{Tree, and, apply, comment, pair_list};
 use super::writer::Writer;
-use super::{Refusal, orders, recursion};
+use super::{Refusal, orders, recursion, rows};
 use crate::solver::{Answer, Dialect, SolverError, Work};
 use rustc_hash::FxHashMap;
 
@@ -41,7 +41,37 @@ impl Checked {
 
 pub type Definitions<'m> = FxHashMap<&'m str, Vec<Function<'m>>>;
 
+/// Which of the statements are asked about.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Pass {
+    All,
+    /// Those without quantifiers, with some rows in place of each large table. Only a proof counts.
+    ByRows,
+    /// The others, after such a proof.
+    Rest,
+}
+
 pub fn confirm(script: &Script, model: &Model, budget: Work, checker: &mut Checker) -> Result<Checked, Refusal> {
+    if model.points.is_empty() || rows::OPERATORS.iter().any(|name| script.meanings.contains_key(name)) {
+        return confirm_in(Pass::All, script, model, budget, checker);
+    }
+    checker.tell(&(comment("first with some values, which are read off the definitions further down") + "(push 1)\n"));
+    let by_rows = confirm_in(Pass::ByRows, script, model, budget, checker);
+    checker.tell("(pop 1)\n");
+    match by_rows {
+        Ok(_) => confirm_in(Pass::Rest, script, model, budget, checker),
+        Err(Refusal::Unconfirmed(_)) => confirm_in(Pass::All, script, model, budget, checker),
+        Err(other) => Err(other),
+    }
+}
+
+fn confirm_in(
+    pass: Pass,
+    script: &Script,
+    model: &Model,
+    budget: Work,
+    checker: &mut Checker,
+) -> Result<Checked, Refusal> {
     let (mut writer, mut symbols) = (Writer::of(script), Symbols::new(script));
     // cvc5 lists the elements in comments.
     let printed = model.printed.replace("\n; rep: (as ", "\n(as ");
@@ -61,7 +91,17 @@ pub fn confirm(script: &Script, model: &Model, budget: Work, checker: &mut Check
             let claim = format!("that the recursion of `{}` ends", functions[0].name.name());
             checker.demand(&claim, &question, Some(budget))?;
         }
-        checker.tell(&(grounder.writer.text(command) + "\n"));
+        let by_rows = match &functions[..] {
+            [function]
+                if pass == Pass::ByRows && !function.is_recursive && defined[function.name.name()].len() == 1 =>
+            {
+                let points = model.points.get(function.name.name());
+                let rows = points.and_then(|points| rows::at(function, points, &grounder.writer));
+                rows.map(|rows| grounder.writer.declaration(function) + &rows)
+            }
+            _ => None,
+        };
+        checker.tell(&by_rows.unwrap_or_else(|| grounder.writer.text(command) + "\n"));
     }
     orders::define(&printed, budget, &mut grounder, checker)?;
     checker.tell(&orders::closures(script, &listed, &defined, &mut grounder)?);
@@ -97,7 +137,11 @@ pub fn confirm(script: &Script, model: &Model, budget: Work, checker: &mut Check
         !is_quantified && !model.extents.contains_key(statement)
     };
     let plain = Vec::from_iter(statements.iter().copied().filter(is_plain));
-    if plain.len() > SINGLE_QUESTIONS && questions.all_hold(&plain)? {
+    if pass == Pass::ByRows {
+        let proved = questions.all_hold(&plain)?.then_some(Checked { findings, certificate: None });
+        return proved.ok_or_else(|| Refusal::Unconfirmed("the assertions without quantifiers".to_owned()));
+    }
+    if pass == Pass::Rest || (plain.len() > SINGLE_QUESTIONS && questions.all_hold(&plain)?) {
         findings.extend(plain.into_iter().map(|(statement, line, _)| (statement, line, Finding::Proved)));
         statements.retain(|statement| !is_plain(statement));
     }

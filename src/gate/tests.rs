@@ -331,3 +331,23 @@ fn a_part_of_a_datatype_is_not_empty_and_holds_every_value() {
     let array = "(define-fun a () (Array Int U) ((as const (Array Int U)) (U!made 0)))";
     assert!(!holds("(declare-const a (Array Int U))(assert (= (g (select a 0)) 0))", array, positive));
 }
+
+#[test]
+fn rows_are_those_of_the_printed_definition() {
+    let passes = |body: &str, claim: &str, point: &str| {
+        let script = format!("(declare-fun f (Int) Int)(assert {claim})");
+        let points = [("f".to_owned(), vec![vec![point.parse().unwrap()]])].into_iter().collect();
+        satisfies("z3", &script, &Model { points, ..model(&format!("(define-fun f ((x Int)) Int {body})")) })
+    };
+    // Each has a true claim, and a false one that a careless reading would let pass.
+    for (body, right, wrong, point) in [
+        ("(ite (= x 1) 5 (ite (= x 1) 6 7))", "(= (f 1) 5)", "(= (f 1) 6)", "1"),
+        ("(ite (< x 1) 5 (+ x 5))", "(= (f 1) 6)", "(= (f 1) 5)", "1"),
+        ("(ite (<= x (- 1)) 5 6)", "(= (f (- 1)) 5)", "(= (f (- 1)) 6)", "-1"),
+        ("(ite (> x 0) 5 6)", "(= (f 1) 5)", "(= (f 1) 6)", "1"),
+        ("(ite (= x 1) 5 6)", "(= (f 1) 5)", "(= (f 1) 6)", "3/2"),
+        ("(ite (= x 1) 5 6)", "(= (f 2) 6)", "(= (f 2) 5)", "1"),
+    ] {
+        assert!(passes(body, right, point) && !passes(body, wrong, point), "{body} at {point}");
+    }
+}

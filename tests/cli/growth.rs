@@ -47,3 +47,13 @@ fn large_definitions_and_wide_axioms_pass_the_filter() {
         assert!(filter(&[], &generated(name, size)).ends_with("(check-sat)\n"), "{name}");
     }
 }
+
+#[test]
+fn a_large_table_is_confirmed_by_its_rows() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("certificate.smt2");
+    assert_eq!(solve(&["--engine", "lazy", "--certificate", path.to_str().unwrap()], &generated("deep", 300)), "sat");
+    let certificate = std::fs::read_to_string(path).unwrap();
+    assert!(certificate.contains("(declare-fun h "), "the rows were not used");
+    assert!(z3(&certificate).lines().all(|answer| answer == "unsat"));
+}
