@@ -2,6 +2,7 @@
 
 use super::axiom::is_skolem;
 use super::{Atom, Extension, Family, Range, Role, Scheme, Symbol, Trigger};
+use crate::limits::LIMITS;
 use crate::term::{Op, OrderedSet, Sort, Term, Terms};
 use petgraph::unionfind::UnionFind;
 use rustc_hash::FxHashSet;
@@ -65,8 +66,10 @@ pub fn all(terms: &Terms, extension: &Extension, named: &FxHashSet<Symbol>) -> (
         if scheme.trigger.ranged.is_empty() {
             found.of_comparisons();
         }
-        for (term, kind) in made {
-            found.add(scheme.trigger.clone(), vec![term], kind);
+        // One rule instantiates the parts that its terms share only once.
+        let is_large = made.len() > LIMITS.separate_rules;
+        for run in made.chunk_by(|one, next| is_large && one.1 == next.1 && terms.free(one.0) == terms.free(next.0)) {
+            found.add(scheme.trigger.clone(), run.iter().map(|&(term, _)| term).collect(), run[0].1);
         }
         if scheme.axiom.role.is_plain() && !scheme.trigger.atoms.is_empty() {
             let across_levels = scheme.axiom.named.is_empty() && scheme.group.is_some_and(|group| flat[group]);

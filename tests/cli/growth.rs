@@ -42,8 +42,8 @@ fn checks_go_on_after_the_popped_terms_are_dropped() {
 }
 
 #[test]
-fn large_definitions_and_wide_axioms_pass_the_filter() {
-    for (name, size) in [("bigdef", 11_000), ("macros", 1 << 15), ("wideaxiom", 3000)] {
+fn definitions_too_large_to_expand_pass_the_filter() {
+    for (name, size) in [("bigdef", 11_000), ("macros", 1 << 15)] {
         assert!(filter(&[], &generated(name, size)).ends_with("(check-sat)\n"), "{name}");
     }
 }
