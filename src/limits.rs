@@ -215,6 +215,8 @@ limits! {
     spare_terms = 20_000;
     /// The most arguments of a monotone function of which the matcher tries all pairs. Beyond it, it tries neighbours.
     all_pairs = 256;
+    /// The deepest Psi-term that gets a dummy assertion of its own.
+    separate_depth = 50;
     /// The most terms that an axiom hands down by a rule each.
     separate_rules = 100;
     /// The most rows of a table that the gate's solver copies for each application. Beyond it, it is told the rows.

@@ -114,7 +114,10 @@ impl<'a> Tree<'a> {
 
 /// Whether a string or a quoted symbol lacks its end, so that it would swallow the text after it.
 fn is_cut_short(word: &str) -> bool {
-    ['"', '|'].into_iter().any(|quote| word.starts_with(quote) && word.matches(quote).count() % 2 == 1)
+    match word.strip_prefix('|') {
+        Some(rest) => !rest.ends_with('|'),
+        None => word.starts_with('"') && word.matches('"').count() % 2 == 1,
+    }
 }
 
 impl Clone for Tree<'_> {

@@ -3,7 +3,9 @@
 use super::Rewriter;
 use crate::extension::{Atom, Range, Scheme, Symbol};
 use crate::instantiate::Column;
+use crate::limits::LIMITS;
 use crate::term::{Op, OrderedSet, Sort, Substitution, Term, TermBits, Terms};
+use rustc_hash::FxHashMap;
 
 /// An axiom in which each argument of a trigger term is a variable of its own, or a constant.
 pub struct Flat {
@@ -102,7 +104,19 @@ impl Rewriter<'_> {
             !asserted.contains(term) && (is_matched(**term) || is_psi)
         };
         wanted.extend(self.ground.all.iter().filter(is_needed));
-        wanted.into_iter().map(|term| terms.dummy_atom(term)).collect()
+        // Deep terms share one assertion, in which their common parts are printed once.
+        let mut depths = FxHashMap::<Term, usize>::default();
+        for part in terms.subterms(wanted.iter().copied()) {
+            let below = terms.children(part).iter().map(|child| depths[child]).max();
+            depths.insert(part, below.map_or(0, |depth| depth + 1));
+        }
+        let (deep, shallow): (Vec<Term>, Vec<Term>) =
+            wanted.iter().partition(|term| depths[*term] > LIMITS.separate_depth);
+        let mut formulas = Vec::from_iter(shallow.into_iter().map(|term| terms.dummy_atom(term)));
+        if !deep.is_empty() {
+            formulas.push(terms.and(deep.into_iter().map(|term| terms.dummy_atom(term))));
+        }
+        formulas
     }
 }
 
