@@ -1,22 +1,27 @@
 //! What lte-prep makes of each axiom, for a reader or for a program.
 
-use crate::engine::Problem;
-use crate::extension::Range;
+use crate::engine::{Problem, Scope};
+use crate::extension::{Assertion, Range};
 use crate::locality::{Report, Status};
 use crate::rewrite::{Rewriter, flat_form};
 use crate::script::{Notes, ScriptError, Source, load};
 use crate::smtlib::Printer;
 use crate::smtlib::Style;
 use crate::solver::{Program, Prover};
-use crate::term::Term;
+use crate::term::{Term, Terms};
 use serde::Serialize;
 use std::collections::BTreeSet;
 use std::fmt;
+use std::sync::Arc;
 
 /// How many Psi-terms of an axiom the text lists.
 const MAX_LISTED: usize = 20;
 /// How many axioms it lists that only share symbols with one at fault. More are counted.
 const MAX_BYSTANDERS: usize = 5;
+
+const MARK_IT: &str = "mark it with :local true if its local instances suffice";
+const NO_MARK: &str =
+    "a mark would not be trusted, and --assume-local shows why; `lte-prep diagnose` tries its patterns";
 
 #[derive(Debug, Serialize)]
 pub struct Explanation {
@@ -58,6 +63,7 @@ impl Explanation {
         notes: &mut Notes,
     ) -> Result<Explanation, ScriptError> {
         let (stack, scope) = load(source, assume_local, notes)?;
+        stack.refuse_faults(solver)?;
         let problem = Problem::new(stack.terms(), scope)?;
         let (terms, extension) = (&*problem.terms, &problem.extension);
         let mut prover = solver.map(|program| Prover::new(&problem.terms, program));
@@ -65,7 +71,7 @@ impl Explanation {
         let rewriter = Rewriter::new(terms, extension, &problem.ground);
         // An axiom under a condition is judged together with those that always hold.
         let mut reports: rustc_hash::FxHashMap<Term, Report> = Default::default();
-        let mut axioms = Vec::new();
+        let (mut axioms, mut takes_marks) = (Vec::new(), None);
         for (index, scheme) in extension.schemes.iter().enumerate() {
             let axiom = &scheme.axiom;
             let condition = if scheme.group.is_some() { axiom.condition } else { Term::TRUE };
@@ -98,7 +104,12 @@ impl Explanation {
                 {
                     (None, None, None)
                 }
-                Status::Unclassified => (None, None, Some("mark it with :local true if its local instances suffice")),
+                Status::Unclassified => {
+                    if takes_marks.is_none() {
+                        takes_marks = Some(would_trust_marks(&problem.terms, &problem.scope, prover.as_mut())?);
+                    }
+                    (None, None, Some(if takes_marks == Some(true) { MARK_IT } else { NO_MARK }))
+                }
             };
             let flat = flat_form(terms, scheme);
             let mut printer = Printer::with_style(terms, Style::Readable);
@@ -150,6 +161,18 @@ impl Explanation {
             notes,
         })
     }
+}
+
+/// Whether nothing would speak against the axioms once they are marked.
+fn would_trust_marks(terms: &Arc<Terms>, scope: &Scope, prover: Option<&mut Prover>) -> Result<bool, ScriptError> {
+    let mut scope = scope.clone();
+    for assertion in &mut scope.assertions[..scope.asserted] {
+        *assertion = Arc::new(Assertion::new(terms, assertion.original, true));
+    }
+    let Ok(Problem { extension, .. }) = Problem::new(terms, scope) else { return Ok(false) };
+    let report = Report::new(terms, &extension, vec![true; extension.schemes.len()], prover)?;
+    Ok(extension.hidden.is_none()
+        && !extension.schemes.iter().any(|scheme| matches!(report.of(scheme).1, Status::Failed(_))))
 }
 
 impl fmt::Display for Explanation {

@@ -7,6 +7,7 @@ mod claim;
 mod cli;
 mod constraints;
 mod counterexample;
+mod diagnose;
 mod directed;
 mod engine;
 mod explain;

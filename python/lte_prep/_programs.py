@@ -68,6 +68,11 @@ def seek(seconds: float) -> list[str]:
     return command if fails_fast() else [*command, "--fail-fast"]
 
 
+def diagnose(seconds: float | None) -> list[str]:
+    """The command line of `lte-prep diagnose`, without its input."""
+    return [*_command("diagnose"), "--format=json", *([f"--timeout={seconds}"] if seconds else [])]
+
+
 def explain() -> list[str]:
     """The command line of `lte-prep explain`, on standard input."""
     return [*_command("explain"), *(option for option in _options() if option == "--assume-local")]

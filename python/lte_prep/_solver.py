@@ -11,6 +11,7 @@ import z3
 from . import _candidate, _programs, _race
 from ._answer import Evidence
 from ._consequences import consequences
+from ._diagnose import Diagnosis, of_solver
 from ._head_start import HeadStart
 from ._marks import local
 from ._model import vector
@@ -263,6 +264,10 @@ class Solver(Z3Solver):
         if self._candidate is None or self._candidate[0] is not self._problem:
             self._candidate = self._problem, _candidate.find(self._problem, self._parameters.timeout())
         return self._candidate[1]
+
+    def diagnose(self, *assumptions: z3.BoolRef, timeout: float | None = None) -> Diagnosis:
+        """Which axiom is at fault where z3 alone fails or is slow, and what to write. `timeout` is in seconds."""
+        return of_solver(self, [*self._trackers, *assumptions], self._parameters.written, timeout)
 
     def explain(self) -> str:
         """For each axiom: its class, its trigger and its instances, or why it is not local. Line N is assertion N."""

@@ -2,6 +2,7 @@
 
 mod bench;
 mod constraints;
+mod diagnose;
 mod explain;
 mod filter;
 mod input;
@@ -32,6 +33,8 @@ struct Cli {
 enum Subcommand {
     /// Run a script and print what a solver would print
     Solve(solve::Args),
+    /// Name the axiom at fault where the solver fails or is slow under the script's patterns, and mend the pattern
+    Diagnose(diagnose::Args),
     /// Show each axiom's level, class, trigger, Psi-terms and instances, and why it is not local
     Explain(explain::Args),
     /// Run files and folders under several configurations, check the verdicts and compare the times
@@ -120,6 +123,7 @@ pub fn main() -> ExitCode {
     exit_code(match cli.subcommand {
         None => filter::run(cli.filter),
         Some(Subcommand::Solve(args)) => solve::run(args),
+        Some(Subcommand::Diagnose(args)) => diagnose::run(args),
         Some(Subcommand::Explain(args)) => explain::run(args),
         Some(Subcommand::Bench(args)) => bench::run(args).map_err(Failure::from),
         Some(Subcommand::Constraints(args)) => constraints::run(args),

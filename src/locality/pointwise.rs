@@ -24,9 +24,15 @@ pub fn recognise(context: &mut Context, subject: &Subject) -> Found {
     let is_conclusive = (is_definition || (limits.is_some() && subject.sort(terms).is_numeric()))
         && !terms.open_subterms(condition).iter().any(is_skolem);
     let side_condition = if is_definition { SideCondition::CasesAgree } else { SideCondition::BoundsLeaveAValue };
+    let has_guards = limits.iter().flatten().any(|limit| limit.guard != Term::TRUE);
     let finding = match side_condition.holds(context.proves(condition)?) {
         true => Finding::local(class),
         false if !is_conclusive => Finding::unclassified(),
+        false if is_definition && !has_guards => Finding::failed(
+            class,
+            "the equations give different values, or that could not be ruled out",
+            "give each equation a guard of its own, or assert that their values agree",
+        ),
         false if is_definition => Finding::failed(
             class,
             "the guards overlap where the cases give different values, or that could not be ruled out",
@@ -35,7 +41,11 @@ pub fn recognise(context: &mut Context, subject: &Subject) -> Found {
         false => Finding::failed(
             class,
             "for some argument no value lies within the bounds, or that could not be ruled out",
-            "narrow the guards, or assert that each lower bound is at most each upper bound",
+            if has_guards {
+                "narrow the guards, or assert that each lower bound is at most each upper bound"
+            } else {
+                "assert that each lower bound is at most each upper bound"
+            },
         ),
     };
     let subject = subject.clone();

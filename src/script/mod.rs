@@ -1,5 +1,6 @@
 //! The assertion stack, and the sources that its commands come from.
 
+mod faults;
 mod settings;
 mod source;
 mod stack;

@@ -1,4 +1,4 @@
-//! `--report`: an entry for each check that is not proved.
+//! `--report`: an entry for each check that is not proved, and behind a stand-in the findings of `diagnose`.
 
 use super::engines::Engines;
 use super::grounds::Found;
@@ -9,7 +9,8 @@ use super::report::Report;
 use super::win::Last;
 use crate::claim;
 use crate::counterexample::report;
-use crate::race::{Finish, RULES};
+use crate::diagnose::{self, Request};
+use crate::race::{Contestant, Finish, RULES};
 use crate::script::Stack;
 use crate::smtlib::token::unquote;
 use crate::smtlib::{Command, Kind, to_text};
@@ -75,7 +76,11 @@ impl Report<'_> {
     /// Appends the entry of this check, unless it is proved.
     pub fn append(&mut self, title: &str, last: &mut Last) -> Flow<()> {
         let is_sat = self.evidence(last).is_some();
-        if !is_sat && matches!(self.checked.finish, Finish::Won(_)) {
+        if let (false, Finish::Won(winner)) = (is_sat, self.checked.finish) {
+            let findings = if winner == Contestant::Solver { Vec::new() } else { self.diagnose(false)? };
+            if !findings.is_empty() {
+                write(self.options, self.notes, title, &[vec!["proved by lte-prep".to_owned()], findings].concat());
+            }
             return Ok(());
         }
         let mut lines = found_in_race(self.engines);
@@ -88,8 +93,28 @@ impl Report<'_> {
                 report::describe_model(&terms, &scope, &model)
             }));
         }
-        write(self.options, self.notes, title, &lines.unwrap_or_else(|| vec![report::NO_VALUES.to_owned()]));
+        let findings = self.diagnose(lines.is_some())?;
+        let lines = lines.unwrap_or_else(|| vec![report::NO_VALUES.to_owned()]);
+        write(self.options, self.notes, title, &[lines, findings].concat());
         Ok(())
+    }
+
+    /// The findings on the check's patterns, in the time that the client can spare.
+    fn diagnose(&mut self, has_values: bool) -> Flow<Vec<String>> {
+        let has_patterns = self.options.manner().serves_verifier && self.primary.stack.census.quantified > 0;
+        if !has_patterns || self.checked.finish == Finish::Interrupted {
+            return Ok(Vec::new());
+        }
+        let limits = self.primary.time_left().map(|left| left / 2).into_iter().chain(self.options.patience());
+        let limit = limits.fold(diagnose::TIMEOUT, Ord::min);
+        let deadline = Instant::now().checked_add(limit);
+        let Some(posed) = self.engines.pose(self.primary, Some(self.command), deadline)? else { return Ok(Vec::new()) };
+        let request = Request::new(&self.primary.stack, self.command, posed.terms, posed.scope);
+        let (program, file) = (self.options.solvers[0].clone(), self.options.file.clone());
+        // A run of the solver may go on a little beyond its limit.
+        let work =
+            move |_: &_| request.findings(file.as_deref().unwrap_or("<stdin>"), &program, limit * 3 / 4, has_values);
+        Ok(self.primary.wait_for(deadline, work)?.and_then(Result::ok).unwrap_or_default())
     }
 
     /// Looks for values where the race was over too soon, as when the solver has won it.

@@ -72,7 +72,12 @@ impl Report<'_> {
             _ => found.unwrap_or_else(|| self.why_undecided()),
         };
         log::debug!(target: "race", "unknown: {stop}");
-        self.notes.tell(Some(self.command.line), &format!("unknown: {stop}"));
+        let is_patterned = |text: &[u8]| memchr::memmem::find(text, b":pattern").is_some();
+        let mut axioms = self.primary.stack.entries.iter().filter(|entry| entry.is_quantified && !entry.is_marked);
+        let has_patterns = stop != Stop::Interrupted && axioms.any(|entry| is_patterned(entry.command.text()));
+        let pointer =
+            if has_patterns && self.options.relays() { "; `lte-prep diagnose` looks at the patterns" } else { "" };
+        self.notes.tell(Some(self.command.line), &format!("unknown: {stop}{pointer}"));
         // A client that asks for the reason knows the solver's words, so it gets those unless ours say more.
         let is_relayed = self.checked.answer.is_some() && (manner.is_verbatim || !is_ours);
         let is_cut_short = manner.is_verbatim && stop == Stop::Candidate;

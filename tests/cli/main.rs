@@ -9,6 +9,7 @@ mod clients;
 mod common;
 mod counterexamples;
 mod crossed;
+mod diagnose;
 mod docs;
 mod engines;
 mod faults;

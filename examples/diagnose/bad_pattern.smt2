@@ -1,0 +1,7 @@
+(set-option :auto_config false)
+(set-option :smt.mbqi false)
+(declare-fun price (Int) Int)
+(assert (forall ((x Int) (y Int))
+  (! (=> (<= x y) (<= (price x) (price y))) :pattern ((price x)) :qid rising)))
+(assert (not (<= (price 1) (price 2))))
+(check-sat)

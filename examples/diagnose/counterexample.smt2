@@ -1,0 +1,8 @@
+(set-option :auto_config false)
+(set-option :smt.mbqi false)
+(declare-fun fee (Int) Int)
+(declare-const n Int)
+(assert (forall ((x Int))
+  (! (= (fee x) (ite (< x 10) 5 x)) :pattern ((fee x)) :qid fee)))
+(assert (not (=> (< n 11) (= (fee n) 5))))
+(check-sat)

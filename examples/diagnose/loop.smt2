@@ -1,0 +1,8 @@
+(set-option :auto_config false)
+(set-option :smt.mbqi false)
+(declare-fun at (Int) Int)
+(declare-const k Int)
+(assert (forall ((i Int))
+  (! (<= (at i) (at (+ i 1))) :pattern ((at i)) :qid sorted)))
+(assert (not (<= (at 0) (at k))))
+(check-sat)
