@@ -7,7 +7,7 @@ use crate::extension::Symbol;
 use crate::smtlib::{Declarations, Notation, Printer, Style, quote_symbol};
 use crate::solver::Dialect;
 use crate::term::{Domain, Fun, Sort, SortKind, Term, Terms};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 pub struct ModelPrinter<'a> {
     terms: &'a Terms,
@@ -16,36 +16,70 @@ pub struct ModelPrinter<'a> {
     pub printer: Printer<'a>,
 }
 
+/// One instance of a sort with parameters cannot be declared under the sort's own name.
+fn usual_style(terms: &Terms, model: &Model) -> Style {
+    let is_instance = |(&sort, domain): (&Sort, &Domain)| !domain.is_listed() && !terms.sort_args(sort).is_empty();
+    if model.domains.iter().any(is_instance) { Style::Monomorphic } else { Style::User }
+}
+
+fn printer(terms: &Terms, dialect: Dialect, style: Style) -> Printer<'_> {
+    let mut printer = Printer::with_style(terms, style);
+    printer.notation = match dialect {
+        Dialect::Z3 => Notation::Z3,
+        Dialect::Cvc5 => Notation::Cvc5,
+        Dialect::Yices => Notation::Plain,
+    };
+    printer
+}
+
+fn names_in_style(terms: &Terms, model: &Model, dialect: Dialect, style: Style) -> FxHashMap<Term, String> {
+    let (mut names, mut taken) = (FxHashMap::default(), FxHashSet::default());
+    for (&sort, domain) in &model.domains {
+        let SortKind::Declared(name, _) = *terms.kind(sort) else { continue };
+        let (name, is_abstract) = (terms.text(name), dialect == Dialect::Cvc5 && domain.is_listed());
+        let sort = Printer::with_style(terms, style).sort(sort);
+        let candidates = (0..).map(|n| if is_abstract { format!("@{name}_{n}") } else { format!("{name}!val!{n}") });
+        for (&element, free) in
+            domain.elements.iter().zip(candidates.filter(|c| !terms.is_taken(c) && taken.insert(c.clone())))
+        {
+            let symbol = quote_symbol(&free).into_owned();
+            names.insert(element, if is_abstract { format!("(as {symbol} {sort})") } else { symbol });
+        }
+    }
+    names
+}
+
 impl<'a> ModelPrinter<'a> {
     pub fn new(terms: &'a Terms, model: &'a Model, dialect: Dialect) -> ModelPrinter<'a> {
-        // One instance of a sort with parameters cannot be declared under the sort's own name.
-        let is_instance = |(&sort, domain): (&Sort, &Domain)| !domain.is_listed() && !terms.sort_args(sort).is_empty();
-        let style = if model.domains.iter().any(is_instance) { Style::Monomorphic } else { Style::User };
-        ModelPrinter::with_style(terms, model, dialect, style)
+        ModelPrinter::with_style(terms, model, dialect, usual_style(terms, model))
     }
 
     pub fn with_style(terms: &'a Terms, model: &'a Model, dialect: Dialect, style: Style) -> ModelPrinter<'a> {
-        let mut printer = Printer::with_style(terms, style);
-        printer.notation = match dialect {
-            Dialect::Z3 => Notation::Z3,
-            Dialect::Cvc5 => Notation::Cvc5,
-            Dialect::Yices => Notation::Plain,
-        };
-        let mut taken = FxHashSet::default();
-        for (&sort, domain) in &model.domains {
-            let SortKind::Declared(name, _) = *terms.kind(sort) else { continue };
-            let (name, is_abstract) = (terms.text(name), dialect == Dialect::Cvc5 && domain.is_listed());
-            let candidates =
-                (0..).map(|n| if is_abstract { format!("@{name}_{n}") } else { format!("{name}!val!{n}") });
-            for (&element, free) in
-                domain.elements.iter().zip(candidates.filter(|c| !terms.is_taken(c) && taken.insert(c.clone())))
-            {
-                let symbol = quote_symbol(&free).into_owned();
-                let text = if is_abstract { format!("(as {symbol} {})", printer.sort(sort)) } else { symbol };
-                printer.call(element, text);
-            }
+        let mut printer = printer(terms, dialect, style);
+        for (element, text) in names_in_style(terms, model, dialect, style) {
+            printer.call(element, text);
         }
         ModelPrinter { terms, model, dialect, printer }
+    }
+
+    /// What `new` calls the elements.
+    pub fn element_names(terms: &Terms, model: &Model, dialect: Dialect) -> FxHashMap<Term, String> {
+        names_in_style(terms, model, dialect, usual_style(terms, model))
+    }
+
+    /// `value`, for who keeps the `element_names`.
+    pub fn value_with(
+        terms: &Terms,
+        model: &Model,
+        dialect: Dialect,
+        names: &FxHashMap<Term, String>,
+        value: Term,
+    ) -> String {
+        let mut printer = printer(terms, dialect, usual_style(terms, model));
+        for (&element, name) in terms.subterms([value]).iter().filter_map(|part| names.get_key_value(part)) {
+            printer.call(element, name.clone());
+        }
+        printer.term(value)
     }
 
     pub fn value(&mut self, value: Term) -> String {

@@ -6,7 +6,7 @@ use super::options::Options;
 use super::output::SharedNotes;
 use super::primary::{Flow, Primary};
 use super::replay::{self, Answer};
-use super::values::{self, Unanswered, on_one_line};
+use super::values::{Answers, Unanswered, on_one_line};
 use super::win::Last;
 use crate::engine::{Evidence, Outcome};
 use crate::model::Model;
@@ -164,13 +164,18 @@ impl Queries<'_> {
     }
 
     fn values(&mut self, command: &Command) -> Flow<Response> {
-        let (Some(model), Last::Engine(win)) = (self.model()?.cloned(), &*self.last) else {
+        let (question, dialect, deadline) = (command.clone(), self.options.dialect(), self.primary.question_deadline());
+        let Last::Engine(win) = self.last else { return Ok(Response::error("model is not available")) };
+        let Some(mut answers) =
+            win.answers.take().or_else(|| Some(Answers::new(win.model(self.notes)?.clone(), dialect)))
+        else {
             return Ok(Response::error("model is not available"));
         };
-        let (question, dialect, deadline) = (command.clone(), self.options.dialect(), self.primary.question_deadline());
-        let response = self.engines.consult(&self.primary.stack, win.engine, deadline, move |script, worker, _| {
-            values::respond(&question, script, worker, model, dialect)
+        let consulted = self.engines.consult(&self.primary.stack, win.engine, deadline, move |script, worker, _| {
+            (answers.respond(&question, script, worker), answers)
         });
+        let response;
+        (response, win.answers) = consulted.unzip();
         Ok(match response {
             Some(Ok(text)) => Response::Text(text),
             Some(Err(Unanswered::Unreadable(cause))) => {

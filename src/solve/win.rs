@@ -2,6 +2,7 @@
 
 use super::output::SharedNotes;
 use super::replayer::Replay;
+use super::values::Answers;
 use crate::engine::Outcome;
 use crate::model::Model;
 use crate::opinion::Refutation;
@@ -31,6 +32,8 @@ pub struct Win {
     pub outcome: Outcome,
     model: Option<Model>,
     is_model_shown: bool,
+    /// Made at the first question about the model.
+    pub answers: Option<Answers>,
     pub certificate: Option<String>,
     /// Set if it was a second opinion, whose slot has no worker to ask.
     pub refutation: Option<Refutation>,
@@ -73,6 +76,7 @@ impl Win {
             outcome,
             model,
             is_model_shown: false,
+            answers: None,
             certificate,
             refutation: None,
             note: None,
