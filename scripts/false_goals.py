@@ -39,8 +39,10 @@ def renamed(path: Path) -> str:
     commands = commands[: next(at for at, command in enumerate(commands) if command[1] == "check-sat") + 1]
     names = sorted({command[2].strip("|") for command in commands if command[1] in DECLARATIONS})
     Random(0).shuffle(names)
-    new = {name: f"s{number}" for number, name in enumerate(names)}
-    lines = (" ".join(command[:2] + [new.get(token.strip("|"), token) for token in command[2:]]) for command in commands)
+    new = {name: f"renamed!{number}" for number, name in enumerate(names)}
+    lines = (
+        " ".join(command[:2] + [new.get(token.strip("|"), token) for token in command[2:]]) for command in commands
+    )
     return "\n".join(lines) + "\n(get-info :lte-candidate)\n"
 
 
@@ -81,7 +83,10 @@ def main() -> None:
         if false:
             found = sum(run.has_values for run in false)
             median = statistics.median(run.seconds for run in false)
-            print(f"  false goals: values for {found} of {len(false)} ({summary(false)}), median {median:.2f} s", flush=True)
+            print(
+                f"  false goals: values for {found} of {len(false)} ({summary(false)}), median {median:.2f} s",
+                flush=True,
+            )
         paths = [path for path, status in rows if status in ("unsat", "true") and args.only != "false"]
         with ThreadPoolExecutor(args.jobs) as pool:
             true = list(pool.map(lambda path: solve(path, [*command, "--engine", "lazy"]), paths[:: args.every]))

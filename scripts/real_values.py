@@ -55,8 +55,10 @@ def verify(command: list[str | Path], folder: Path) -> list[tuple[str, Values]]:
     """The title and the values of each entry that has some."""
     report, config = folder / "report.txt", folder / "why3.conf"
     report.write_text("")
-    config.write_text(f'[main]\nmagic = 14\n\n[partial_prover]\nname = "Z3"\npath = "{stand_in()}"\nversion = "4.8.12"\n')
-    run(command, folder, {"LTE_PREP_OPTIONS": f"--fail-fast --report {report.name}", "WHY3CONFIG": str(config)})
+    config.write_text(
+        f'[main]\nmagic = 14\n\n[partial_prover]\nname = "Z3"\npath = "{stand_in()}"\nversion = "4.8.12"\n'
+    )
+    run(command, folder, {"LTE_PREP_OPTIONS": f"--fail-fast --report {report}", "WHY3CONFIG": str(config)})
     entries = [entry.splitlines() for entry in report.read_text().split("\n\n") if " = " in entry]
     return [(title, dict(line.strip().split(" = ", 1) for line in lines)) for title, _, *lines in entries]
 
@@ -88,10 +90,10 @@ def why3(folder: Path) -> Iterator[tuple[str, Values, str]]:
         uses = "use int.Int use array.Array use list.List use Bugs"
         main = f"module Main {uses} let main () = {setup}let _ = {name} {' '.join(parameters)} in () end"
         (folder / "main.mlw").write_text((BUGS / "bugs.mlw").read_text() + main)
-        checked = ["--rac", "--rac-fail-cannot-check", "--rac-prover=Z3,4.8.12"]
+        checked = ["--rac", "--rac-prover=Z3,4.8.12"]
         environment = {"WHY3CONFIG": str(folder / "why3.conf")}
         out = run(["why3", "execute", "main.mlw", "--use=Main", *checked, "main ()"], folder, environment)
-        yield name, values, "FAILS" if re.search(r"Postcondition of .* failed", out) else out
+        yield name, values, "FAILS" if f"Postcondition of `{name}` failed" in out else out
 
 
 def frama_c(folder: Path) -> Iterator[tuple[str, Values, str]]:
@@ -122,7 +124,9 @@ def dafny(folder: Path) -> Iterator[tuple[str, Values, str]]:
 def main() -> None:
     verifiers = {"why3": why3, "frama-c": frama_c, "dafny": dafny}
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("verifiers", nargs="*", metavar="VERIFIER", help=f"any of {', '.join(verifiers)} (default: all)")
+    parser.add_argument(
+        "verifiers", nargs="*", metavar="VERIFIER", help=f"any of {', '.join(verifiers)} (default: all)"
+    )
     outcomes = []
     for verifier in parser.parse_args().verifiers or verifiers:
         if verifier not in verifiers or not shutil.which(verifier):

@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
-"""Runs Why3 or Boogie on programs, with a solver alone and behind its stand-in, and compares what they report.
+"""Runs Why3, Frama-C or Boogie on programs, with a solver alone and behind its stand-in, and compares what they report.
 
-It fails if the stand-in has lost anything. Why3 runs under its default limits, one goal at a time.
+It fails if the stand-in has lost anything. Why3 and Frama-C run under their default limits, one goal at a time.
 """
 
 import argparse
@@ -16,6 +16,7 @@ from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
 
+PROGRAMS = {"why3": "*.mlw", "frama-c": "*.c", "boogie": "*.bpl"}
 WHY3_FLAGS = {
     "z3": "-smt2 -T:%t sat.random_seed=42 nlsat.randomize=false smt.random_seed=42 -st %f",
     "cvc5": "--stats --tlimit=%t000 --lang=smt2 %f",
@@ -119,16 +120,40 @@ def compare_boogie(programs: list[Path], commands: list[str]) -> int:
     return losses
 
 
+def frama_c(program: Path, command: str, scratch: Path) -> tuple[set[str], float]:
+    """The goals that are proved. Frama-C reaches z3 through Why3."""
+    config = scratch / "why3.conf"
+    config.write_text(f'[main]\nmagic = 14\n\n[partial_prover]\nname = "Z3"\npath = "{command}"\nversion = "4.8.12"\n')
+    os.environ["WHY3CONFIG"] = str(config)
+    done = run(["frama-c", "-wp", "-wp-prover", "z3", "-wp-par", "1", str(program)])
+    if "Proved goals" not in done.out:
+        sys.exit(f"{program}: cannot read Frama-C's report:\n{done.out}")
+    return set(re.findall(r"Goal (\S+) : Valid", done.out)), done.seconds
+
+
+def compare_frama_c(programs: list[Path], commands: list[str], scratch: Path) -> int:
+    losses, wall = 0, [0.0, 0.0]
+    for program in programs:
+        (alone, first), (ours, second) = (frama_c(program, command, scratch) for command in commands)
+        losses += len(alone - ours)
+        wall = [wall[0] + first, wall[1] + second]
+        print(
+            f"{program}: {len(alone)} proved alone, {len(ours)} behind the stand-in", *sorted(alone - ours), flush=True
+        )
+    print(f"wall time: {wall[0]:.1f} s alone, {wall[1]:.1f} s behind the stand-in, ratio {wall[1] / wall[0]:.2f}")
+    return losses
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("verifier", choices=["why3", "boogie"])
+    parser.add_argument("verifier", choices=PROGRAMS)
     parser.add_argument("paths", type=Path, nargs="+", help="programs, or folders that hold them")
     parser.add_argument("--solver", choices=WHY3_FLAGS, default="z3")
     parser.add_argument("--program", help="the solver's executable (default: its name, on PATH)")
     args = parser.parse_args()
-    if args.verifier == "boogie" and args.solver != "z3":
-        parser.error("Boogie is run with z3 only")
-    pattern = "*.mlw" if args.verifier == "why3" else "*.bpl"
+    if args.verifier != "why3" and args.solver != "z3":
+        parser.error(f"{args.verifier} is run with z3 only")
+    pattern = PROGRAMS[args.verifier]
     programs = [file for path in args.paths for file in (sorted(path.rglob(pattern)) if path.is_dir() else [path])]
     if not programs:
         parser.error(f"no {pattern} was found")
@@ -139,7 +164,10 @@ def main() -> None:
         losses = compare_boogie(programs, commands)
     else:
         with tempfile.TemporaryDirectory() as scratch:
-            losses = compare_why3(programs, args.solver, commands, Path(scratch))
+            if args.verifier == "why3":
+                losses = compare_why3(programs, args.solver, commands, Path(scratch))
+            else:
+                losses = compare_frama_c(programs, commands, Path(scratch))
     print(f"losses: {losses}")
     sys.exit(losses > 0)
 

@@ -296,7 +296,7 @@ limits! {
     /// Its work to refute the whole script at a candidate's values. A good candidate costs all of it.
     pinned_work = 25;
     /// The gate's work on each assertion, for a small counterexample.
-    candidate_gate_work = 200;
+    candidate_gate_work = 500;
     /// With more axioms set aside than this, tables with a default are no model of them all, and are not tried as one.
     tabled_axioms = 8;
     /// How often the axioms that refute a candidate are brought back.

@@ -1,5 +1,5 @@
 //! A small counterexample before the gate. It is a model if the gate proves every assertion of it, and a candidate if the
-//! gate refutes neither the goal nor a hypothesis.
+//! gate proves the goal and each hypothesis.
 
 use super::model::of_model;
 use crate::counterexample::{self, Counterexample};
@@ -35,7 +35,6 @@ pub fn seek(
     task.progress.announce("counterexample", "short ranges");
     let Some(mut found) = counterexample::find(terms, scope, program, task)? else { return Ok(None) };
     let (mut gate, budget) = (Gate::new(program), work::millis(LIMITS.candidate_gate_work));
-    let mut claim = of_model(terms, scope, &found.model, gate.dialect());
     let mut check = |claim: &_| match gate.model(&scope.text, claim, budget, task) {
         Ok(checked) => Ok(Some(checked)),
         Err(Refusal::Solver(error @ (SolverError::Failed(_) | SolverError::Cancelled))) => Err(error),
@@ -46,22 +45,22 @@ pub fn seek(
     };
     // An assertion without a statement, such as an axiom of a built-in order, is none that the gate could prove.
     let is_written = scope.assertions.iter().all(|assertion| assertion.statement.is_some());
-    if is_written && found.set_aside.len() <= LIMITS.tabled_axioms {
-        let defined = with_defined_cells(terms, scope, &found.model);
-        let model = defined.as_ref().unwrap_or(&found.model);
-        if let Some(certificate) =
-            check(&of_model(terms, scope, model, program.dialect))?.and_then(|all| all.certificate)
-        {
-            found.model = Model { total: true, ..model.clone() };
-            found.set_aside.clear();
-            return Ok(Some(Passed { counterexample: found, certificate: Some(certificate) }));
-        }
+    if is_written
+        && let Some(closed) = found.closed.take().map(|own| with_defined_cells(terms, scope, &own).unwrap_or(own))
+        && let Some(certificate) =
+            check(&of_model(terms, scope, &closed, program.dialect))?.and_then(|checked| checked.certificate)
+    {
+        found.model = Model { total: true, ..closed };
+        found.set_aside.clear();
+        return Ok(Some(Passed { counterexample: found, certificate: Some(certificate) }));
     }
+    let mut claim = of_model(terms, scope, &found.model, program.dialect);
     let set_aside = found.set_aside.iter().filter_map(|&index| scope.assertions[index].statement);
     claim.extents.extend(set_aside.map(|statement| (statement, Extent::Nothing)));
     let Some(checked) = check(&claim)? else { return Ok(None) };
-    if let Some((_, line, _)) = checked.findings.iter().find(|&&(.., finding)| finding == Finding::Refuted) {
-        log::info!("gate: the candidate violates the hypothesis at line {line}");
+    let is_open = |finding: Finding| matches!(finding, Finding::Refuted | Finding::Unfinished);
+    if let Some((_, line, finding)) = checked.findings.iter().find(|&&(.., finding)| is_open(finding)) {
+        log::info!("gate: the hypothesis at line {line} is {finding:?}, so there is no candidate");
         return Ok(None);
     }
     log::info!(target: "counterexample", "has a candidate");

@@ -72,6 +72,9 @@ pub struct Settings {
     /// Append to this file the values of a counterexample, for each check that is not proved
     #[arg(long, value_name = "FILE")]
     report: Option<PathBuf>,
+    /// Whether these are a stand-in's.
+    #[arg(skip)]
+    pub is_behind_client: bool,
     /// Switch the papers' optimisations on or off
     #[arg(long, value_enum, value_name = "LIST", value_delimiter = ',')]
     tune: Vec<Switch>,
@@ -83,9 +86,16 @@ pub fn seconds(text: &str) -> Result<Duration, String> {
 }
 
 impl Settings {
+    /// Why3 starts its provers in the temporary folder. A relative path means the folder that its user was in.
+    fn report_path(&self) -> Option<PathBuf> {
+        let is_moved = std::env::current_dir().is_ok_and(|folder| folder == std::env::temp_dir());
+        let start = std::env::var_os("PWD").filter(|_| is_moved && self.is_behind_client).unwrap_or_default();
+        self.report.as_ref().map(|path| Path::new(&start).join(path))
+    }
+
     /// Makes sure, before any check, that the report can be written and is not the input.
     pub fn open_report(&self, input: Option<&Path>) -> Result<(), Failure> {
-        let Some(path) = &self.report else { return Ok(()) };
+        let Some(path) = &self.report_path() else { return Ok(()) };
         refuse_overwrite(input, path)?;
         report::open(path)
             .map(drop)
@@ -102,7 +112,7 @@ impl Settings {
             strict: self.strict,
             deterministic: self.deterministic,
             fail_fast: self.fail_fast,
-            report: self.report.clone(),
+            report: self.report_path(),
             assume_local,
             tuning: Tuning::new(&self.tune),
             ..defaults

@@ -55,9 +55,10 @@ fn run(dialect: Dialect, args: &[OsString]) -> Result<ExitCode, Failure> {
         return Err(become_solver());
     }
     let words = env::var(OPTIONS_VARIABLE).unwrap_or_default();
-    let Environment { settings, records, assume_local } =
+    let Environment { mut settings, records, assume_local } =
         Environment::try_parse_from(words.split_whitespace()).unwrap_or_else(|error| error.exit());
     records.start(call.files.first().map(PathBuf::as_path), false)?;
+    settings.is_behind_client = true;
     settings.open_report(call.files.first().map(PathBuf::as_path))?;
     let options = settings.options(vec![program.clone()], assume_local, 2);
     let name = call.files.first().map(|path| path.display().to_string());

@@ -1,10 +1,11 @@
 //! From the tables to a model of the script's own symbols.
 
+use super::law::sides;
 use super::library::Library;
 use super::valuation::Valuation;
 use crate::extension::Symbol;
 use crate::model::Model;
-use crate::term::{Fun, Op, OrderedMap, Sort, Term, Terms};
+use crate::term::{Fun, FunKind, Op, OrderedMap, Sort, Term, Terms};
 
 /// Far from the numbers of a small model.
 const SPARE_FIELD: i64 = 1_000_000;
@@ -38,6 +39,12 @@ pub fn model(terms: &Terms, library: &Library, valuation: &Valuation, declared: 
     for &fun in declared.iter().chain(library.macros.table.keys()).chain(library.definitions.table.keys()) {
         model.declare(terms, fun);
     }
+    // Outside its table, a function that the script defines has a value, and the default is not that.
+    let defined = model
+        .definitions
+        .keys()
+        .filter(|symbol| matches!(symbol, Symbol::Fun(fun) if terms.fun(*fun).kind == FunKind::Defined));
+    model.open = defined.copied().collect();
     for (constructor, projections) in &library.constructors.records {
         make_record(terms, &mut model, *constructor, projections);
     }
@@ -47,7 +54,19 @@ pub fn model(terms: &Terms, library: &Library, valuation: &Valuation, declared: 
     model
 }
 
+/// The model with each function that has no recursion as its definition says, where that has a quantifier. Only
+/// such a model can satisfy the definitions themselves.
+pub fn closed(terms: &Terms, library: &Library, mut model: Model) -> Model {
+    for (&fun, own) in library.definitions.table.iter().filter(|(_, own)| own.recursion.is_none()) {
+        if let Some((_, body)) = sides(terms, own.formula).into_iter().find(|&(side, _)| side == own.result) {
+            define(terms, &mut model, fun, |params| terms.substitute(body, &own.params, params));
+        }
+    }
+    model
+}
+
 fn define(terms: &Terms, model: &mut Model, fun: Fun, body: impl FnOnce(&[Term]) -> Term) {
+    model.open.remove(&Symbol::Fun(fun));
     let definition = model.definition(terms, Symbol::Fun(fun));
     definition.table.clear();
     definition.otherwise = body(&definition.params);

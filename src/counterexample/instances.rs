@@ -235,8 +235,16 @@ impl Enumeration<'_> {
         self.steps += 1;
         let mut known: Known =
             vars.iter().zip(&*chosen).map(|(&var, term)| (var, Some(self.valuation.values[term]))).collect();
-        let is_no_call = |term: Term| self.library.definitions.of_call(terms, term).is_none();
-        let truth = self.valuation.eval(*formula, &mut known, &is_no_call);
+        // An axiom may forbid a default, and only an instance brings the terms that show it. Elements are too many for that.
+        let is_wary = vars.iter().all(|&var| terms.sort(var).is_numeric()) || (vars.len() == 1 && done.is_empty());
+        let takes_default = |term: Term| {
+            let is_bound = |fun| {
+                self.library.definitions.table.contains_key(&fun)
+                    || (is_wary && generation == 0 && self.library.constrained.contains(&fun))
+            };
+            !terms.uninterpreted(term).is_some_and(is_bound)
+        };
+        let truth = self.valuation.eval(*formula, &mut known, &takes_default);
         if truth == Some(Term::TRUE) || self.steps > LIMITS.matching_steps {
             return;
         }

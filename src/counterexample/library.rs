@@ -7,6 +7,7 @@ use super::law::Law;
 use super::macros::Macros;
 use super::ranges::{Bound, Ranges};
 use crate::engine::Scope;
+use crate::limits::LIMITS;
 use crate::prepare::symbols;
 use crate::term::{Fun, OrderedSet, Term, Terms};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -23,6 +24,8 @@ pub struct Library {
     pub set_aside: Vec<usize>,
     /// The constants that belong to the axioms, such as types, and not to the program.
     pub own_constants: FxHashSet<Fun>,
+    /// The functions that those laws speak of.
+    pub constrained: FxHashSet<Fun>,
     /// The predicate of a type encoding.
     pub has_type: Option<Fun>,
     /// Whether most axioms have patterns. They may then be harmless only because those never meet.
@@ -67,6 +70,14 @@ impl Library {
         let mut axioms: Vec<Law> = encoding.laws.into_iter().flat_map(|formula| Law::split(terms, formula)).collect();
         let (mut hypotheses, ranges) =
             (Vec::new(), Ranges { terms, constructors: &constructors, bound: Bound::default() });
+        // A prelude may switch its axioms on by a condition that the goal then meets.
+        let patterned = Vec::from_iter(plain.iter().filter(|law| !law.patterns.is_empty()));
+        if patterned.len() > LIMITS.tabled_axioms {
+            let switches = patterned.iter().flat_map(|law| &law.guards).filter(|&&guard| terms.is_ground(guard));
+            own_constants.extend(
+                switches.flat_map(|&guard| symbols(terms, guard)).filter(|&fun| terms.fun(fun).params.is_empty()),
+            );
+        }
         let mut is_hypothesis = vec![false; scope.assertions.len()];
         for (index, (origin, law)) in laws.iter().enumerate() {
             let is_about_program = || constants(terms, law).any(|constant| !own_constants.contains(&constant));
@@ -87,6 +98,7 @@ impl Library {
         Library {
             relies_on_patterns: 2 * axioms.iter().filter(|law| !law.patterns.is_empty()).count() > axioms.len(),
             set_aside: set_aside.into_iter().collect(),
+            constrained: axioms.iter().flat_map(|law| symbols(terms, law.body)).collect(),
             has_type: encoding.has_type,
             macros,
             constructors,

@@ -34,6 +34,8 @@ pub use view::Shown;
 #[derive(Clone)]
 pub struct Counterexample {
     pub model: Model,
+    /// Where few axioms were set aside: a variant that may satisfy them everywhere.
+    pub closed: Option<Model>,
     /// The assertions that are only known to hold at the model's terms, by their places in the scope.
     pub set_aside: Vec<usize>,
     /// The values of the program's variables.
@@ -65,8 +67,10 @@ pub fn find(
             let mut judge = Session::start(terms, program, task)?;
             let Some(core) = refute::refute(terms, scope, &library, &attempt.goal, &valuation, &mut judge)? else {
                 let model = complete::model(terms, &library, &valuation, &scope.declared);
+                let is_hopeful = library.set_aside.len() <= LIMITS.tabled_axioms;
+                let closed = is_hopeful.then(|| complete::closed(terms, &library, model.clone()));
                 let shown = view::of(terms, &library, &attempt, &valuation, &scope.declared);
-                return Ok(Some(Counterexample { model, set_aside: library.set_aside.clone(), shown }));
+                return Ok(Some(Counterexample { model, closed, set_aside: library.set_aside.clone(), shown }));
             };
             log::debug!("the assertions {core:?} refute a candidate");
             let before = brought_back.len();

@@ -143,6 +143,23 @@ fn a_hypothesis_without_a_range_holds_everywhere() {
 }
 
 #[test]
+fn a_goal_holds_neither_by_a_forbidden_default_nor_by_an_unfinished_check() {
+    let witness = "(declare-fun g (Int) Int) (assert (forall ((x Int)) (! (> (g x) ?) :pattern ((g x)))))
+        (assert (not (=> (> n 0) (exists ((y Int)) (! (> (g y) n) :pattern ((g y)))))))";
+    trap(UNAIDED, ARRAY, witness, "x", "(- 1)");
+    let cubes = "(assert (not (exists ((x Int) (y Int) (z Int)) (= (+ (* x x x) (* y y y) (* z z z)) 33))))";
+    assert!(!has_values(&format!("{UNAIDED},candidate_gate_work=20"), cubes));
+}
+
+#[test]
+fn a_candidate_guesses_no_value_of_a_defined_function() {
+    let script = "(define-fun-rec s ((n Int)) Int (ite (<= n 0) 0 (+ n (s (- n 1))))) (declare-const a Int)
+        (assert (= (s a) 3)) (check-sat) (get-value ((s a))) (get-value ((s 10)))";
+    let out = seek(ALONE, &[], script).out;
+    assert!(out.starts_with("unknown\n(((s a) 3))\n(error "), "{out}");
+}
+
+#[test]
 fn values_keep_their_meaning_under_a_type_encoding() {
     let cells = "(assert (distinct (get int int m (box 0)) (get int int m (box 1))))
         (assert (? (unbox (get int int m (box 0))) (unbox (get int int m (box 1)))))";
