@@ -10,7 +10,7 @@ import sys
 from collections.abc import Iterable, Iterator
 from contextlib import nullcontext
 
-import cvc5
+import cvc5  # type: ignore[import-untyped]
 
 SHORT_FLAGS = {"-i": "--incremental", "-m": "--produce-models", "-q": "--quiet", "-L": "--lang", "-V": "--version"}
 # These concern the program, and not the library.
