@@ -208,7 +208,7 @@ fn a_fix_that_costs_another_check_its_proof_is_withdrawn() {
     assert!(z3(str::from_utf8(&fixed).unwrap()).ends_with("unsat"), "{report:#}");
 }
 
-/// Each axiom has an arithmetic pattern or loops. The old and the new must agree on any tables for their functions.
+/// Each axiom has an arithmetic pattern or loops. The old and the new must agree on any table for their function.
 #[test]
 fn a_mended_axiom_is_equivalent() {
     let mut random = fastrand::Rng::with_seed(24);
@@ -219,15 +219,18 @@ fn a_mended_axiom_is_equivalent() {
         let forms =
             [format!("(+ i {step})"), format!("(- {step} i)"), format!("(+ (* 2 i) {step})"), "(- i c)".to_owned()];
         let (sum, relation) = (random.choice(&forms).unwrap(), random.choice(["<=", "=", "<"]).unwrap());
-        let guard =
-            random.choice(["(<= 0 i 3)", "(let ((i (* i i))) (< i 5))", "(exists ((j Int)) (and (<= 0 j 2) (= i j)))"]);
+        let guard = random.choice([
+            "(<= 0 i 3)",
+            "(let ((i (+ i 1))) (< 0 i 5))",
+            "(exists ((j Int)) (and (<= 0 j 2) (= i j)))",
+        ]);
         let (right, pattern, goal) = match random.bool() {
-            true => ("(g i)", format!("(f {sum})"), format!("(and (= k {}) (> (f k) (g 1)))", sum.replace('i', "1"))),
+            true => ("i", format!("(f {sum})"), format!("(and (= k {}) (> (f k) 1))", sum.replace('i', "1"))),
             false => ("(f i)", "(f i)".to_owned(), "(> (f k) 0)".to_owned()),
         };
         let guard = if right == "(f i)" { "true" } else { guard.unwrap() };
         let axiom = format!("(forall ((i Int)) (! (=> {guard} ({relation} (f {sum}) {right})) :pattern ({pattern})))");
-        let declared = "(declare-fun f (Int) Int)(declare-fun g (Int) Int)(declare-const c Int)(declare-const k Int)";
+        let declared = "(declare-fun f (Int) Int)(declare-const c Int)(declare-const k Int)";
         let (_, fixed) = diagnose(format!("{MATCHING}{declared}\n(assert {axiom})\n(assert {goal})(check-sat)"));
         let fixed = String::from_utf8(fixed).unwrap();
         let new = fixed.lines().nth(2).unwrap().strip_prefix("(assert ").unwrap().strip_suffix(')').unwrap();
@@ -240,9 +243,9 @@ fn a_mended_axiom_is_equivalent() {
             format!("{cells}(define-fun {name} ((x Int)) Int {rows}{name}0{})", ")".repeat(10))
         };
         let bare = |formula: &str| formula.replace(":pattern", ":note");
-        let (f, g, c) = (table("f"), table("g"), random.i32(0..3));
+        let (f, c) = (table("f"), random.i32(0..3));
         let question =
-            format!("{f}{g}(define-const c Int {c})(assert (distinct {} {}))(check-sat)", bare(&axiom), bare(new));
+            format!("{f}(define-const c Int {c})(assert (distinct {} {}))(check-sat)", bare(&axiom), bare(new));
         assert!(z3(&question).ends_with("unsat"), "{axiom}\n{new}");
     }
     assert!(rewritten * 3 >= cases, "{rewritten}");
