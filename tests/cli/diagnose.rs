@@ -108,7 +108,10 @@ fn a_costly_axiom_is_told_from_those_that_it_feeds() {
         format!("{}(assert {goal})(check-sat)", case(name).rsplit_once("(assert").unwrap().0)
     };
     let word = (1..7).fold("(w 0)".to_owned(), |word, at| format!("(glue {word} (w {at}))"));
-    expected(&with_goal("associativity", format!("(< (len {word}) 99)")));
+    // The goal is false and has no small model, so the searches take all the time that they get.
+    let script = with_goal("associativity", format!("(< (len {word}) 99)"));
+    let report = output(LTE_PREP, &["diagnose", "--timeout", "16", "--format", "json"], script);
+    assert_eq!(blames(&serde_json::from_str(&report).unwrap()), ["costly assoc"]);
     let spots = String::from_iter((0..14).map(|at| format!(" (spot {at})")));
     let (report, fixed) = expected(&with_goal("slow_one_axiom", format!("(< (+{spots}) 14)")));
     assert!(report["findings"][0]["instances"].as_u64().unwrap() > 1000 && report["findings"][0]["needed"] == 0);
@@ -275,5 +278,9 @@ fn the_report_of_a_stand_in_holds_the_findings() {
 #[test]
 fn explain_gives_no_advice_that_cannot_be_followed() {
     assert!(!output(LTE_PREP, &["explain"], case("arithmetic_in_trigger")).contains("guards"));
-    assert!(!output(LTE_PREP, &["explain"], case("loop_two_axioms")).contains("mark it"));
+    for name in ["loop_two_axioms", "loop_self", "forall_exists_loop", "associativity"] {
+        let marked = run(LTE_PREP, &["explain", "--assume-local"], case(name));
+        let is_refused = marked.code != Some(0) || marked.out.contains(": not local");
+        assert!(!(is_refused && output(LTE_PREP, &["explain"], case(name)).contains("mark it")), "{name}");
+    }
 }
