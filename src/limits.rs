@@ -237,7 +237,7 @@ limits! {
     gate_work = 2000;
     /// For each question about a model that has a class or a mark behind it. Only the evidence depends on the answer.
     supported_gate_work = 500;
-    /// For refuting a script whose `sat` rests on a class or a mark.
+    /// For each try at refuting a `sat` that rests on a class or a mark, as our own check has not finished.
     contradicting_work = 50;
 
     // The presolver

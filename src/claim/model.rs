@@ -134,10 +134,10 @@ impl Gated {
             claim.extents.extend(scope.assertions[index].statement.map(|statement| (statement, Extent::GroundPart)));
         }
         let mut ledger = sat.ledger.without_proofs();
-        let budget = work::millis(if ledger.verdict(self.is_strict).is_ok() {
-            LIMITS.supported_gate_work
-        } else {
-            LIMITS.gate_work
+        let budget = work::millis(match (ledger.verdict(self.is_strict), sat.model.total) {
+            (Err(_), _) => LIMITS.gate_work,
+            (Ok(_), true) => LIMITS.supported_gate_work,
+            (Ok(_), false) => LIMITS.contradicting_work,
         });
         let Checked { findings, certificate } = match self.gate.model(&problem.scope.text, &claim, budget, task) {
             // No solver at hand takes the model, which leaves every assertion to its class or its mark.
