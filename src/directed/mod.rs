@@ -43,16 +43,6 @@ pub struct Premise {
     pub formula: Term,
 }
 
-impl Premise {
-    /// For an instance of this assertion: the user's variables that it needs, each with its term.
-    #[allow(dead_code)]
-    pub fn bindings(&self, terms: &Terms, assertion: &Assertion) -> Vec<(Term, Term)> {
-        let Some(origin) = assertion.journal.origin(self.formula) else { return Vec::new() };
-        let bind = |&(var, written): &(Term, Term)| (var, terms.substitute(written, &origin.vars, &origin.values));
-        origin.written.iter().map(bind).filter(|&(_, value)| terms.is_ground(value)).collect()
-    }
-}
-
 /// A formula that the solver has.
 struct Sent {
     assertion: usize,

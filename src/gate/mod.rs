@@ -47,7 +47,6 @@ pub enum Refusal {
 pub struct Refuted {
     pub certificate: String,
     /// The statements that it needs. Under options these are a core, if the solver gave one.
-    #[allow(dead_code)]
     pub statements: Vec<Statement>,
 }
 

@@ -1,15 +1,13 @@
 //! A library that contradicts itself. Some real ones are harmless only because their triggers never meet, and a
 //! refutation of one would pass any program.
 
-use super::brief::{Brief, Library, Wishes};
-use super::methods::Hearing;
 use crate::directed::Premise;
 use crate::engine::{Scope, Source, Worker, core_among};
-use crate::gate::{Gate, Statement};
+use crate::gate::Statement;
 use crate::prepare;
 use crate::smtlib::token::Tokens;
 use crate::smtlib::{Command, has_quantifier, to_text};
-use crate::solver::{Program, SolverError, Task, Work};
+use crate::solver::{SolverError, Task};
 use crate::term::{OrderedSet, Term, Terms};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::sync::Arc;
@@ -18,10 +16,6 @@ use std::sync::Arc;
 pub struct Contradiction {
     /// The indices in the scope of the axioms and facts that contradict each other, in ascending order.
     pub assertions: Vec<usize>,
-    /// The instances and facts that show it, each with its assertion's index in the scope. There are none if only the
-    /// solver knows them, or if lemmas stand between them and the contradiction.
-    #[allow(dead_code)]
-    pub premises: Vec<Premise>,
 }
 
 /// For each assertion of the scope, whether it belongs to the library. Definitions do.
@@ -43,7 +37,7 @@ impl Contradiction {
     pub(super) fn of_premises(premises: Vec<Premise>) -> Contradiction {
         let mut assertions = Vec::from_iter(OrderedSet::from_iter(premises.iter().map(|premise| premise.assertion)));
         assertions.sort_unstable();
-        Contradiction { assertions, premises }
+        Contradiction { assertions }
     }
 
     /// The commands that state its assertions.
@@ -74,24 +68,6 @@ impl Contradiction {
         format!("the library contradicts itself, whatever the goal: {}", parts.join(" and "))
     }
 
-    /// Searches the library of a scope for a contradiction, within a budget. What it finds has passed the gate.
-    #[allow(dead_code)]
-    pub fn search(
-        terms: &Arc<Terms>,
-        scope: &Scope,
-        program: &Program,
-        budget: Work,
-        task: &Arc<Task>,
-    ) -> Result<Option<Contradiction>, SolverError> {
-        let brief = Brief::new(terms, scope.clone(), Wishes { core: true, library: Library::NoProof });
-        let library = Vec::from_iter((0..brief.library.len()).filter(|&at| brief.library[at]));
-        Hearing::new(&brief, program, &mut Gate::new(program), task).refute_library(
-            &library,
-            super::table::PLAIN,
-            budget,
-        )
-    }
-
     /// The contradiction among those formulas of an engine's refutation that follow from the library, if they have one.
     pub fn of_engine(worker: &Worker, task: &Arc<Task>) -> Result<Option<Contradiction>, SolverError> {
         let Some(problem) = worker.problem() else { return Ok(None) };
@@ -120,7 +96,7 @@ impl Contradiction {
             return Ok(None);
         };
         if !inherited.is_empty() {
-            return Ok(Some(Contradiction { assertions: members.collect(), premises: Vec::new() }));
+            return Ok(Some(Contradiction { assertions: members.collect() }));
         }
         let premise = |at: usize| Premise { assertion: formulas[at].0, formula: formulas[at].1 };
         Ok(Some(Contradiction::of_premises(core.into_iter().map(premise).collect())))

@@ -157,7 +157,7 @@ impl<'a> Hearing<'a> {
     fn contradiction(&self, core: &[usize]) -> Contradiction {
         let mut assertions = Vec::from_iter(core.iter().map(|&at| self.brief.indices[at]));
         assertions.sort_unstable();
-        Contradiction { assertions, premises: Vec::new() }
+        Contradiction { assertions }
     }
 
     /// A refutation of the rewritten formulas is none of the user's text, but it tells which assertions to try.

@@ -4,7 +4,8 @@
 use super::primary::Flow;
 use super::queries::Queries;
 use super::relay::Mode;
-use super::replay::{self, Answer};
+use super::replay;
+use super::replayer::Answer;
 use super::win::{Last, Win};
 use crate::smtlib::{Command, has_marks};
 

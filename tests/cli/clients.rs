@@ -30,7 +30,7 @@ fn easy_smt() -> std::io::Result<()> {
         assert_eq!(smt.check()?, Response::Sat);
         let values: Vec<String> =
             smt.get_value(vec![f1, f2])?.into_iter().map(|(_, value)| smt.display(value).to_string()).collect();
-        assert_eq!(values, ["(/ 1.0 2.0)", "1.0"]);
+        assert_eq!(values, [if program == LTE_CVC5 { "(/ 1 2)" } else { "(/ 1.0 2.0)" }, "1.0"]);
     }
     Ok(())
 }

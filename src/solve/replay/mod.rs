@@ -4,9 +4,8 @@
 //! `unsat` the instances. It is believed only if it has taken them all and says the same as the engine.
 
 mod help;
-mod process;
 
-pub use process::{Answer, Replay};
+use super::replayer::{Replay, has_error};
 
 use super::engines::Engines;
 use super::output::SharedNotes;
@@ -95,7 +94,7 @@ fn attempt(
         }
         let settings = [settings, budget(primary).into_bytes()].concat();
         let mut ask = |text: &[u8]| replay.ask(text, Some(deadline));
-        if ask(&settings).and_then(|_| ask(&helped)).is_some_and(|output| !process::has_error(&output)) {
+        if ask(&settings).and_then(|_| ask(&helped)).is_some_and(|output| !has_error(&output)) {
             let agrees = |output: Vec<u8>| output.split(|&byte| byte == b'\n').any(|line| line == verdict.as_bytes());
             return ask(check.text()).is_some_and(agrees).then_some(replay);
         }
