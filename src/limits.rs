@@ -301,6 +301,85 @@ limits! {
     tabled_axioms = 8;
     /// How often the axioms that refute a candidate are brought back.
     refuted_candidates = 3;
+
+    // Axioms, their closure, and the passes
+
+    clause_product = 32;
+    axiom_clauses = 1024;
+    /// Distributing `or` over `and` stops at this many axioms from one formula.
+    axiom_pieces = 64;
+    /// The most combinations of the patterns of nested quantifiers.
+    combined_patterns = 16;
+    /// The most instances that an axiom over finite sorts is expanded to.
+    finite_instances = 4096;
+    /// The most matches of one rule in one pass.
+    closure_matches = 2_000_000;
+    /// The most formulas on one symbol that are tried together.
+    macro_candidates = 6;
+    /// A definition stays an axiom if it has more subterms than this once it is expanded, so that a chain cannot blow up.
+    macro_size = 2000;
+    /// A constant in more formulas than this does not tie a fact to the goal.
+    relevance_common_constant = 12;
+    /// No more formulas than this are ranked by their share. Each step looks at all that are left.
+    ranked_axioms = 512;
+    /// The most triggers of one kind, and the most solutions for one variable.
+    directed_triggers = 6;
+    /// The most cases into which the body of a quantifier is cut.
+    range_cases = 16;
+    /// The most triggers of several terms that are made for one law.
+    joined_triggers = 2;
+
+    // The race. Times are in milliseconds. A contestant gets time in proportion to its weight, and its handicap counts as
+    // used before it starts.
+
+    /// How long the solver runs before the script is read. Most checks end by then, and cost nothing extra.
+    head_start = 100;
+    /// The same on a script with marks, which say that the user expects the engines to be needed.
+    marked_head_start = 30;
+    /// How long the engines run before the solver is asked, if one of them won the last check. A solver that loses in
+    /// mid-check has to be restarted, which costs more than this wait.
+    favourite_head_start = 100;
+    /// That of the lazy engine, which decides the most, is 100.
+    solver_weight = 100;
+    /// On marked axioms the solver seldom wins once its head start is over.
+    marked_solver_weight = 40;
+    /// For those who win few races that `lazy` would not: `hybrid` or `eager`, and under marks the searches for preludes.
+    late_weight = 10;
+    late_handicap = 1000;
+    /// Easy problems are over before the search for a small model starts.
+    small_model_handicap = 100;
+    /// For the search outward from the goal, and for the other second opinions together.
+    opinion_weight = 250;
+    /// They leave an easy problem to `lazy`.
+    opinion_handicap = 20;
+    /// The search for a small counterexample ends by itself, mostly within a tenth of a second.
+    counterexample_handicap = 60;
+    /// Its weight where the user has asked for counterexamples.
+    wanted_counterexample_weight = 400;
+    /// How long a contestant runs before the shares are looked at again. Each change costs two signals.
+    slice = 20;
+    /// Without a time limit, how long one side goes on after the other has given up, as either may never end.
+    grace = 10_000;
+    /// The same for the engines behind a stand-in, on a script without marks. That client never asked for them.
+    stand_in_grace = 2000;
+    /// Behind a stand-in, grace takes at most this part of the client's limit, and half of what is left of it. Clients
+    /// take an answer that comes near their limit for a timeout.
+    limit_divisor = 4;
+    /// Each failure on the same axioms divides a stand-in's grace by this. A client sends many goals on one theory.
+    grace_divisor = 4;
+    /// After this many, the client is kept waiting only now and then.
+    failures_before_giving_up = 3;
+    /// How long the solver has to confirm an engine's verdict, for a question that only it can answer.
+    replay = 5000;
+    /// How long cancelled engines are heard at the deadline.
+    last_call = 50;
+    /// Under a resource limit, the engines together may spend this many times as much.
+    work_factor = 8;
+    /// Under `--deterministic`, what the solver may do before the engines. It cannot run beside them, so this is more than
+    /// a head start in a race.
+    counted_head_start_work = 500;
+    /// The same if an engine won the last check.
+    counted_head_start_after_loss_work = 100;
 }
 
 impl Limits {

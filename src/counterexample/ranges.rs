@@ -6,9 +6,6 @@ use super::law::sides;
 use crate::limits::LIMITS;
 use crate::term::{Linear, Number, Op, OrderedSet, Sort, Term, Terms, deep};
 
-/// The most cases into which the body of a quantifier is cut.
-const MAX_CASES: usize = 16;
-
 /// How small a counterexample is to be.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Bound {
@@ -31,7 +28,7 @@ impl Ranges<'_> {
         self.expand_whole(vars, body).or_else(|| {
             let mut parts = Vec::new();
             cases(self.terms, body, &mut parts);
-            if !(2..=MAX_CASES).contains(&parts.len()) {
+            if !(2..=LIMITS.range_cases).contains(&parts.len()) {
                 return None;
             }
             let expanded: Option<Vec<Term>> = parts.into_iter().map(|part| self.expand_whole(vars, part)).collect();
@@ -72,7 +69,7 @@ impl Ranges<'_> {
 /// Cuts a formula into conjuncts, at a conjunction in its conclusion and at a disjunction in its premise.
 fn cases(terms: &Terms, formula: Term, found: &mut Vec<Term>) {
     match (terms.op(formula), terms.args(formula)) {
-        _ if found.len() > MAX_CASES => {}
+        _ if found.len() > LIMITS.range_cases => {}
         (Op::And, parts) => parts.iter().for_each(|&part| deep(|| cases(terms, part, found))),
         (Op::Implies, &[premise, conclusion]) => {
             let mut inner = Vec::new();

@@ -6,12 +6,10 @@
 use super::constructors::offset_of;
 use super::law::Law;
 use super::library::Library;
+use crate::limits::LIMITS;
 use crate::prepare::symbols;
 use crate::term::{Op, OrderedSet, Sort, Term, Terms};
 use std::cmp::Reverse;
-
-/// The most triggers of several terms that are made for one law.
-const MAX_JOINED: usize = 2;
 
 pub struct Trigger {
     /// Terms that together have all the variables.
@@ -84,7 +82,7 @@ fn joined(terms: &Terms, law: &Law, all: OrderedSet<Term>) -> Vec<Vec<Term>> {
     let mut widest: Vec<Term> = all.into_iter().collect();
     widest.sort_by_key(|&term| (Reverse(terms.free(term).len()), law.guards.contains(&term)));
     let mut found = OrderedSet::default();
-    for &first in widest.iter().take(MAX_JOINED) {
+    for &first in widest.iter().take(LIMITS.joined_triggers) {
         let mut parts = vec![first];
         for &term in &widest {
             if terms.free(term).iter().any(|&var| !parts.iter().any(|&part| terms.mentions(part, var))) {

@@ -7,9 +7,6 @@ use crate::limits::LIMITS;
 use crate::term::{Linear, Number, Op, OrderedSet, Sort, Term, Terms};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-/// The most triggers of one kind, and the most solutions for one variable.
-const MAX_TRIGGERS: usize = 6;
-
 pub struct Trigger {
     /// Each has to match a term of the model. The variables that they leave range over its terms.
     pub parts: Vec<NodeId>,
@@ -75,7 +72,7 @@ impl<'a> Rule<'a> {
         }
         // The symbols below a trigger lead to terms that the problem lacks.
         let inner = candidates.iter().filter(|&&id| nodes[id].args.iter().all(|arg| !candidates.contains(arg)));
-        for &part in inner.take(MAX_TRIGGERS) {
+        for &part in inner.take(LIMITS.directed_triggers) {
             if triggers.iter().all(|trigger| trigger.parts != [part]) {
                 triggers.push(trigger(nodes, vec![part], cost, false));
             }
@@ -127,7 +124,7 @@ fn derive(terms: &Terms, nodes: &Nodes, candidates: &[NodeId]) -> Vec<Vec<NodeId
     let mut starts = Vec::from_iter(candidates.iter().filter(is_smallest).copied());
     starts.sort_by_key(|&id| std::cmp::Reverse(width(id)));
     let mut triggers = OrderedSet::default();
-    for &start in starts.iter().take(MAX_TRIGGERS) {
+    for &start in starts.iter().take(LIMITS.directed_triggers) {
         let mut parts = complete(terms, nodes, vec![start], &starts);
         // A part that another one has made needless goes.
         if parts[1..]
@@ -193,5 +190,5 @@ fn solutions(terms: &Terms, nodes: &mut Nodes, open: &[NodeId], var: Term) -> Ve
             }
         }
     }
-    found.into_iter().take(MAX_TRIGGERS).map(|term| nodes.add(terms, term)).collect()
+    found.into_iter().take(LIMITS.directed_triggers).map(|term| nodes.add(terms, term)).collect()
 }

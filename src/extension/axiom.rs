@@ -4,12 +4,10 @@ use super::clause::{Clause, clauses};
 use super::journal::{Journal, Origin};
 use super::symbol::function_terms;
 use super::{Role, Symbol, equivalent};
+use crate::limits::LIMITS;
 use crate::term::{FunKind, Op, OrderedMap, Substitution, Term, Terms};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::sync::Arc;
-
-/// The most combinations of the patterns of nested quantifiers.
-const MAX_PATTERNS: usize = 16;
 
 /// `condition => forall vars. body`
 #[derive(Clone, Debug)]
@@ -77,7 +75,7 @@ impl Axiom {
             if !own.is_empty() {
                 let extend =
                     |start: &Vec<Term>| own.iter().map(|&note| [start, terms.args(note)].concat()).collect::<Vec<_>>();
-                patterns = patterns.iter().flat_map(extend).take(MAX_PATTERNS).collect();
+                patterns = patterns.iter().flat_map(extend).take(LIMITS.combined_patterns).collect();
             }
         }
         if let ([pattern], true) = (&patterns[..], whole.marked) {

@@ -1,14 +1,12 @@
 //! Clauses and linear literals: the form in which an axiom's shape no longer depends on how it was written.
 
 use super::Symbol;
+use crate::limits::LIMITS;
 use crate::term::{FunKind, Linear, Number, Op, OrderedSet, Sort, Term, Terms, deep};
 use rustc_hash::FxHashMap;
 
 /// A disjunction of literals. A formula whose clauses would be too many counts as one literal.
 pub type Clause = Vec<Term>;
-
-const MAX_PRODUCT: usize = 32;
-const MAX_CLAUSES: usize = 1024;
 
 /// `=>`, and `=` and `ite` on formulas, in terms of `and`, `or` and `not`.
 pub fn expand_connective(terms: &Terms, formula: Term) -> Option<Term> {
@@ -45,7 +43,7 @@ fn convert(terms: &Terms, formula: Term, memo: &mut FxHashMap<Term, Vec<Clause>>
         }
         Op::And | Op::Or => terms.args(atom).iter().fold(vec![Vec::new()], |product: Vec<Clause>, &part| {
             let mut factor = convert(terms, signed(part), memo);
-            if factor.len() > 1 && product.len() * factor.len() > MAX_PRODUCT {
+            if factor.len() > 1 && product.len() * factor.len() > LIMITS.clause_product {
                 factor = vec![vec![signed(part)]];
             }
             let join = |left: &Clause, right: &Clause| left.iter().chain(right).copied().collect::<OrderedSet<Term>>();
@@ -60,7 +58,8 @@ fn convert(terms: &Terms, formula: Term, memo: &mut FxHashMap<Term, Vec<Clause>>
             None => whole.clone(),
         },
     });
-    let oversized = result.len() > MAX_CLAUSES || result.iter().any(|clause| clause.len() > MAX_CLAUSES);
+    let oversized =
+        result.len() > LIMITS.axiom_clauses || result.iter().any(|clause| clause.len() > LIMITS.axiom_clauses);
     let result = if oversized { whole } else { result };
     memo.insert(formula, result.clone());
     result

@@ -2,12 +2,10 @@
 
 use super::{Axiom, Journal};
 use crate::gate::Statement;
+use crate::limits::LIMITS;
 use crate::term::{Op, OrderedSet, Sort, Term, Terms, deep};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::sync::{Arc, LazyLock};
-
-/// Distributing `or` over `and` stops at this many axioms from one formula.
-const MAX_PIECES: usize = 64;
 
 /// The journal of every assertion without a quantifier.
 static NO_INSTANCES: LazyLock<Arc<Journal>> = LazyLock::new(Arc::default);
@@ -276,14 +274,18 @@ impl Split<'_> {
                 let mut product = vec![Piece { binders: Vec::new(), body: Term::FALSE }];
                 for &part in terms.args(formula) {
                     let mut factor = self.pieces(part);
-                    if product.len() > 1 && product.len() * factor.len() > MAX_PIECES {
+                    if product.len() > 1 && product.len() * factor.len() > LIMITS.axiom_pieces {
                         factor = vec![self.join(Op::And, &factor)];
                     }
                     let pairs =
                         product.iter().flat_map(|left| factor.iter().map(move |right| [left.clone(), right.clone()]));
                     product = pairs.map(|pair| self.join(Op::Or, &pair)).collect();
                 }
-                if product.len() > MAX_PIECES * MAX_PIECES { vec![self.join(Op::And, &product)] } else { product }
+                if product.len() > LIMITS.axiom_pieces * LIMITS.axiom_pieces {
+                    vec![self.join(Op::And, &product)]
+                } else {
+                    product
+                }
             }
             _ => vec![Piece { binders: Vec::new(), body: formula }],
         });

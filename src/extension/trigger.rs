@@ -3,12 +3,10 @@
 use super::axiom::is_skolem;
 use super::levels::offset_variable;
 use super::{Axiom, Doubt, Extension, Fragment, Inverse, Pair, Role, Scheme, SideCondition, Symbol};
+use crate::limits::LIMITS;
 use crate::smtlib::Printer;
 use crate::term::{Op, OrderedSet, Size, Sort, Term, Terms};
 use rustc_hash::FxHashSet;
-
-/// The most instances that an axiom over finite sorts is expanded to.
-const MAX_FINITE: usize = 4096;
 
 /// A term that has to equal a ground term. It binds the variables that are its direct arguments.
 #[derive(Clone, Debug)]
@@ -85,7 +83,7 @@ impl Chooser<'_> {
         let finite = sizes
             .into_iter()
             .try_fold(1_usize, |product, size| product.checked_mul(size?))
-            .is_some_and(|n| n <= MAX_FINITE);
+            .is_some_and(|n| n <= LIMITS.finite_instances);
         let stable = axiom.stable || matches!(fragment, Some(Fragment::Pointers { .. }));
         let mut scheme =
             Scheme { axiom: axiom.clone(), origin, group, trigger: Trigger::default(), standard: true, doubt: None };

@@ -12,8 +12,6 @@ use std::sync::Arc;
 const MAX_TERMS: usize = 200_000;
 /// The most passes over the rules, beyond two for each level of the chain.
 const MAX_PASSES: usize = 200;
-/// The most matches of one rule in one pass.
-const MAX_MATCHES: usize = 2_000_000;
 
 #[derive(Clone, Debug, thiserror::Error)]
 #[error("the Psi closure does not end within the limits of {MAX_TERMS} new terms and {MAX_PASSES} rounds")]
@@ -248,7 +246,11 @@ impl GroundTerms {
                 }
             }
             matches += 1;
-            if matches > MAX_MATCHES || self.is_full() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+            if matches > LIMITS.closure_matches || self.is_full() {
+                ControlFlow::Break(())
+            } else {
+                ControlFlow::Continue(())
+            }
         });
         if flow.is_break() { Err(ClosureError { scheme: rule.scheme }) } else { Ok(()) }
     }

@@ -5,13 +5,9 @@
 
 use super::cases::{Case, Reading, Table};
 use super::{Carries, Formula, Function, Interpretation, Part, Pass, Prepared, Undo, symbols};
+use crate::limits::LIMITS;
 use crate::term::{Fun, Op, OrderedMap, OrderedSet, Term, Terms};
 use rustc_hash::{FxHashMap, FxHashSet};
-
-/// The most formulas on one symbol that are tried together.
-const MAX_CANDIDATES: usize = 6;
-/// A definition stays an axiom if it has more subterms than this once it is expanded, so that a chain cannot blow up.
-const MAX_SIZE: usize = 2000;
 
 pub struct Macros;
 
@@ -56,7 +52,7 @@ pub fn definitions(terms: &Terms, formulas: &[Formula]) -> Vec<Definition> {
     let mut uses: FxHashMap<Fun, OrderedSet<Fun>> = FxHashMap::default();
     for (fun, mut own) in candidates {
         own.retain(|candidate| !taken.contains(&candidate.formula));
-        own.truncate(MAX_CANDIDATES);
+        own.truncate(LIMITS.macro_candidates);
         let mut best: Option<(Definition, OrderedSet<Fun>)> = None;
         for group in groups(&own) {
             let Some(mut definition) = combine(terms, &group) else { continue };
@@ -162,7 +158,7 @@ impl Prepared {
         for definition in definitions.iter().filter(|definition| !definition.is_recursive) {
             let Function { params, body: written } = &definition.function;
             let body = expansion.apply(terms, *written, &mut FxHashMap::default());
-            if terms.open_subterms(body).len() > MAX_SIZE {
+            if terms.open_subterms(body).len() > LIMITS.macro_size {
                 continue;
             }
             let own = [self.sources(definition.formulas.iter().copied()), behind(&sources, *written)].concat();

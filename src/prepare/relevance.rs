@@ -1,17 +1,14 @@
 //! Ranks the quantified formulas by their distance from the goal.
 
 use super::{Carries, Formula, Part, Pass, Prepared, symbols};
+use crate::limits::LIMITS;
 use crate::term::{Fun, Op, OrderedSet, Term, Terms};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// What a symbol counts for when it is reached through one more formula.
 const DECAY: f64 = 0.85;
-/// A constant in more formulas than this does not tie a fact to the goal.
-const COMMON_CONSTANT: usize = 12;
 /// A symbol leads to a formula if it is at most this many times as frequent as the formula's rarest.
 const TOLERANCE: f64 = 1.5;
-/// No more formulas than this are ranked by their share. Each step looks at all that are left.
-const MAX_RANKED: usize = 512;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Measure {
@@ -101,7 +98,9 @@ impl<'a> Graph<'a> {
         let mut reached: FxHashMap<Fun, f64> = self.goal_symbols().map(|fun| (fun, 1.0)).collect();
         for worth in [DECAY, DECAY * DECAY] {
             let ties = |fun: &Fun| {
-                self.is_constant(*fun) && self.frequency[fun] < COMMON_CONSTANT && reached.contains_key(fun)
+                self.is_constant(*fun)
+                    && self.frequency[fun] < LIMITS.relevance_common_constant
+                    && reached.contains_key(fun)
             };
             let facts = (0..self.formulas.len()).filter(|&at| !self.is_ranked(at) && self.symbols[at].iter().any(ties));
             for fun in Vec::from_iter(facts.flat_map(|at| &self.symbols[at])) {
@@ -127,7 +126,7 @@ impl<'a> Graph<'a> {
     fn by_share(&self) -> Vec<usize> {
         let mut left: Vec<usize> = (0..self.formulas.len()).filter(|&index| self.is_ranked(index)).collect();
         let (mut reached, mut ranked, mut worth) = (self.start(), Vec::new(), DECAY);
-        while !left.is_empty() && ranked.len() < MAX_RANKED {
+        while !left.is_empty() && ranked.len() < LIMITS.ranked_axioms {
             let mut shares: Vec<(f64, usize)> = left.iter().map(|&at| (self.share(at, &reached), at)).collect();
             shares.sort_by(|one, other| other.0.total_cmp(&one.0));
             left = shares.into_iter().map(|(_, index)| index).collect();

@@ -102,8 +102,11 @@ impl Engines {
                 let small = slot(Engine::Lazy, first, SmallModels::Only, RULES.small_model);
                 let small = (small_models != Some(false)).then_some(small);
                 let panels = options.solvers.iter().flat_map(|program| {
-                    let benches = [(Bench::Directed, RULES.directed), (Bench::Others, RULES.opinions)];
-                    benches.map(|(bench, share)| Slot { bench: Some(bench), share, ..lazy(program) })
+                    [Bench::Directed, Bench::Others].map(|bench| Slot {
+                        bench: Some(bench),
+                        share: RULES.opinions,
+                        ..lazy(program)
+                    })
                 });
                 options.solvers.iter().rev().map(lazy).chain([second]).chain(small).chain(panels).collect()
             }
@@ -114,8 +117,9 @@ impl Engines {
             slots.clear();
         }
         if options.engine == Engine::Auto || options.wants_values() || slots.is_empty() {
-            let share = if options.wants_values() { RULES.wanted_counterexample } else { RULES.counterexample };
-            slots.push(Slot { seeks: true, ..slot(Engine::Lazy, first, SmallModels::Never, share) });
+            let wanted =
+                Slot { seeks: true, ..slot(Engine::Lazy, first, SmallModels::Never, RULES.wanted_counterexample) };
+            slots.push(if options.wants_values() { wanted } else { Slot { share: RULES.counterexample, ..wanted } });
         }
         let (script, terms) = (Background::Lost, Arc::default());
         Engines {
