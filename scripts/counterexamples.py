@@ -50,11 +50,13 @@ def run(command: list[str], path: Path) -> Run:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("manifest", type=Path)
+    parser.add_argument("--folder", type=Path, help="where the files are (default: beside the manifest)")
     parser.add_argument("--limit", type=int, default=2, help="seconds for each run (default: 2)")
     parser.add_argument("--jobs", type=int, default=2)
     args = parser.parse_args()
     with args.manifest.open() as file:
-        statuses = {args.manifest.parent / row["path"]: row["status"] for row in csv.DictReader(file, delimiter="\t")}
+        folder = args.folder or args.manifest.parent
+        statuses = {folder / row["path"]: row["status"] for row in csv.DictReader(file, delimiter="\t")}
     programs = commands(args.limit)
     with ThreadPoolExecutor(args.jobs) as pool:
         rows = pool.map(lambda path: {name: run(command, path) for name, command in programs.items()}, statuses)
