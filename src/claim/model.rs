@@ -10,8 +10,8 @@ use crate::ledger::Check;
 use crate::limits::LIMITS;
 use crate::model::{Measure, Model, ModelPrinter};
 use crate::smtlib::{Printer, Style};
-use crate::solver::{Dialect, Task, work};
-use crate::term::{FunKind, OrderedSet, Term, Terms};
+use crate::solver::{Dialect, SolverError, Task, work};
+use crate::term::{FunKind, Op, OrderedSet, Term, Terms};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::sync::Arc;
 
@@ -120,6 +120,12 @@ pub fn of_solver(gate: &mut Gate, text: &Text, printed: String, task: &Arc<Task>
     })
 }
 
+/// cvc5 prints an algebraic number in a form that no solver reads.
+fn has_opaque_value(terms: &Terms, model: &Model) -> bool {
+    let cells = model.definitions.values().flat_map(|definition| definition.table.values());
+    model.constants.values().chain(cells).any(|&value| matches!(terms.op(value), Op::Opaque(_)))
+}
+
 fn unconfirmed(line: Option<u32>) -> Refusal {
     Refusal::Unconfirmed(format!("the model{}", line.map_or(String::new(), |line| format!(" at line {line}"))))
 }
@@ -142,6 +148,9 @@ impl Gated {
         let Checked { findings, certificate } = match self.gate.model(&problem.scope.text, &claim, budget, task) {
             // No solver at hand takes the model, which leaves every assertion to its class or its mark.
             Err(Refusal::NoChecker(_)) => Checked { findings: Vec::new(), certificate: None },
+            Err(Refusal::Solver(SolverError::Rejected(_))) if has_opaque_value(terms, &sat.model) => {
+                Checked { findings: Vec::new(), certificate: None }
+            }
             checked => checked?,
         };
         let statements = scope.assertions.iter().enumerate().filter_map(|(index, own)| Some((own.statement?, index)));

@@ -67,7 +67,7 @@ fn what_a_second_check_cannot_finish_falls_back_to_its_support_and_not_to_the_fi
         ([NOTHING, Class], [Proved, Unfinished, Proved], UNSUPPORTED),
         ([Mark, Class], [Proved, Unfinished, Proved], Ok(Marked)),
         ([Mark, Class], [Unfinished, Proved, Proved], Ok(Marked)),
-        ([Solver, Class], [Unfinished, Proved, Proved], Ok(Checked)),
+        ([Solver, Class], [Unfinished, Proved, Proved], Ok(Recognised)),
         ([Class, Class], [Proved, Proved, Unfinished], Ok(Recognised)),
         ([Class, Class], [Unfinished, Refuted, Proved], Err(Stop::Refuted { line: Some(2) })),
     ] {

@@ -16,8 +16,8 @@ use std::time::Instant;
 pub fn is_due(options: &Options, stack: &Stack, check: &Command) -> bool {
     let has_axioms = has_axioms(options, stack, check);
     if options.strict || options.engine == Engine::Lazy {
-        // The gate cannot judge under an option that changes what a script means. Without axioms there is no doubt.
-        return has_axioms || exclusion(options, stack).is_none();
+        // The gate cannot judge under an option that changes what a script means. Only `--strict` insists, on axioms.
+        return exclusion(options, stack).is_none() || (options.strict && has_axioms);
     }
     // z3 does not instantiate for the edges that a closure needs.
     let has_closure = |command: &Command| memchr::memmem::find(command.text(), b"transitive-closure").is_some();

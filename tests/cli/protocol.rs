@@ -172,6 +172,7 @@ fn later_checks_reuse_the_processes_and_the_instances() {
     let run =
         run(LTE_PREP, &["solve", "--engine", "lazy", "--stats", "--solver", &solver], format!("{STRICT}{checks}"));
     assert_eq!(run.out, "unsat\n".repeat(10));
-    assert_eq!(std::fs::read(log).unwrap().len(), 2);
+    // The user's solver, the engine's and the gate's.
+    assert_eq!(std::fs::read(log).unwrap().len(), 3);
     assert_eq!(stat(run.err.lines().last().unwrap(), "instances"), "0");
 }

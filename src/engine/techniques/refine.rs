@@ -97,8 +97,8 @@ impl<'a> Holders<'a> {
         if let Some(&holder) = self.by_value.get(&value) {
             Some(holder)
         } else if terms.is_declared(sort) {
-            // An element that a completion has made has no term, so any other has to do.
-            of_sort.next().map(|(_, &term)| term)
+            // An element that a completion has made has no term, so any other has to do, or else a new constant.
+            Some(of_sort.next().map_or_else(|| terms.auxiliary("some", Term::TRUE, sort), |(_, &term)| term))
         } else if sort == Sort::INT {
             // An integer is reached from a near one that some term has, since the next model may move them together.
             let number = terms.as_number(value)?;
