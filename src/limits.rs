@@ -214,7 +214,7 @@ limits! {
     /// The terms that later checks may always add before the arena is made anew, to drop those that were popped.
     spare_terms = 20_000;
     /// The most arguments of a monotone function of which the matcher tries all pairs. Beyond it, it tries neighbours.
-    all_pairs = 256;
+    all_pairs = 4096;
     /// The deepest Psi-term that gets a dummy assertion of its own.
     separate_depth = 50;
     /// The most terms that an axiom hands down by a rule each.
@@ -352,6 +352,8 @@ limits! {
     opinion_weight = 250;
     /// They leave an easy problem to `lazy`.
     opinion_handicap = 20;
+    /// For an engine whose verdict is before the gate, which seldom refuses.
+    gate_weight = 5000;
     /// The search for a small counterexample ends by itself, mostly within a tenth of a second.
     counterexample_handicap = 60;
     /// Its weight where the user has asked for counterexamples.

@@ -17,6 +17,7 @@ use crate::limits::LIMITS;
 use crate::model::Model;
 use crate::solver::{SolverError, Task, work};
 use std::sync::Arc;
+use std::sync::atomic::Ordering;
 
 /// An engine whose every verdict has passed the gate.
 pub struct Gated {
@@ -42,7 +43,9 @@ impl Gated {
         (self.certificate, self.is_total) = (None, false);
         // The search for a better model would take all of a budget, and leave nothing for the gate.
         let for_search = task.work_left().map_or(u64::MAX, |left| left / 3 * 2);
-        let confirmed = match task.within(for_search, || self.worker.solve(problem, task))? {
+        let outcome = task.within(for_search, || self.worker.solve(problem, task))?;
+        task.is_at_gate.store(true, Ordering::Relaxed);
+        let confirmed = match outcome {
             Outcome::Sat(_) => self.confirm_model(problem, task),
             Outcome::Unsat => self.confirm_refutation(problem, task).map(|()| Outcome::Unsat),
             unknown @ Outcome::Unknown(_) => return Ok(unknown),

@@ -176,6 +176,12 @@ impl SharedProblem {
         self.problem.get()
     }
 
+    /// Whether the axioms have been analysed, and nothing in their shape speaks against their locality.
+    pub fn looks_local(&self) -> bool {
+        let is_plain = |scheme: &Scheme| scheme.doubt.is_none() && scheme.trigger.leftover.is_empty();
+        self.extension.get().is_some_and(|extension| extension.schemes.iter().all(is_plain))
+    }
+
     fn extension(&self, terms: &Terms, scope: &Scope) -> Arc<Extension> {
         Arc::clone(self.extension.get_or_init(|| Arc::new(Extension::new(terms, &scope.assertions))))
     }

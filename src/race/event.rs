@@ -22,6 +22,10 @@ pub enum Event {
     /// The engines cannot go on, or cannot start.
     EnginesWithdrew,
     EngineGaveUp(usize, Cause),
+    /// An engine has a verdict, and only waits for the gate.
+    AtGate(usize),
+    /// The axioms look local, which makes this search for preludes as poor a bet as marks do.
+    Outranked(usize),
     /// A verdict. The solver's error in place of one counts too, as it is what the user has to see.
     Decided(Contestant),
 }

@@ -137,6 +137,8 @@ impl Referee for Race {
             Event::SolverCaughtUp => self.solver_caught_up(now),
             Event::SolverGaveUp | Event::SolverCutShort => self.solver_gave_up(now),
             Event::ScriptRead => self.start_engines(now, &mut actions),
+            Event::AtGate(engine) => self.schedule.reweigh(Contestant::Engine(engine), RULES.gate_weight),
+            Event::Outranked(engine) => self.schedule.reweigh(Contestant::Engine(engine), RULES.second.weight),
             Event::EnginesWithdrew => self.withdraw_engines(&mut actions),
             Event::EngineGaveUp(engine, cause) => self.engine_gave_up(now, engine, cause),
         }
@@ -233,6 +235,10 @@ impl Race {
 
     fn engine_gave_up(&mut self, now: Duration, engine: usize, cause: Cause) {
         self.schedule.retire(Contestant::Engine(engine));
+        // Those who gave way to the first engine get their shares back.
+        for (other, share) in self.conditions.engines.iter().enumerate().filter(|_| engine == 0) {
+            self.schedule.reweigh(Contestant::Engine(other), share.weight);
+        }
         if cause != Cause::Silent && (engine == 0 || self.cause == Cause::Silent) {
             self.cause = cause;
         }

@@ -33,6 +33,7 @@ pub struct Rules {
     /// Behind a stand-in with several jobs. The solver keeps to the client's limits by the wall clock, so a pause could
     /// cost it a verdict.
     pub stand_in_solver_weight: f64,
+    pub gate_weight: f64,
     pub lazy: Share,
     pub second: Share,
     pub small_model: Share,
@@ -62,6 +63,7 @@ pub static RULES: LazyLock<Rules> = LazyLock::new(|| {
         favourite_head_start: millis(LIMITS.favourite_head_start),
         solver_weight: ByMarks { marked: weight(LIMITS.marked_solver_weight), unmarked: weight(LIMITS.solver_weight) },
         stand_in_solver_weight: 1e6,
+        gate_weight: weight(LIMITS.gate_weight),
         lazy: share(100, 0),
         second: late,
         small_model: share(100, LIMITS.small_model_handicap),

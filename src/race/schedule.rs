@@ -28,6 +28,10 @@ impl Schedule {
         self.entrants.push(Entrant { contestant, share, used: Duration::ZERO, is_running });
     }
 
+    pub fn reweigh(&mut self, contestant: Contestant, weight: f64) {
+        self.entrants.iter_mut().filter(|own| own.contestant == contestant).for_each(|own| own.share.weight = weight);
+    }
+
     pub fn retire(&mut self, contestant: Contestant) {
         self.entrants.retain(|entrant| entrant.contestant != contestant);
     }

@@ -282,3 +282,21 @@ fn engines_that_keep_failing_on_the_same_axioms_are_not_waited_for() {
         history.end(winner, Some(millis(expected)));
     }
 }
+
+#[test]
+fn an_engine_at_the_gate_keeps_the_job_and_an_outranked_one_waits() {
+    let turns_of_second = |event: Event| {
+        let mut race = under_way(Conditions { jobs: 1, engines: vec![RULES.lazy; 2], ..plain() });
+        race.step(millis(100), event);
+        let mut is_running = false;
+        let mut runs_in = |slice: &u64| {
+            for action in race.step(millis(100 + 20 * slice), Tick) {
+                is_running = action == Resume(Engine(1)) || (is_running && action != Pause(Engine(1)));
+            }
+            is_running
+        };
+        (1..=60).filter(|slice| runs_in(slice)).count()
+    };
+    assert!(turns_of_second(AtGate(1)) > 50 && turns_of_second(Outranked(1)) < 6);
+    assert!((15..25).contains(&turns_of_second(Tick)));
+}

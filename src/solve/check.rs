@@ -321,6 +321,8 @@ impl Check<'_> {
                 self.result.reason = Some(engines::failure());
                 Event::EnginesWithdrew
             }
+            Some(Progress::AtGate(engine)) => Event::AtGate(engine),
+            Some(Progress::Outranked(engine)) => Event::Outranked(engine),
             Some(Progress::Ended(engine, search)) => self.take_search(engine, search)?,
             None => match self.primary.watch(tick)? {
                 Some(answer) if self.is_asked && self.primary.pending() == 0 => self.take_answer(answer)?,

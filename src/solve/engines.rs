@@ -16,6 +16,7 @@ use crate::script::{ScriptError, Settings, Stack};
 use crate::smtlib::Command;
 use crate::solver::{Activity, Dialect, Effect, Program, SolverError, Task, resources};
 use crate::term::Terms;
+use std::sync::atomic::Ordering;
 use std::sync::{Arc, OnceLock};
 use std::time::Instant;
 
@@ -25,6 +26,8 @@ pub enum Progress {
     /// The script could not be read, through no fault of its own.
     Failed,
     Ended(usize, EngineResult),
+    AtGate(usize),
+    Outranked(usize),
 }
 
 /// Why work in the background was lost.
@@ -44,6 +47,8 @@ struct Slot {
     worker: Background<Box<Contender>, EngineResult>,
     /// Whether the present check waits for its result.
     is_wanted: bool,
+    /// Whether the race has been told to change its share in the present check.
+    is_reweighed: bool,
 }
 
 enum Phase {
@@ -93,6 +98,7 @@ impl Engines {
             share: ByMarks { marked: share, unmarked: share },
             worker: Background::Lost,
             is_wanted: false,
+            is_reweighed: false,
         };
         let mut slots: Vec<Slot> = match (options.engine, options.tuning.small_models) {
             (Engine::Auto, small_models) => {
@@ -312,6 +318,23 @@ impl Engines {
         }
     }
 
+    /// A slot at work whose share is to change.
+    fn next_reweighing(&mut self) -> Option<Progress> {
+        let looks_local = self.posed()?.problem.looks_local() && self.slots[0].is_wanted;
+        for (engine, slot) in self.slots.iter_mut().enumerate().filter(|(_, slot)| slot.is_wanted && !slot.is_reweighed)
+        {
+            let is_for_preludes = slot.bench.is_some() || (slot.seeks && !self.options.wants_values());
+            let progress = match slot.worker.task() {
+                Some(_) if is_for_preludes && looks_local => Progress::Outranked(engine),
+                Some(task) if !is_for_preludes && task.is_at_gate.load(Ordering::Relaxed) => Progress::AtGate(engine),
+                _ => continue,
+            };
+            slot.is_reweighed = true;
+            return Some(progress);
+        }
+        None
+    }
+
     /// Moves the work on, and returns the next thing that has happened. An error is a fault in a marked command.
     pub fn poll(&mut self, stack: &Stack) -> Result<Option<Progress>, ScriptError> {
         for (engine, slot) in self.slots.iter_mut().enumerate() {
@@ -321,6 +344,9 @@ impl Engines {
             {
                 return Ok(Some(Progress::Ended(engine, search)));
             }
+        }
+        if let Some(progress) = self.next_reweighing() {
+            return Ok(Some(progress));
         }
         let scope = self.script.collect().transpose()?.flatten();
         let is_busy = self.script.task().is_some() || self.slots.iter().any(|slot| slot.worker.task().is_some());
@@ -366,7 +392,7 @@ impl Engines {
         let Some(posed) = self.posed().cloned() else { return };
         let (slot, task) = (&mut self.slots[engine], Task::with_budget(budget));
         task.set_running(false);
-        slot.is_wanted = true;
+        (slot.is_wanted, slot.is_reweighed) = (true, false);
         let sought = slot.seeks.then(|| Arc::clone(&self.sought));
         let gives_way = gives_way && !(slot.seeks && self.options.wants_values());
         slot.worker.start(&self.waker, task, move |contender, task| {

@@ -3,8 +3,8 @@
 use super::progress::Progress;
 use super::{SolverError, guard, resources};
 use crate::term::{Stop, lock};
-use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, AtomicU64};
 use std::sync::{Arc, Condvar, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
@@ -21,6 +21,8 @@ pub struct Task {
     /// The work at which it counts as cancelled, or `NO_BUDGET`.
     budget: AtomicU64,
     pub stop: Stop,
+    /// Set once its engine has a verdict, and only waits for the gate.
+    pub is_at_gate: AtomicBool,
     pub progress: Progress,
 }
 
@@ -64,6 +66,7 @@ impl Task {
             work: AtomicU64::new(0),
             budget: AtomicU64::new(budget.unwrap_or(NO_BUDGET)),
             stop: Stop::default(),
+            is_at_gate: AtomicBool::new(false),
             progress: Progress::default(),
         }
     }
