@@ -35,12 +35,12 @@ def without_patterns(command: list[str]) -> list[str]:
 
 def renamed(commands: list[list[str]], random: Random) -> list[list[str]]:
     """Gives what is declared a meaningless name."""
-    names = sorted(
-        {command[2] for command in commands if command[1] in ("declare-fun", "declare-const", "declare-sort")}
-    )
+    declaring = ("declare-fun", "declare-const", "declare-sort")
+    # |a| and a are one symbol.
+    names = sorted({command[2].strip("|") for command in commands if command[1] in declaring})
     random.shuffle(names)
     new = {name: f"s{number}" for number, name in enumerate(names)}
-    return [[new.get(token, token) for token in command] for command in commands]
+    return [[new.get(token.strip("|"), token) for token in command] for command in commands]
 
 
 def shuffled(commands: list[list[str]], random: Random) -> list[list[str]]:
