@@ -28,7 +28,7 @@ fn each_technique_wins_its_kind_of_problem_with_the_same_work_each_time() {
         ("presolver", Outcome::Unsat, "(assert (forall ((x U)) (= (g x) x)))(assert (distinct (g (g u)) u))"),
         ("refinement", Outcome::Unsat, "(assert (forall ((x Int)) (=> (> x 7) (< x (f x) (+ x 1)))))"),
         ("templates", CHECKED, "(assert (forall ((x Int)) (= (f (+ x 1)) (+ (f x) x x 1))))(assert (= (f 1) 3))"),
-        ("universes", CHECKED, "(assert (forall ((x U)) (and (= (g (g (g x))) x) (distinct (g x) x))))"),
+        ("universes", CHECKED, "(assert (forall ((x U)) (exists ((y U)) (and (= (g y) x) (distinct x y (g x))))))"),
         ("unfolding", CHECKED, &format!("{sum}(assert (= (sum (f 0)) 15))")),
     ] {
         let first = solve(assertions, None);
